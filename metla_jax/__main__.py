@@ -1,0 +1,3 @@
+from metla_jax.cli import main
+
+main()

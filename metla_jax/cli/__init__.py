@@ -1,0 +1,54 @@
+"""The `metla` command. Each command imports what is slow only when it runs, so `translate` starts at once."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+import metla_jax
+from metla_jax.cli import corpus, evaluate, train, translate
+from metla_jax.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in train.train, translate.translate, evaluate.evaluate, corpus.corpus:
+    app.command()(command)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"metla-jax {metla_jax.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _metla(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Learn a translator that you can read and correct from a few translated sentences."""
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up for each message, since a progress bar replaces it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    log = logging.getLogger("metla_jax")
+    log.handlers, log.propagate = [_ToStandardError()], False
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="metla")
+    except InputError as error:
+        print(f"metla: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,64 @@
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from metla_jax import load
+from metla_jax.cli.options import Encoding, Grammar, TargetFile, tell
+from metla_jax.corpus.reading import read_test_set
+from metla_jax.rules.translator import rules_file, word_for_word
+from metla_jax.training.folder import BASELINE_FILE
+
+_BASELINES = {
+    "dice": "each word replaced, in place, by its best Dice match in the training pairs",
+    "own": f"the grammar's own dictionary, in place (there is no {BASELINE_FILE} beside it)",
+}
+
+
+def evaluate(
+    grammar: Grammar,
+    test: Annotated[Path, Argument(metavar="TEST", help="TSV: a sentence, then one or more references.")],
+    target_file: TargetFile = None,
+    as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
+    encoding: Encoding = None,
+) -> None:
+    """Score a grammar on test pairs, beside a word-for-word baseline."""
+    from metla_jax.evaluation import Scorer
+
+    translator = load(grammar)
+    cases, notes = read_test_set(test, target_file, encoding)
+    tell(notes)
+    baseline_file = rules_file(grammar).with_name(BASELINE_FILE)
+    baseline = load(baseline_file) if baseline_file.exists() else word_for_word(translator)
+    scorer = Scorer(cases)
+    result = {
+        "sentences": len(cases),
+        "grammar": scorer.score(translator)._asdict(),
+        "baseline": scorer.score(baseline)._asdict(),
+        "baseline_dictionary": "dice" if baseline_file.exists() else "own",
+        "signatures": scorer.signatures,
+    }
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        _print_table(result)
+
+
+def _print_table(result: dict[str, Any]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    titles = "exact %", "edits a sentence", "chrF", "BLEU"
+    table = Table(
+        f"{result['sentences']:,} sentences",
+        *(Column(t, justify="right") for t in titles),
+        box=box.SIMPLE_HEAD,
+    )
+    table.add_row("grammar", *map(str, result["grammar"].values()))
+    table.add_row("word for word", *map(str, result["baseline"].values()))
+    Console().print(table)
+    print(f"Word for word: {_BASELINES[result['baseline_dictionary']]}.")
+    for name, signature in result["signatures"].items():
+        print(f"{name}: {signature}")

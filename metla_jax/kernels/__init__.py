@@ -1,0 +1,1 @@
+"""Integer building blocks of the fitness kernels. Chains are always the last axis."""

@@ -1,0 +1,75 @@
+"""Bit tricks that stand in for per-chain gathers, which do not vectorise."""
+
+import functools
+import operator
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, Integer, Shaped, UInt32
+
+WORD_BITS = 32
+_LONGEST_UNROLL = 48  # Past this, compile time grows faster than the loop overhead shrinks.
+
+
+def bits_for(count: int) -> int:
+    """The width of a field that holds any of `count` values."""
+    return max(1, (count - 1).bit_length())
+
+
+def field(word: UInt32[Array, "..."], start: int | Array, width: int) -> UInt32[Array, "..."]:
+    """The `width` bits of `word` from bit `start` up."""
+    return (word >> start) & jnp.uint32((1 << width) - 1)
+
+
+def lowest_bit(word: UInt32[Array, "*lanes"]) -> UInt32[Array, "*lanes"]:
+    """The lowest set bit alone, or 0: negation flips every bit above it."""
+    return word & -word
+
+
+def pick(index: Integer[Array, "..."], options: Sequence[Array]) -> Array:
+    """`options[index]` in every lane, as a chain of selects."""
+    chosen = options[0]
+    for number, option in enumerate(options[1:], start=1):
+        chosen = jnp.where(index >= number, option, chosen)
+    return chosen
+
+
+def rows_of(table: Shaped[Array, "rows chains"], index: Integer[Array, "*at"]) -> Shaped[Array, "*at chains"]:
+    """`table[index]`, copied out once: a loop with the gather fused into it is not vectorised."""
+    return lax.optimization_barrier(
+        table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    )
+
+
+def fold_rows(step: Callable[[Array, Array], Array], rows: int, start: Array) -> Array:
+    """`total = step(row, total)` for each row, unrolled so that the total stays in a register.
+
+    XLA's own reductions over a leading axis are not vectorised across chains on a CPU.
+    """
+    return lax.fori_loop(0, rows, step, start, unroll=min(rows, _LONGEST_UNROLL))
+
+
+class PackedTable(NamedTuple):
+    """A small table for each chain, as equal bit fields of a few words."""
+
+    words: tuple[Array, ...]
+    width: int
+
+    @classmethod
+    def of(cls, values: Integer[Array, "entries chains"], count: int) -> "PackedTable":
+        """Packs values below `count`."""
+        width = 1 << (bits_for(count) - 1).bit_length()  # A power of two, so no field straddles words.
+        per_word = WORD_BITS // width
+        fields = [row.astype(jnp.uint32) << (number % per_word * width) for number, row in enumerate(values)]
+        words = (
+            functools.reduce(operator.or_, fields[first : first + per_word])
+            for first in range(0, len(fields), per_word)
+        )
+        return cls(lax.optimization_barrier(tuple(words)), width)
+
+    def read(self, index: UInt32[Array, "..."]) -> UInt32[Array, "..."]:
+        """Each lane's entry number `index`."""
+        start = index * self.width
+        return field(pick(start // WORD_BITS, self.words), start % WORD_BITS, self.width)

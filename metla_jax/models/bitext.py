@@ -1,0 +1,54 @@
+"""Sentence pairs as numbers."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+EMPTY = 0  # The id of ε, on both sides. It also pads source sentences.
+
+Words = tuple[str, ...]
+Ids = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One language's sentences. Ids follow the order of first appearance, so they never depend on hashing."""
+
+    vocabulary: Words
+    sentences: tuple[Ids, ...]
+
+    @classmethod
+    def of(cls, sentences: Iterable[Sequence[str]]) -> "Side":
+        ids = {"": EMPTY}
+        encoded = tuple(tuple(ids.setdefault(word, len(ids)) for word in words) for words in sentences)
+        return cls(tuple(ids), encoded)
+
+    def spell(self, ids: Iterable[int]) -> Words:
+        return tuple(self.vocabulary[word] for word in ids if word != EMPTY)
+
+    @cached_property
+    def spelt(self) -> list[Words]:
+        return [self.spell(sentence) for sentence in self.sentences]
+
+    @cached_property
+    def incidence(self) -> sparse.csr_array:
+        """1 where a word (row) occurs in a sentence (column)."""
+        cells = [(word, number) for number, words in enumerate(self.sentences) for word in set(words)]
+        shape = len(self.vocabulary), len(self.sentences)
+        return sparse.csr_array((np.ones(len(cells), np.int32), tuple(np.transpose(cells))), shape)
+
+
+@dataclass(frozen=True)
+class Bitext:
+    source: Side
+    target: Side
+
+    @classmethod
+    def of(cls, pairs: Sequence[tuple[Sequence[str], Sequence[str]]]) -> "Bitext":
+        return cls(Side.of(source for source, _ in pairs), Side.of(target for _, target in pairs))
+
+    def __len__(self) -> int:
+        return len(self.source.sentences)

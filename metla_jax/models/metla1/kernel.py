@@ -1,0 +1,159 @@
+"""Parse and transfer for METLA-1, for every chain at once.
+
+No tree is built. A word's *path* is one integer with a digit for each level of the parse, level 0 lowest:
+the part of that level's phrase which holds the word. Everything else is read off neighbouring paths.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, Bool, Int32, UInt32
+
+from metla_jax.kernels.bits import PackedTable, bits_for, field, lowest_bit, pick, rows_of
+from metla_jax.kernels.reorder import distinct_keys, places
+from metla_jax.models.bitext import EMPTY
+from metla_jax.models.metla1.genome import INHERIT, Genome
+
+Lanes = UInt32[Array, "words sentences chains"]
+
+
+class Grammar(NamedTuple):
+    """The rules of a genome, packed for reading by shifts. Part tables are indexed by `slot`."""
+
+    children: PackedTable
+    ranks: PackedTable
+    dictionary: PackedTable
+    parts: int
+    rules: int
+    depth: int
+
+    @classmethod
+    def of(cls, genome: Genome, depth: int) -> "Grammar":
+        parts, rules, chains = genome.children.shape
+        return cls(
+            PackedTable.of(genome.children.reshape(-1, chains), rules),
+            PackedTable.of(genome.ranks.reshape(-1, chains), parts),
+            PackedTable.of(genome.dictionary, len(genome.entries)),
+            parts,
+            rules,
+            depth,
+        )
+
+    @property
+    def digit(self) -> int:
+        """The width of a path's digits."""
+        return bits_for(self.parts)
+
+    def slot(self, rule: UInt32[Array, "..."], part: UInt32[Array, "..."]) -> UInt32[Array, "..."]:
+        return part * self.rules + rule
+
+
+def translate(
+    genome: Genome, grammar: Grammar, words: Int32[Array, "words sentences"]
+) -> tuple[Int32[Array, "items sentences chains"], UInt32[Array, "items sentences chains"]]:
+    """The target word and the place of each item: the words, then an ε for each gap between two words.
+
+    Sentences are padded with EMPTY, and items that say nothing come out as EMPTY.
+    """
+    present = (words != EMPTY)[..., None]
+    paths = _parse(grammar, genome.markers, words)
+    shared = _levels_shared_with_previous(grammar, paths, present)
+    word_keys, word_rules, cut_rules = _descend(grammar, paths, shared)
+    gap_keys, gap_rules, gap_speaks = _gaps(grammar, paths, shared, word_keys, cut_rules)
+
+    word_targets = _look_up(grammar, word_rules, [rows_of(table, words) for table in genome.entries])
+    gap_targets = _look_up(grammar, gap_rules, list(genome.entries[:, EMPTY]))
+    targets = jnp.where(present, word_targets, EMPTY), jnp.where(gap_speaks, gap_targets, EMPTY)[1:]
+    targets, keys = lax.optimization_barrier((targets, (word_keys, gap_keys[1:])))
+    return jnp.concatenate(targets), places(lax.optimization_barrier(distinct_keys(jnp.concatenate(keys))))
+
+
+def _parse(
+    grammar: Grammar, markers: UInt32[Array, "cuts vocabulary chains"], words: Int32[Array, "words sentences"]
+) -> Lanes:
+    """A word follows the previous word's path down, until it is the marker that a phrase is waiting for."""
+
+    def read_word(previous: Array, word: Array) -> tuple[Array, Array]:
+        marks = [rows_of(table, word) for table in markers]
+        path = rule = none = jnp.zeros_like(previous)
+        for level in range(grammar.depth):
+            part = field(previous, level * grammar.digit, grammar.digit)
+            is_marker = field(pick(part, [*marks, none]), rule, 1)
+            part += is_marker
+            path |= part << (level * grammar.digit)
+            previous = jnp.where(is_marker == 1, none, previous)  # It opens every phrase below.
+            rule = grammar.children.read(grammar.slot(rule, part))
+        path = lax.optimization_barrier(path)
+        return path, path
+
+    markers = lax.optimization_barrier(list(markers))
+    return lax.scan(read_word, jnp.zeros((words.shape[1], markers[0].shape[1]), jnp.uint32), words)[1]
+
+
+def _levels_shared_with_previous(
+    grammar: Grammar, paths: Lanes, present: Bool[Array, "words sentences 1"]
+) -> Lanes:
+    """A mask of the digits whose phrase also holds the previous word; its top digit is where they part."""
+    # Neighbours part by a step of one, which always flips the lowest bit of that digit.
+    shared = (lowest_bit(paths ^ _shifted(paths, 1)) << grammar.digit) - 1
+    has_previous = present & _shifted(present, 1)
+    return lax.optimization_barrier(jnp.where(has_previous, shared, 0))
+
+
+def _descend(grammar: Grammar, paths: Lanes, shared: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Each word's sort key, the rule that translates it, and the rule that cut it from the previous word."""
+    in_company = shared | lax.optimization_barrier(_shifted(shared, -1))  # A word alone goes no further.
+    key = rule = cut_rule = jnp.zeros_like(paths)
+    for level in range(grammar.depth):
+        start = level * grammar.digit
+        slot = grammar.slot(rule, field(paths, start, grammar.digit))
+        key = key << grammar.digit | grammar.ranks.read(slot)
+        cut_rule = jnp.where(field(shared, start, 1) == 1, rule, cut_rule)
+        rule = jnp.where(field(in_company, start, 1) == 1, grammar.children.read(slot), rule)
+    # One output, or XLA would repeat the whole walk for each of the three.
+    width = bits_for(grammar.rules)
+    packed = lax.optimization_barrier((key << width | rule) << width | cut_rule)
+    return packed >> 2 * width, field(packed, width, width), field(packed, 0, width)
+
+
+def _gaps(
+    grammar: Grammar, paths: Lanes, shared: Lanes, word_keys: Lanes, cut_rules: Lanes
+) -> tuple[Lanes, Lanes, Bool[Array, "words sentences chains"]]:
+    """The key and rule of the gap before each word, and whether it speaks.
+
+    The last cut in a phrase speaks for the phrase's first empty part.
+    """
+    cut_bits = lax.population_count(shared)
+    start = cut_bits - grammar.digit
+    first_part = field(_spread(paths, shared, backwards=False), start, grammar.digit)
+    last_part = field(_spread(paths, _shifted(shared, -1), backwards=True), start, grammar.digit)
+    empty_part = jnp.where(first_part > 0, 0, last_part + 1)
+    key_bits = grammar.depth * grammar.digit
+    is_last_cut = (start < key_bits) & (field(paths, start, grammar.digit) == last_part)
+
+    slot = grammar.slot(cut_rules, empty_part)
+    below = key_bits - cut_bits
+    key = (word_keys >> below >> grammar.digit << grammar.digit | grammar.ranks.read(slot)) << below
+    return key, grammar.children.read(slot), is_last_cut & (empty_part < grammar.parts)
+
+
+def _spread(paths: Lanes, shared: Lanes, backwards: bool) -> Lanes:
+    """At each level, the digit of the first word (or the last) of the phrase that holds each word."""
+
+    def hand_on(digits: Array, word: tuple[Array, Array]) -> tuple[Array, Array]:
+        path, in_same_phrase = word
+        digits = lax.optimization_barrier(digits & in_same_phrase | path & ~in_same_phrase)
+        return digits, digits
+
+    return lax.scan(hand_on, paths[0], (paths, shared), reverse=backwards)[1]
+
+
+def _look_up(grammar: Grammar, rules: Lanes, entries: list[Array]) -> Int32[Array, "words sentences chains"]:
+    own = pick(grammar.dictionary.read(rules), entries)
+    return jnp.where(own == INHERIT, entries[0], own)
+
+
+def _shifted(rows: Array, by: int) -> Array:
+    """Row i holds row i - `by`, or zeros where there is none."""
+    return lax.pad(rows, jnp.zeros((), rows.dtype), [(by, -by, 0)] + [(0, 0, 0)] * (rows.ndim - 1))

@@ -1,0 +1,1 @@
+"""The symbolic grammar: its file format and its plain Python interpreters. Nothing here imports JAX."""

@@ -1,0 +1,1 @@
+"""METLA-1 as symbols: marker rules and context dictionaries."""

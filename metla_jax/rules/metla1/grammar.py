@@ -1,0 +1,107 @@
+"""The METLA-1 interpreter: a recursive parser, written apart from the kernel so that each checks the other."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+MAIN = "main"
+EPSILON = ""  # The source word that an empty part stands for.
+
+Dictionary = Mapping[str, tuple[str, ...]]
+
+
+class Rule(NamedTuple):
+    """`parts[0] markers[0] parts[1] markers[1] ...`. A rule without parts translates word by word."""
+
+    parts: tuple[str, ...] = ()
+    markers: tuple[frozenset[str], ...] = ()
+    order: tuple[int, ...] = ()  # The parts, as they come in the translation.
+    dictionary: str = MAIN
+
+
+class Node(NamedTuple):
+    """A phrase under a rule. A leaf without words is an empty part that is translated as ε."""
+
+    rule: str
+    words: tuple[str, ...]
+    parts: tuple["Node | None", ...] = ()  # In source order; None for an empty part that says nothing.
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for part in filter(None, self.parts):
+            yield from part.walk()
+
+    def brackets(self) -> str:
+        """The parse as text: `(the man) ((is) (here))`."""
+        filled = [part for part in self.parts if part and part.words]
+        if len(filled) > 1:
+            return " ".join(f"({part.brackets()})" for part in filled)
+        return filled[0].brackets() if filled else " ".join(self.words)
+
+
+@dataclass(frozen=True)
+class Grammar:
+    rules: Mapping[str, Rule]  # The first one starts the parse.
+    dictionaries: Mapping[str, Dictionary]
+    depth: int
+
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        markers = (words for rule in self.rules.values() for words in rule.markers)
+        return frozenset().union(*self.dictionaries.values(), *markers)
+
+    def translate(self, words: Sequence[str]) -> list[str]:
+        return list(self._transfer(self.parse(words))) if words else []
+
+    def word_for_word(self) -> "Grammar":
+        return word_for_word(self.dictionaries[MAIN])
+
+    def parse(self, words: Sequence[str]) -> Node:
+        return self._parse(next(iter(self.rules)), tuple(words), self.depth)
+
+    def dictionary_for(self, rule: str, word: str) -> str:
+        """The name of the dictionary that translates a word under this rule."""
+        own = self.rules[rule].dictionary
+        return own if word in self.dictionaries[own] else MAIN
+
+    def look_up(self, rule: str, word: str) -> tuple[str, ...]:
+        unchanged = () if word == EPSILON else (word,)
+        return self.dictionaries[self.dictionary_for(rule, word)].get(word, unchanged)
+
+    def _parse(self, name: str, words: tuple[str, ...], depth: int) -> Node:
+        rule = self.rules[name]
+        if len(words) < 2 or depth == 0 or not rule.parts:
+            return Node(name, words)
+        pieces = _cut(words, rule.markers)
+        is_divided = words not in pieces
+        speaking_gap = pieces.index(()) if is_divided and () in pieces else None
+        parts = tuple(
+            self._parse(part, piece, depth - 1) if piece or number == speaking_gap else None
+            for number, (part, piece) in enumerate(zip(rule.parts, pieces, strict=True))
+        )
+        return Node(name, words, parts)
+
+    def _transfer(self, node: Node) -> Iterator[str]:
+        if not node.parts:
+            for word in node.words or (EPSILON,):
+                yield from self.look_up(node.rule, word)
+            return
+        for number in self.rules[node.rule].order:
+            if part := node.parts[number]:
+                yield from self._transfer(part)
+
+
+def word_for_word(dictionary: Dictionary) -> Grammar:
+    return Grammar({"S": Rule()}, {MAIN: dictionary}, depth=1)
+
+
+def _cut(words: tuple[str, ...], markers: Sequence[frozenset[str]]) -> list[tuple[str, ...]]:
+    """Cuts before the leftmost word of each set in turn. Once a set is not found, later parts are empty."""
+    pieces: list[list[str]] = [[] for _ in range(len(markers) + 1)]
+    part = 0
+    for word in words:
+        if part < len(markers) and word in markers[part]:
+            part += 1
+        pieces[part].append(word)
+    return [tuple(piece) for piece in pieces]

@@ -1,0 +1,178 @@
+"""The words, signs and sections of a rules file, whatever its model."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from metla_jax.corpus.text import normalise, split_lines
+from metla_jax.errors import InputError
+
+FORMAT_NAME = "metla-rules"
+FORMAT_VERSION = 1
+ARROW = "->"
+NOTHING = "ε"
+
+_BARE = r'(?:(?!->)[^\s{}\[\]"#→])+'
+_TOKEN = re.compile(
+    rf'(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<sign>->|[→{{}}\[\]])|(?P<bare>{_BARE})|(?P<rest>[#"].*)'
+)
+_IS_BARE = re.compile(_BARE)
+
+
+class Token(NamedTuple):
+    text: str
+    kind: str  # "sign", "bare" or "quoted". Only a quoted token is certain to be a word.
+
+
+def quote(word: str, reserved: Iterable[str] = ()) -> str:
+    """The word as it stands in a rules file: bare where that cannot be misread."""
+    if _IS_BARE.fullmatch(word) and word != NOTHING and word not in reserved:
+        return word
+    return json.dumps(word, ensure_ascii=False)
+
+
+def phrase(words: Iterable[str], reserved: Iterable[str] = ()) -> str:
+    return " ".join(quote(word, reserved) for word in words) or NOTHING
+
+
+def aligned(rows: Iterable[tuple[str, str]]) -> list[str]:
+    """Lines of `left -> right`, with the arrows in a column unless the left side is very long."""
+    rows = list(rows)
+    width = max((len(left) for left, _ in rows if len(left) <= 24), default=0)
+    return [f"{left:{width}} {ARROW} {right}" for left, right in rows]
+
+
+@dataclass
+class Line:
+    """The tokens of one line, read from left to right."""
+
+    file: str
+    number: int
+    tokens: list[Token]
+    position: int = 0
+
+    def error(self, cause: str, remedy: str = "") -> InputError:
+        return InputError(cause, remedy, file=self.file, line=self.number)
+
+    def unexpected(self, wanted: str, example: str) -> InputError:
+        found = "the end of the line" if self.done else f"'{self.tokens[self.position].text}'"
+        return self.error(f"expected {wanted}, but found {found}", f"For example: {example}")
+
+    @property
+    def done(self) -> bool:
+        return self.position == len(self.tokens)
+
+    def at(self, *keywords: str) -> bool:
+        if self.done:
+            return False
+        token = self.tokens[self.position]
+        return token.kind != "quoted" and token.text in keywords
+
+    def accept(self, keyword: str) -> bool:
+        """Passes over the keyword or sign, if it comes next."""
+        found = self.at(keyword)
+        self.position += found
+        return found
+
+    def expect(self, keyword: str, example: str) -> None:
+        if not self.accept(keyword):
+            raise self.unexpected(f"'{keyword}'", example)
+
+    def finish(self, example: str) -> None:
+        if not self.done:
+            raise self.unexpected("the end of the line", example)
+
+    def at_word(self, reserved: Iterable[str] = ()) -> bool:
+        return not self.done and self.tokens[self.position].kind != "sign" and not self.at(*reserved)
+
+    def word(self, wanted: str, example: str, reserved: Iterable[str] = ()) -> str:
+        if not self.at_word(reserved):
+            raise self.unexpected(wanted, example)
+        self.position += 1
+        return self.tokens[self.position - 1].text
+
+    def words(self, reserved: Iterable[str] = ()) -> tuple[str, ...]:
+        """The words up to the next sign or reserved word."""
+        start = self.position
+        while self.at_word(reserved):
+            self.position += 1
+        return tuple(token.text for token in self.tokens[start : self.position])
+
+    def phrase(self, example: str, reserved: Iterable[str] = ()) -> tuple[str, ...]:
+        """One or more words, or ε for none."""
+        if self.accept(NOTHING):
+            return ()
+        if not self.at_word(reserved):
+            raise self.unexpected(f"a word, or {NOTHING} for nothing", example)
+        return self.words(reserved)
+
+    def integer(self, low: int, high: int, example: str) -> int:
+        text = "" if self.done else self.tokens[self.position].text
+        if not (re.fullmatch(r"-?\d{1,9}", text) and low <= int(text) <= high):
+            raise self.unexpected(f"a number from {low} to {high}", example)
+        self.position += 1
+        return int(text)
+
+
+@dataclass
+class Section:
+    heading: Line
+    title: tuple[str, ...]
+    lines: list[Line] = field(default_factory=list)
+
+
+def read_sections(text: str, file: str) -> list[Section]:
+    """Checks the format version. The lines before the first heading form a section with no title."""
+    scanned = (_scan(line, file, number) for number, line in enumerate(split_lines(text), start=1))
+    lines = (line for line in scanned if line.tokens)
+    sections = [Section(_read_version(next(lines, Line(file, 1, []))), ())]
+    for line in lines:
+        if not line.accept("["):
+            sections[-1].lines.append(line)
+            continue
+        title = (line.word("a title", "[writing]"), *line.words())
+        line.expect("]", "[writing]")
+        line.finish("[writing]")
+        if earlier := next((section for section in sections if section.title == title), None):
+            cause = f"[{' '.join(title)}] already began on line {earlier.heading.number}"
+            raise line.error(cause, "Move these lines there.")
+        sections.append(Section(line, title))
+    return sections
+
+
+def _read_version(line: Line) -> Line:
+    first_line = f"{FORMAT_NAME} {FORMAT_VERSION}"
+    if not line.accept(FORMAT_NAME):
+        raise line.error("this is not a rules file", f"A rules file begins with '{first_line}'.")
+    version = line.integer(1, 9999, first_line)
+    if version > FORMAT_VERSION:
+        cause = f"these rules are in format {version}, and this release reads up to format {FORMAT_VERSION}"
+        raise line.error(cause, "Upgrade metla-jax.")
+    line.finish(first_line)
+    return line
+
+
+def _scan(text: str, file: str, number: int) -> Line:
+    line = Line(file, number, [])
+    for match in _TOKEN.finditer(normalise(text)):
+        kind, found = str(match.lastgroup), match.group()
+        if kind == "quoted":
+            line.tokens.append(Token(_unquote(found, line), kind))
+        elif kind != "rest":
+            line.tokens.append(Token(ARROW if found == "→" else found, kind))
+        elif found.startswith('"'):
+            raise line.error("a quotation mark is not closed", r'Close it. The mark itself is written "\"".')
+    return line
+
+
+def _unquote(quoted: str, line: Line) -> str:
+    try:
+        word = json.loads(quoted, strict=False)
+        word.encode()
+    except ValueError:
+        raise line.error(f"{quoted} has a stray backslash", "Write a backslash twice.") from None
+    if not normalise(word):
+        raise line.error("there is nothing between the quotation marks", f"Write {NOTHING} for nothing.")
+    return normalise(word)

@@ -1,0 +1,1 @@
+"""Optimisers and devices. Nothing here knows about language."""

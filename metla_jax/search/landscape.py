@@ -1,0 +1,34 @@
+"""What an optimiser needs to know of a model."""
+
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from jaxtyping import Array, Bool, Int32
+
+from metla_jax.search.noise import Noise
+
+Genome = Any  # A pytree of integer arrays, each with the chains as its last axis.
+
+ENERGY_UNIT = 100  # Energies are integers, so sums are exact on any device. This much is temperature 1.
+
+
+class Proposal(NamedTuple):
+    """Changes at several sites of every chain. No case depends on two of them, so each is judged alone."""
+
+    genome: Genome
+    owners: Int32[Array, "cases"]  # The changed site that each case depends on; any site, if none.
+    changed: Bool[Array, "sites"]
+
+
+@runtime_checkable
+class Landscape(Protocol):
+    """A pytree of data with pure methods. A chain's energy is the sum of its errors and its prior."""
+
+    def initialise(self, noise: Noise) -> Genome: ...
+
+    def propose(self, noise: Noise, genome: Genome) -> Proposal: ...
+
+    def errors(self, genome: Genome) -> Int32[Array, "cases chains"]: ...
+
+    def prior(self, genome: Genome) -> Int32[Array, "sites chains"]: ...
+
+    def adopt(self, genome: Genome, proposed: Genome, accepted: Bool[Array, "sites chains"]) -> Genome: ...

@@ -1,0 +1,65 @@
+"""From sentence pairs to the words that a model sees."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from metla_jax.corpus.pairs import Corpus
+from metla_jax.corpus.tokens import fold, is_mark, split_sentence
+from metla_jax.errors import InputError
+from metla_jax.models.bitext import Bitext, Words
+from metla_jax.rules.writing import Writing, learn_writing
+
+LONGEST_SENTENCE = 200  # Words. Ordering costs the square of the length, so one paragraph could stall a run.
+
+
+@dataclass(frozen=True)
+class Prepared:
+    bitext: Bitext
+    writing: Writing
+    skipped: tuple[str, ...]  # A message for each pair that was left out.
+
+
+def prepare(corpus: Corpus) -> Prepared:
+    kept, sentences, skipped = [], [], []
+    for pair, line in zip(corpus, corpus.lines, strict=True):
+        source, target = (split_sentence(side).words for side in pair)
+        shortest, longest = sorted([len(source), len(target)])
+        if shortest == 0:
+            skipped.append(f"{corpus.name}, line {line}: skipped, as one side has only punctuation")
+        elif longest > LONGEST_SENTENCE:
+            cause = f"it has {longest} words and the limit is {LONGEST_SENTENCE}; split it into sentences"
+            skipped.append(f"{corpus.name}, line {line}: skipped, as {cause}")
+        else:
+            kept.append(pair)
+            sentences.append((source, target))
+    if not kept:
+        raise InputError(f"no pair is left to learn from ({skipped[0]})")
+
+    writing = learn_writing(kept)
+    spellings = _usual_spellings(sentences, writing.target_dotless_i)
+    pairs = [
+        (
+            [fold(word, writing.source_dotless_i) for word in source],
+            [spellings[fold(word, writing.target_dotless_i)] for word in target],
+        )
+        for source, target in sentences
+    ]
+    return Prepared(Bitext.of(pairs), writing, tuple(skipped))
+
+
+def _usual_spellings(pairs: Sequence[tuple[Words, Words]], dotless_i: bool) -> dict[str, str]:
+    """Each target word as it is written inside a sentence, where a capital marks a name or a German noun."""
+    inside: dict[str, Counter[str]] = defaultdict(Counter)
+    spellings = {}
+    for source, target in pairs:
+        first = next((index for index, word in enumerate(target) if not is_mark(word)), 0)
+        for index, word in enumerate(target):
+            key = fold(word, dotless_i)
+            if index != first:
+                inside[key][word] += 1
+            elif word in source or not word[1:].islower() and len(word) > 1:  # Tom, or USA.
+                spellings[key] = word
+            else:
+                spellings.setdefault(key, fold(word[0], dotless_i) + word[1:])
+    return spellings | {key: counts.most_common(1)[0][0] for key, counts in inside.items()}

@@ -1,0 +1,127 @@
+"""The settings of a run: their defaults, their limits, and the files that hold them."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from metla_jax.corpus.text import PathLike, read_text
+from metla_jax.errors import InputError, suggest
+
+
+def _whole(default: int | None, low: int, high: int) -> Any:
+    return field(default=default, metadata={"kind": int, "range": (low, high)})
+
+
+def _real(default: float | None, low: float, high: float) -> Any:
+    return field(default=default, metadata={"kind": float, "range": (low, high)})
+
+
+def _one_of(*choices: str) -> Any:
+    return field(default=choices[0], metadata={"kind": str, "choices": choices})
+
+
+@dataclass(frozen=True)
+class Metla1Settings:
+    # The upper limits let a word's path, its key and two rule numbers share 32 bits.
+    rules: int = _whole(8, 1, 32)
+    fan_out: int = _whole(3, 2, 8)
+    depth: int = _whole(5, 1, 20)
+    dictionaries: int = _whole(3, 1, 16)
+    start: str = _one_of("dice", "noise")
+    extra_word_cost: float = _real(1.0, 0, 10)
+    marker_cost: float = _real(0.3, 0, 10)
+    exception_cost: float = _real(0.5, 0, 10)
+
+    def __post_init__(self) -> None:
+        deepest = 20 // (self.fan_out - 1).bit_length()
+        if self.depth > deepest:
+            cause = f"metla1.depth can be at most {deepest} when metla1.fan_out is {self.fan_out}"
+            raise InputError(cause, "Lower one of the two.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None stands for a value that is picked from the corpus and the hardware."""
+
+    model: str = _one_of("auto", "metla1")
+    search: str = _one_of("anneal")
+    chains: int | None = _whole(None, 1, 1 << 24)
+    steps: int | None = _whole(None, 1, 1 << 30)
+    time_limit: float | None = _real(None, 0.1, 1e9)
+    seed: int = _whole(0, 0, (1 << 32) - 1)
+    devices: int | None = _whole(None, 1, 1 << 16)
+    start_temperature: float | None = _real(None, 0.001, 1000)
+    end_temperature: float | None = _real(None, 0.001, 1000)
+    survival: float = _real(1.0, 0.5, 1)
+    metla1: Metla1Settings = field(default_factory=Metla1Settings)
+
+
+def make_settings(config: PathLike | None, overrides: Mapping[str, Any]) -> Settings:
+    """The defaults, then the file, then the overrides. An override of None changes nothing."""
+    values = {} if config is None else _checked(Settings, _read_config(config), config)
+    for name, value in _checked(Settings, overrides, None).items():
+        values[name] = {**values.get(name, {}), **value} if isinstance(value, dict) else value
+    tables = {name: type(getattr(Settings(), name))(**v) for name, v in values.items() if isinstance(v, dict)}
+    return Settings(**{**values, **tables})
+
+
+def _read_config(path: PathLike) -> Mapping[str, Any]:
+    """A TOML file, or the `summary.json` of a run to repeat."""
+    text = read_text(path)
+    try:
+        if Path(path).suffix != ".json":
+            return tomllib.loads(text)
+        summary = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        remedy = 'Write one setting on each line, such as chains = 1024 or model = "metla1".'
+        raise InputError(f"the settings cannot be read: {error}", remedy, file=path) from None
+    if not (isinstance(summary, dict) and isinstance(summary.get("settings"), dict)):
+        raise InputError("this is not a run's summary.json", "Name one, or a TOML file.", file=path)
+    return summary["settings"]
+
+
+def _checked(
+    table: Any, values: Mapping[str, Any], file: PathLike | None, prefix: str = ""
+) -> dict[str, Any]:
+    known = {setting.name: setting for setting in fields(table)}
+    checked = {}
+    for name, value in values.items():
+        if name not in known:
+            raise InputError(f"there is no setting '{prefix}{name}'", _remedy(name, prefix), file=file)
+        setting = known[name]
+        if value is None:
+            continue
+        if not is_dataclass(setting.type):
+            checked[name] = _checked_value(prefix + name, value, setting.metadata, file)
+        elif isinstance(value, Mapping):
+            checked[name] = _checked(setting.type, value, file, f"{name}.")
+        else:
+            raise InputError(f"'{name}' is a table of settings", f"Write [{name}] above them.", file=file)
+    return checked
+
+
+def _remedy(name: str, prefix: str) -> str:
+    """Says where a misplaced setting belongs, or else what it resembles."""
+    tables = {f"{s.name}.": s.type for s in fields(Settings) if is_dataclass(s.type)} | {"": Settings}
+    for home, table in tables.items():
+        if name in (setting.name for setting in fields(table)):
+            return f"It belongs under [{home[:-1]}]." if home else "It belongs above the first [table]."
+    return suggest(name, (setting.name for setting in fields(tables[prefix])))
+
+
+def _checked_value(name: str, value: Any, rule: Mapping[str, Any], file: PathLike | None) -> Any:
+    if rule["kind"] is str:
+        if value not in rule["choices"]:
+            raise InputError(f"{name} cannot be {value!r}", suggest(str(value), rule["choices"]), file=file)
+        return value
+    low, high = rule["range"]
+    is_number = hasattr(value, "__index__") or (rule["kind"] is float and isinstance(value, float))
+    if not is_number or isinstance(value, bool) or not low <= value <= high:
+        noun = "a whole number" if rule["kind"] is int else "a number"
+        raise InputError(
+            f"{name} cannot be {value!r}", f"Give {noun} from {low:,} to {high:,.0f}.", file=file
+        )
+    return rule["kind"](value)
