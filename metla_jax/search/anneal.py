@@ -9,6 +9,8 @@ from jaxtyping import Array, Float32, Int32, PRNGKeyArray, UInt32
 from metla_jax.search.landscape import ENERGY_UNIT, Genome, Landscape
 from metla_jax.search.noise import Noise
 
+_UNSCORED = -1
+
 
 class State(NamedTuple):
     chain_ids: UInt32[Array, "chains"]
@@ -27,15 +29,18 @@ class Info(NamedTuple):
 
 
 def init(key: PRNGKeyArray, landscape: Landscape, chain_ids: UInt32[Array, "chains"]) -> State:
+    """The first step scores the genome instead of moving it, so the fitness kernel is compiled only once."""
     genome = landscape.initialise(Noise(key, chain_ids))
-    return State(chain_ids, genome, landscape.errors(genome), landscape.prior(genome))
+    errors = jnp.full_like(jax.eval_shape(landscape.errors, genome), _UNSCORED)
+    return State(chain_ids, genome, errors, landscape.prior(genome))
 
 
 def step(
     key: PRNGKeyArray, state: State, landscape: Landscape, temperature: Float32[Array, ""]
 ) -> tuple[State, Info]:
     noise = Noise(key, state.chain_ids)
-    proposal = jax.lax.optimization_barrier(landscape.propose(noise, state.genome))
+    is_scored = state.errors[0, 0] != _UNSCORED
+    proposal = jax.lax.optimization_barrier(landscape.propose(noise, state.genome, is_scored))
     errors, prior = landscape.errors(proposal.genome), landscape.prior(proposal.genome)
 
     rise = (prior - state.prior).at[proposal.owners].add(errors - state.errors, mode="promise_in_bounds")
@@ -45,8 +50,15 @@ def step(
     state = State(
         state.chain_ids,
         landscape.adopt(state.genome, proposal.genome, accepted),
-        jnp.where(accepted[proposal.owners], errors, state.errors),
+        jnp.where(accepted[proposal.owners] | ~is_scored, errors, state.errors),
         jnp.where(accepted, prior, state.prior),
     )
     proposed = jnp.broadcast_to(proposal.changed.sum(), state.chain_ids.shape)
     return state, Info(proposed, accepted.sum(0))
+
+
+def replace_worst(state: State, count: int) -> State:
+    """The worst chains become copies of the best. They keep their own random numbers, and so drift apart."""
+    order = jnp.argsort(state.energy, stable=True)
+    parents = jnp.arange(len(order)).at[order[len(order) - count :]].set(order[:count])
+    return jax.tree.map(lambda array: array[..., parents], state)._replace(chain_ids=state.chain_ids)

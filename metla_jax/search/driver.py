@@ -29,7 +29,7 @@ class Plan:
     devices: int
     start_temperature: float
     end_temperature: float
-    survival: float = 1.0
+    survival: float = 1.0  # The share of chains that go on after each stretch; the rest copy the best.
     deadline: float | None = None  # On the clock of `time.monotonic`.
 
 
@@ -65,7 +65,7 @@ class _Stretch(NamedTuple):
 
 def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] | None = None) -> Outcome:
     mesh = chain_mesh(plan.devices)
-    start, advance = _programs(mesh)
+    start, advance, select = _programs(mesh)
     landscape, (start_key, key), temperatures = jax.device_put(
         (
             landscape,
@@ -80,7 +80,7 @@ def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] 
         run, info = advance(key, run, landscape, temperatures, stretch)
         best_energy, proposed, accepted = jax.device_get((run.best_energy, *info))
         if plan.survival < 1:
-            run = run._replace(state=_select(run.state, plan.survival))
+            run = run._replace(state=select(run.state, int(plan.chains * (1 - plan.survival))))
         if report:
             acceptance = accepted.sum(dtype=float) / max(1.0, proposed.sum(dtype=float))
             report(
@@ -91,16 +91,6 @@ def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] 
     genomes, energies = jax.device_get((run.best, run.best_energy))
     order = np.argsort(energies, kind="stable")
     return Outcome(jax.tree.map(lambda array: array[..., order], genomes), energies[order], pacer.step)
-
-
-def _select(state, survival):
-    host = jax.device_get(state)
-    order = np.argsort(host.energy, kind="stable")
-    source = np.arange(len(order))
-    n = int(len(order) * (1 - survival))
-    source[order[len(order) - n :]] = order[:n]
-    new = jax.tree.map(lambda a: a[..., source], host)._replace(chain_ids=host.chain_ids)
-    return jax.device_put(new, jax.tree.map(lambda a: a.sharding, state))
 
 
 class _Pacer:
@@ -146,8 +136,8 @@ class _Pacer:
 
 
 @functools.cache
-def _programs(mesh: Mesh) -> tuple[Callable[..., _Run], Callable[..., tuple[_Run, anneal.Info]]]:
-    """`_start` and `_advance`, jitted, with each device running its own chains."""
+def _programs(mesh: Mesh) -> tuple[Callable[..., Any], ...]:
+    """Start, advance and select, jitted. Each device runs its own chains; only selection crosses devices."""
     everywhere = PartitionSpec()
     on_devices = functools.partial(jax.shard_map, mesh=mesh, check_vma=False)
 
@@ -162,15 +152,17 @@ def _programs(mesh: Mesh) -> tuple[Callable[..., _Run], Callable[..., tuple[_Run
             key, run, *shared
         )
 
-    options = compiler_options()
-    return jax.jit(start, compiler_options=options), jax.jit(
-        advance, donate_argnums=1, compiler_options=options
-    )
+    def select(state: anneal.State, count: int) -> anneal.State:
+        shardings = jax.tree.map(lambda spec: NamedSharding(mesh, spec), by_chain(state))
+        return jax.lax.with_sharding_constraint(anneal.replace_worst(state, count), shardings)
+
+    jit = functools.partial(jax.jit, compiler_options=compiler_options())
+    return jit(start), jit(advance, donate_argnums=1), jit(select, static_argnums=1)
 
 
 def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array) -> _Run:
     state = anneal.init(key, landscape, chain_ids)
-    return _Run(state, state.genome, state.energy)
+    return _Run(state, state.genome, jnp.full_like(state.energy, jnp.iinfo(jnp.int32).max))
 
 
 def _advance(

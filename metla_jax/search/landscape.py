@@ -25,7 +25,8 @@ class Landscape(Protocol):
 
     def initialise(self, noise: Noise) -> Genome: ...
 
-    def propose(self, noise: Noise, genome: Genome) -> Proposal: ...
+    def propose(self, noise: Noise, genome: Genome, moving: Bool[Array, ""]) -> Proposal:
+        """Changes nothing unless `moving`."""
 
     def errors(self, genome: Genome) -> Int32[Array, "cases chains"]: ...
 

@@ -13,7 +13,7 @@ from metla_jax.search.driver import Outcome, Plan
 from metla_jax.search.sizing import block_size, bucket_cost, chain_factor
 from metla_jax.training.settings import Settings
 
-_WORD_EVALUATIONS = 4e9  # In a default run on a CPU.
+_STEPS = 8000
 _ROUNDS = 256
 _TIES_TO_TIDY = 16
 
@@ -25,9 +25,10 @@ def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
         settings,
         model="metla1",
         chains=settings.chains or chains * chain_factor(),
-        steps=settings.steps or int(min(max(_WORD_EVALUATIONS / (words * chains), 3000), 20000)),
-        start_temperature=settings.start_temperature or 1.0,
+        steps=settings.steps or _STEPS,
+        start_temperature=settings.start_temperature or 0.7,
         end_temperature=settings.end_temperature or 0.05,
+        survival=settings.survival or 0.9,
     )
 
 

@@ -31,9 +31,9 @@ class Metla1Settings:
     depth: int = _whole(5, 1, 20)
     dictionaries: int = _whole(3, 1, 16)
     start: str = _one_of("dice", "noise")
-    extra_word_cost: float = _real(1.0, 0, 10)
-    marker_cost: float = _real(0.3, 0, 10)
-    exception_cost: float = _real(0.5, 0, 10)
+    extra_word_cost: float = _real(0.3, 0, 10)
+    marker_cost: float = _real(0.25, 0, 10)
+    exception_cost: float = _real(0.4, 0, 10)
 
     def __post_init__(self) -> None:
         deepest = 20 // (self.fan_out - 1).bit_length()
@@ -55,7 +55,7 @@ class Settings:
     devices: int | None = _whole(None, 1, 1 << 16)
     start_temperature: float | None = _real(None, 0.001, 1000)
     end_temperature: float | None = _real(None, 0.001, 1000)
-    survival: float = _real(1.0, 0.5, 1)
+    survival: float | None = _real(None, 0.5, 1)
     metla1: Metla1Settings = field(default_factory=Metla1Settings)
 
 

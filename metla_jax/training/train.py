@@ -20,6 +20,7 @@ from metla_jax.rules.metla1.text import format_grammar
 from metla_jax.rules.translator import RULES_FILE, Interpreter, Translator, format_rules
 from metla_jax.search.devices import available_devices, devices_for
 from metla_jax.search.driver import Plan, Progress, search
+from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.training import folder, metla1
 from metla_jax.training.prepare import prepare
 from metla_jax.training.settings import Settings, make_settings
@@ -71,15 +72,13 @@ def train(
         "format": folder.SUMMARY_VERSION,
         "model": chosen.model,
         **_fit(translator._grammar, bitext),
+        "energy": int(outcome.energies[0]) / ENERGY_UNIT,
         "steps": outcome.steps,
         "seconds": round(time.monotonic() - started, 1),
         "settings": asdict(replace(chosen, devices=None)),  # The result is the same on any number of devices.
         "corpus": {"name": corpus.name, "sha256": fingerprint(corpus), "skipped": list(prepared.skipped)},
         "machine": {"devices": plan.devices, "kind": available_devices()[0].device_kind},
         "versions": {"metla-jax": metla_jax.__version__, "jax": jax.__version__},
-        "E": [
-            int(outcome.energies[i]) for i in (0, 1, len(outcome.energies) // 10, len(outcome.energies) // 2)
-        ],
     }
     if output is not None:
         baseline = format_grammar(word_for_word(correlation_dictionary(bitext)))
@@ -103,7 +102,7 @@ def _plan(settings: Settings, started: float) -> Plan:
         devices=devices,
         start_temperature=settings.start_temperature,
         end_temperature=settings.end_temperature,
-        survival=settings.survival,
+        survival=settings.survival or 1.0,
         deadline=None if settings.time_limit is None else started + settings.time_limit,
     )
 

@@ -61,14 +61,14 @@ class Metla1:
             dictionary=noise.below(design.dictionaries, design.rules),
         )
 
-    def propose(self, noise: Noise, genome: Genome) -> Proposal:
+    def propose(self, noise: Noise, genome: Genome, moving: Bool[Array, ""]) -> Proposal:
         words, rules = len(self.matches), self.design.rules
         moves_rules = noise.shared_below(100) < _RULE_MOVES_IN_100
         round_number = jnp.where(moves_rules, 0, 1 + noise.shared_below(len(self.rounds.owners) - 1))
-        changed = self.rounds.changed[round_number]
+        changed = self.rounds.changed[round_number] & moving
 
         kind = noise.below(8)
-        rule = moves_rules & (jnp.arange(rules)[:, None] == noise.below(rules))
+        rule = changed[EMPTY] & (jnp.arange(rules)[:, None] == noise.below(rules))
         genome = moves.change_child(noise, genome, rule & (kind < 4))
         genome = moves.swap_parts(noise, genome, rule & (kind >= 4) & (kind < 6))
         genome = moves.change_dictionary(noise, genome, rule & (kind == 6))
@@ -84,9 +84,13 @@ class Metla1:
     def prior(self, genome: Genome) -> Int32[Array, "words chains"]:
         """A price on each marker, exception and insertion, so that the simplest grammar wins."""
         markers = sum(jax.lax.population_count(marks).astype(jnp.int32) for marks in genome.markers)
-        is_insertion = (jnp.arange(len(self.matches))[:, None] == EMPTY) & (genome.entries[0] != EMPTY)
-        exceptions = sum((row != INHERIT for row in genome.entries[1:]), start=is_insertion.astype(jnp.int32))
-        return markers * _price(self.design.marker_cost) + exceptions * _price(self.design.exception_cost)
+        exceptions = sum((row != INHERIT).astype(jnp.int32) for row in genome.entries[1:])
+        insertions = (genome.entries[:, EMPTY] > EMPTY).sum(0) * (
+            jnp.arange(len(self.matches))[:, None] == EMPTY
+        )
+        return markers * _price(self.design.marker_cost) + (exceptions + insertions) * _price(
+            self.design.exception_cost
+        )
 
     def adopt(self, genome: Genome, proposed: Genome, accepted: Bool[Array, "words chains"]) -> Genome:
         by_site = Genome(accepted, accepted, accepted[EMPTY], accepted[EMPTY], accepted[EMPTY])
