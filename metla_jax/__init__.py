@@ -1,5 +1,6 @@
 """Learn a translator that a person can read and correct from a few translated sentences.
 
+>>> from metla_jax import train
 >>> translator = train([("red house", "casa roja"), ("house", "casa"), ("red", "roja")], steps=500)
 >>> translator.translate("Red house.")
 'Casa roja.'

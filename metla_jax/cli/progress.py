@@ -9,7 +9,7 @@ from rich import progress as rich
 from rich.console import Console
 
 if TYPE_CHECKING:
-    from metla_jax.search.driver import Progress
+    from metla_jax.training.train import Progress
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Integer, Shaped, UInt32
+from jaxtyping import Array, Integer, Shaped, UInt, UInt32
 
 WORD_BITS = 32
 _LONGEST_UNROLL = 48  # Past this, compile time grows faster than the loop overhead shrinks.
@@ -18,12 +18,17 @@ def bits_for(count: int) -> int:
     return max(1, (count - 1).bit_length())
 
 
-def field(word: UInt32[Array, "..."], start: int | Array, width: int) -> UInt32[Array, "..."]:
+def narrowest(bits: int) -> type:
+    """The unsigned type for so many bits. A vector register holds twice as many 16-bit lanes."""
+    return jnp.uint16 if bits <= 16 else jnp.uint32
+
+
+def field(word: UInt[Array, "..."], start: int | Array, width: int) -> UInt[Array, "..."]:
     """The `width` bits of `word` from bit `start` up."""
-    return (word >> start) & jnp.uint32((1 << width) - 1)
+    return (word >> start) & word.dtype.type((1 << width) - 1)
 
 
-def lowest_bit(word: UInt32[Array, "*lanes"]) -> UInt32[Array, "*lanes"]:
+def lowest_bit(word: UInt[Array, "*lanes"]) -> UInt[Array, "*lanes"]:
     """The lowest set bit alone, or 0: negation flips every bit above it."""
     return word & -word
 
@@ -52,24 +57,31 @@ def fold_rows(step: Callable[[Array, Array], Array], rows: int, start: Array) ->
 
 
 class PackedTable(NamedTuple):
-    """A small table for each chain, as equal bit fields of a few words."""
+    """A small table in each lane, as equal bit fields of a few words."""
 
     words: tuple[Array, ...]
     width: int
 
     @classmethod
-    def of(cls, values: Integer[Array, "entries chains"], count: int) -> "PackedTable":
-        """Packs values below `count`."""
-        width = 1 << (bits_for(count) - 1).bit_length()  # A power of two, so no field straddles words.
+    def of(cls, entries: Sequence[Integer[Array, "*lanes"]], width: int) -> "PackedTable":
+        """Packs values of up to `width` bits."""
+        if width * len(entries) > WORD_BITS:
+            width = 1 << (width - 1).bit_length()  # A power of two, so that no field straddles two words.
         per_word = WORD_BITS // width
-        fields = [row.astype(jnp.uint32) << (number % per_word * width) for number, row in enumerate(values)]
+        fields = [row.astype(jnp.uint32) << (number % per_word * width) for number, row in enumerate(entries)]
         words = (
             functools.reduce(operator.or_, fields[first : first + per_word])
             for first in range(0, len(fields), per_word)
         )
         return cls(lax.optimization_barrier(tuple(words)), width)
 
+    def rows(self, index: Integer[Array, "..."]) -> "PackedTable":
+        """The tables at `index` along the first axis."""
+        return PackedTable(tuple(rows_of(word, index) for word in self.words), self.width)
+
     def read(self, index: UInt32[Array, "..."]) -> UInt32[Array, "..."]:
         """Each lane's entry number `index`."""
         start = index * self.width
+        if len(self.words) == 1:
+            return field(self.words[0], start, self.width)
         return field(pick(start // WORD_BITS, self.words), start % WORD_BITS, self.width)

@@ -26,7 +26,7 @@ class Side:
         encoded = tuple(tuple(ids.setdefault(word, len(ids)) for word in words) for words in sentences)
         return cls(tuple(ids), encoded)
 
-    def spell(self, ids: Iterable[int]) -> Words:
+    def spell(self, ids: Iterable[int | np.integer]) -> Words:
         return tuple(self.vocabulary[word] for word in ids if word != EMPTY)
 
     @cached_property

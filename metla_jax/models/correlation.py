@@ -10,7 +10,7 @@ _SAME_SPELLING_BONUS = 1e-6  # Only breaks ties, so that a name or number seen o
 
 
 def dice(bitext: Bitext) -> sparse.csr_array:
-    """Twice the pairs that hold both words, over the pairs that hold the one plus those that hold the other."""
+    """Twice the number of pairs that hold both words, over the sum of the numbers that hold each."""
     source, target = bitext.source.incidence, bitext.target.incidence
     together = (source @ target.T).tocoo()
     scores = 2 * together.data / (source.sum(1)[together.row] + target.sum(1)[together.col])

@@ -1,4 +1,4 @@
-"""Which words move together. Words that share no sentence are judged in one pass, each by its own sentences."""
+"""Which words move together. Words that share no sentence are judged in one pass, each by its own."""
 
 from typing import NamedTuple
 

@@ -11,8 +11,9 @@ AXIS = "chains"
 _FEWEST_CHAINS_ON_A_DEVICE = 16  # One vector register's worth.
 
 _CPU_OPTIONS = {
-    # This pass removes `optimization_barrier` before fusion, which then recomputes shared values.
-    "xla_disable_hlo_passes": "cse_barrier_expander",
+    # The first pass removes `optimization_barrier` before fusion, which then recomputes shared values.
+    # The second hands small loops to an emitter that cannot compile a barrier.
+    "xla_disable_hlo_passes": "cse_barrier_expander,small-while-loop-hoisting",
     "xla_cpu_prefer_vector_width": 512,
 }
 

@@ -70,7 +70,7 @@ def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] 
         (
             landscape,
             tuple(jax.random.split(jax.random.key(plan.seed, impl="threefry2x32"))),
-            np.float32([plan.start_temperature, plan.end_temperature]),
+            np.array([plan.start_temperature, plan.end_temperature], np.float32),
         ),
         NamedSharding(mesh, PartitionSpec()),
     )
@@ -168,7 +168,7 @@ def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array) -> _Run:
 def _advance(
     key: PRNGKeyArray, run: _Run, landscape: Landscape, temperatures: Float32[Array, "2"], stretch: _Stretch
 ) -> tuple[_Run, anneal.Info]:
-    # Geometric cooling. Optax wants a fixed rate, so it halves, and the run covers as many halvings as it needs.
+    # Geometric cooling. Optax wants a fixed rate, so the run is measured in halvings.
     hot, cold = temperatures
     schedule, halvings = optax.exponential_decay(1.0, 1, 0.5), jnp.log2(hot / cold)
 

@@ -1,8 +1,8 @@
-"""Sizes that suit the hardware. None depends on the clock or the load, and only `chain_factor` alters a result."""
+"""Sizes that suit the hardware. None depends on the load, and only `chain_factor` alters a result."""
 
 from metla_jax.search.devices import available_devices, is_cpu
 
-_CACHE_LANES = 1 << 14  # A dozen arrays of this many integers fit in a core's second-level cache.
+_CACHE_LANES = 1 << 16  # The arrays in use at one time then fit in a core's second-level cache.
 _GPU_LANES = 1 << 24
 _LANES_IN_A_COMPILATION = 2e8  # What a core scores in the time it takes to compile the kernel once more.
 

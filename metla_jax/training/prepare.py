@@ -58,7 +58,7 @@ def _usual_spellings(pairs: Sequence[tuple[Words, Words]], dotless_i: bool) -> d
             key = fold(word, dotless_i)
             if index != first:
                 inside[key][word] += 1
-            elif word in source or not word[1:].islower() and len(word) > 1:  # Tom, or USA.
+            elif word in source or (not word[1:].islower() and len(word) > 1):  # Tom, or USA.
                 spellings[key] = word
             else:
                 spellings.setdefault(key, fold(word[0], dotless_i) + word[1:])

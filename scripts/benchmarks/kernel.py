@@ -119,15 +119,15 @@ def seconds(run: Callable[[], object]) -> float:
 def compare(title: str, bitext: Bitext, genome: Genome) -> None:
     chains = genome.entries.shape[-1]
     buckets, cases = make_buckets(bitext, block_size(chains), bucket_cost(chains, steps=100_000))
-    kernel = jax.jit(score, static_argnums=2, compiler_options=compiler_options())
-    arguments = jax.device_put((genome, buckets))
+    kernel = jax.jit(score, static_argnums=(2, 3), compiler_options=compiler_options())
+    arguments = *jax.device_put((genome, buckets)), SIZES.depth, len(bitext.target.vocabulary)
     sides = {name: c_scorer(bitext, genome, flags) for name, flags in C_VARIANTS.items()}
-    errors = np.asarray(kernel(*arguments, SIZES.depth))[np.argsort(cases)[: len(bitext)]]
+    errors = np.asarray(kernel(*arguments))[np.argsort(cases)[: len(bitext)]]
     for name, run in sides.items():
         if not np.array_equal(errors, run() * ENERGY_UNIT):
             raise SystemExit(f"{title}: the kernel and C ({name}) disagree.")
 
-    sides["jax"] = lambda: kernel(*arguments, SIZES.depth).block_until_ready()
+    sides["jax"] = lambda: kernel(*arguments).block_until_ready()
     turns = [{name: seconds(run) for name, run in sides.items()} for _ in range(TURNS)]
     speed = {name: errors.size / statistics.median(turn[name] for turn in turns) / 1e6 for name in sides}
     best = max(C_VARIANTS, key=speed.__getitem__)
@@ -145,9 +145,7 @@ def main() -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # Before JAX starts its threads.
     compiler_options()
     bitext = prepare(read_corpus(arguments.corpus)).bitext
-    print(
-        f"{len(bitext)} pairs, {arguments.chains} genomes. Million sentence evaluations a second, median of {TURNS}."
-    )
+    print(f"{len(bitext)} pairs, {arguments.chains} genomes. Million sentences a second, median of {TURNS}.")
     print("\n| genomes | JAX | best scalar C | ratio |\n| --- | --- | --- | --- |")
     for share in 2, 4, 8:
         compare(

@@ -8,33 +8,41 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Bool, Int32, UInt32
+from jax.typing import DTypeLike
+from jaxtyping import Array, Bool, Int, Int32, Integer, UInt, UInt32
 
-from metla_jax.kernels.bits import PackedTable, bits_for, field, lowest_bit, pick, rows_of
-from metla_jax.kernels.reorder import distinct_keys, places
+from metla_jax.kernels.bits import PackedTable, bits_for, field, lowest_bit, narrowest
+from metla_jax.kernels.reorder import places
 from metla_jax.models.bitext import EMPTY
 from metla_jax.models.metla1.genome import INHERIT, Genome
 
 Lanes = UInt32[Array, "words sentences chains"]
+Paths = UInt[Array, "words sentences chains"]  # As narrow as they can be, since they are copied often.
 
 
-class Grammar(NamedTuple):
-    """The rules of a genome, packed for reading by shifts. Part tables are indexed by `slot`."""
+class Tables(NamedTuple):
+    """A genome, packed for reading by shifts."""
 
-    children: PackedTable
-    ranks: PackedTable
-    dictionary: PackedTable
+    markers: PackedTable  # For each word, by slot: whether it ends that part.
+    entries: PackedTable  # For each word, by dictionary.
+    children: PackedTable  # By slot.
+    ranks: PackedTable  # By slot.
+    dictionary: PackedTable  # By rule.
     parts: int
     rules: int
     depth: int
 
     @classmethod
-    def of(cls, genome: Genome, depth: int) -> "Grammar":
+    def of(cls, genome: Genome, depth: int, targets: int) -> "Tables":
         parts, rules, chains = genome.children.shape
+        markers = PackedTable.of([*genome.markers, jnp.zeros_like(genome.markers[0])], rules)
+        entries = jnp.where(genome.entries == INHERIT, genome.entries[0], genome.entries)
         return cls(
-            PackedTable.of(genome.children.reshape(-1, chains), rules),
-            PackedTable.of(genome.ranks.reshape(-1, chains), parts),
-            PackedTable.of(genome.dictionary, len(genome.entries)),
+            markers,
+            PackedTable.of(list(entries), bits_for(targets)),
+            PackedTable.of(list(genome.children.reshape(-1, chains)), bits_for(rules)),
+            PackedTable.of(list(genome.ranks.reshape(-1, chains)), bits_for(parts)),
+            PackedTable.of(list(genome.dictionary), bits_for(len(entries))),
             parts,
             rules,
             depth,
@@ -50,50 +58,57 @@ class Grammar(NamedTuple):
 
 
 def translate(
-    genome: Genome, grammar: Grammar, words: Int32[Array, "words sentences"]
-) -> tuple[Int32[Array, "items sentences chains"], UInt32[Array, "items sentences chains"]]:
+    grammar: Tables, words: Int32[Array, "words sentences"]
+) -> tuple[Int[Array, "items sentences chains"], UInt[Array, "items sentences chains"]]:
     """The target word and the place of each item: the words, then an ε for each gap between two words.
 
     Sentences are padded with EMPTY, and items that say nothing come out as EMPTY.
     """
     present = (words != EMPTY)[..., None]
-    paths = _parse(grammar, genome.markers, words)
+    paths = _parse(grammar, words)
     shared = _levels_shared_with_previous(grammar, paths, present)
     word_keys, word_rules, cut_rules = _descend(grammar, paths, shared)
     gap_keys, gap_rules, gap_speaks = _gaps(grammar, paths, shared, word_keys, cut_rules)
 
-    word_targets = _look_up(grammar, word_rules, [rows_of(table, words) for table in genome.entries])
-    gap_targets = _look_up(grammar, gap_rules, list(genome.entries[:, EMPTY]))
-    targets = jnp.where(present, word_targets, EMPTY), jnp.where(gap_speaks, gap_targets, EMPTY)[1:]
-    targets, keys = lax.optimization_barrier((targets, (word_keys, gap_keys[1:])))
-    return jnp.concatenate(targets), places(lax.optimization_barrier(distinct_keys(jnp.concatenate(keys))))
+    word_targets = grammar.entries.rows(words).read(grammar.dictionary.read(word_rules))
+    gap_targets = grammar.entries.rows(jnp.asarray(EMPTY)).read(grammar.dictionary.read(gap_rules))
+    token = jnp.int16 if grammar.entries.width < 16 else jnp.int32
+    targets = _items(
+        jnp.where(present, word_targets, EMPTY), jnp.where(gap_speaks, gap_targets, EMPTY), token
+    )
+    return targets, places(_items(word_keys, gap_keys, paths.dtype), grammar.depth * grammar.digit)
 
 
-def _parse(
-    grammar: Grammar, markers: UInt32[Array, "cuts vocabulary chains"], words: Int32[Array, "words sentences"]
-) -> Lanes:
+def _items(words: Lanes, gaps: Lanes, dtype: DTypeLike) -> Integer[Array, "items sentences chains"]:
+    both = lax.optimization_barrier((words.astype(dtype), gaps[1:].astype(dtype)))
+    return lax.optimization_barrier(jnp.concatenate(both))
+
+
+def _parse(grammar: Tables, words: Int32[Array, "words sentences"]) -> Paths:
     """A word follows the previous word's path down, until it is the marker that a phrase is waiting for."""
+    dtype = narrowest(grammar.depth * grammar.digit + 1)
 
     def read_word(previous: Array, word: Array) -> tuple[Array, Array]:
-        marks = [rows_of(table, word) for table in markers]
+        markers = grammar.markers.rows(word)
+        previous = previous.astype(jnp.uint32)
         path = rule = none = jnp.zeros_like(previous)
         for level in range(grammar.depth):
             part = field(previous, level * grammar.digit, grammar.digit)
-            is_marker = field(pick(part, [*marks, none]), rule, 1)
+            is_marker = field(markers.read(part), rule, 1)
             part += is_marker
             path |= part << (level * grammar.digit)
             previous = jnp.where(is_marker == 1, none, previous)  # It opens every phrase below.
             rule = grammar.children.read(grammar.slot(rule, part))
-        path = lax.optimization_barrier(path)
+        path = lax.optimization_barrier(path.astype(dtype))
         return path, path
 
-    markers = lax.optimization_barrier(list(markers))
-    return lax.scan(read_word, jnp.zeros((words.shape[1], markers[0].shape[1]), jnp.uint32), words)[1]
+    chains = grammar.markers.words[0].shape[-1]
+    return lax.scan(read_word, jnp.zeros((words.shape[1], chains), dtype), words)[1]
 
 
 def _levels_shared_with_previous(
-    grammar: Grammar, paths: Lanes, present: Bool[Array, "words sentences 1"]
-) -> Lanes:
+    grammar: Tables, paths: Paths, present: Bool[Array, "words sentences 1"]
+) -> Paths:
     """A mask of the digits whose phrase also holds the previous word; its top digit is where they part."""
     # Neighbours part by a step of one, which always flips the lowest bit of that digit.
     shared = (lowest_bit(paths ^ _shifted(paths, 1)) << grammar.digit) - 1
@@ -101,9 +116,10 @@ def _levels_shared_with_previous(
     return lax.optimization_barrier(jnp.where(has_previous, shared, 0))
 
 
-def _descend(grammar: Grammar, paths: Lanes, shared: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _descend(grammar: Tables, paths: Paths, shared: Paths) -> tuple[Lanes, Lanes, Lanes]:
     """Each word's sort key, the rule that translates it, and the rule that cut it from the previous word."""
     in_company = shared | lax.optimization_barrier(_shifted(shared, -1))  # A word alone goes no further.
+    paths, shared, in_company = (mask.astype(jnp.uint32) for mask in (paths, shared, in_company))
     key = rule = cut_rule = jnp.zeros_like(paths)
     for level in range(grammar.depth):
         start = level * grammar.digit
@@ -118,13 +134,13 @@ def _descend(grammar: Grammar, paths: Lanes, shared: Lanes) -> tuple[Lanes, Lane
 
 
 def _gaps(
-    grammar: Grammar, paths: Lanes, shared: Lanes, word_keys: Lanes, cut_rules: Lanes
+    grammar: Tables, paths: Paths, shared: Paths, word_keys: Lanes, cut_rules: Lanes
 ) -> tuple[Lanes, Lanes, Bool[Array, "words sentences chains"]]:
     """The key and rule of the gap before each word, and whether it speaks.
 
     The last cut in a phrase speaks for the phrase's first empty part.
     """
-    cut_bits = lax.population_count(shared)
+    cut_bits = lax.population_count(shared).astype(jnp.uint32)
     start = cut_bits - grammar.digit
     first_part = field(_spread(paths, shared, backwards=False), start, grammar.digit)
     last_part = field(_spread(paths, _shifted(shared, -1), backwards=True), start, grammar.digit)
@@ -138,7 +154,7 @@ def _gaps(
     return key, grammar.children.read(slot), is_last_cut & (empty_part < grammar.parts)
 
 
-def _spread(paths: Lanes, shared: Lanes, backwards: bool) -> Lanes:
+def _spread(paths: Paths, shared: Paths, backwards: bool) -> Paths:
     """At each level, the digit of the first word (or the last) of the phrase that holds each word."""
 
     def hand_on(digits: Array, word: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -147,11 +163,6 @@ def _spread(paths: Lanes, shared: Lanes, backwards: bool) -> Lanes:
         return digits, digits
 
     return lax.scan(hand_on, paths[0], (paths, shared), reverse=backwards)[1]
-
-
-def _look_up(grammar: Grammar, rules: Lanes, entries: list[Array]) -> Int32[Array, "words sentences chains"]:
-    own = pick(grammar.dictionary.read(rules), entries)
-    return jnp.where(own == INHERIT, entries[0], own)
 
 
 def _shifted(rows: Array, by: int) -> Array:

@@ -79,7 +79,9 @@ class Metla1:
         return Proposal(genome, self.rounds.owners[round_number], changed)
 
     def errors(self, genome: Genome) -> Int32[Array, "cases chains"]:
-        return score(genome, self.buckets, self.design.depth, _price(self.design.extra_word_cost))
+        return score(
+            genome, self.buckets, self.design.depth, self.targets, _price(self.design.extra_word_cost)
+        )
 
     def prior(self, genome: Genome) -> Int32[Array, "words chains"]:
         """A price on each marker, exception and insertion, so that the simplest grammar wins."""
@@ -98,13 +100,17 @@ class Metla1:
 
 
 def score(
-    genome: Genome, buckets: tuple[Bucket, ...], depth: int, extra_word_price: int = ENERGY_UNIT
+    genome: Genome,
+    buckets: tuple[Bucket, ...],
+    depth: int,
+    vocabulary: int,
+    extra_word_price: int = ENERGY_UNIT,
 ) -> Int32[Array, "cases chains"]:
     """The insert/delete distance of each sentence from its reference: ENERGY_UNIT for each missing word."""
-    grammar = kernel.Grammar.of(genome, depth)
+    grammar = kernel.Tables.of(genome, depth, vocabulary)
 
     def score_block(words: Array, reference: Array) -> Array:
-        targets, places = kernel.translate(genome, grammar, words)
+        targets, places = kernel.translate(grammar, words)
         shared = common_subsequence(targets, places, reference)
         said = fold_rows(
             lambda item, count: count + (targets[item] != EMPTY), len(targets), jnp.zeros_like(shared)
@@ -124,7 +130,7 @@ def make_landscape(bitext: Bitext, design: Design, buckets: tuple[Bucket, ...], 
 def _translation_pool(
     bitext: Bitext, scores: sparse.csr_array, sharpness: int
 ) -> Int32[np.ndarray, "words draws"]:
-    """The translations to propose for each word: ε, and the words of its references, the likely ones often."""
+    """The translations to propose for each word: ε, and its references' words, the likely ones often."""
     pool = np.full((scores.shape[0], _POOL_SIZE), EMPTY, np.int32)
     draws = _POOL_SIZE * 7 // 8
     quantiles = (np.arange(draws) + 0.5) / draws

@@ -1,4 +1,4 @@
-"""The METLA-1 interpreter: a recursive parser, written apart from the kernel so that each checks the other."""
+"""The METLA-1 interpreter: it shares no code with the kernel, so each checks the other."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

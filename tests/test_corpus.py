@@ -1,0 +1,70 @@
+import unicodedata
+
+import pytest
+
+from metla_jax import InputError, read_corpus
+from metla_jax.corpus.reading import read_test_set
+
+CLEAN = 'the café\tle café\n"no\tnon\n'
+PAIRS = [("the café", "le café"), ('"no', "non")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.rstrip(),
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-32"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\t\t\n\n"),
+        CLEAN.replace(" ", "\u00a0 \u200b"),
+        CLEAN.replace(" ", "\u2028"),
+        unicodedata.normalize("NFD", CLEAN),
+        "Source\tTarget\n" + CLEAN,
+        "My sentences\n\nSource\tTarget\n" + CLEAN,
+        'id\ttranslation\tsource\n1\tle café\tthe café\n2\tnon\t"no\n',
+    ],
+)
+def test_a_resaved_file_gives_the_same_pairs(write, content):
+    assert list(read_corpus(write("a.tsv", content))) == PAIRS
+
+
+def test_options(write):
+    assert list(read_corpus(write("a.tsv", CLEAN.encode("cp1252")), encoding="cp1252")) == PAIRS
+    wide = write("b.tsv", "en\tfr\tde\nyes\toui\tja\n")
+    assert list(read_corpus(wide, source="DE", target="en")) == [("ja", "yes")]
+    assert list(read_corpus(wide, source=2, target="3", reverse=True)) == [("de", "fr"), ("ja", "oui")]
+
+
+def test_an_empty_line_does_not_shift_two_aligned_files(write):
+    corpus = read_corpus(write("en", "one\n\nthree\n\n\n"), write("fr", "un\ndeux\ntrois\n"))
+    assert list(corpus) == [("one", "un"), ("three", "trois")]
+    assert [note.split(", ", 1)[1] for note in corpus.notes] == ["line 2: skipped, as it has no source"]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("", {}, "a.tsv: the file is empty"),
+        ("one,un\n", {}, "line 1: no line has two columns"),
+        ("a\tb\nc\td\te\n", {}, "line 2: there are more than two columns.*--source and --target"),
+        ("a\tb\nc\té\n".encode("cp1252"), {}, "line 2: this is not utf-8 text.*--encoding"),
+        ("a\tb\n".encode("utf-16-le"), {}, "NUL bytes"),
+        (CLEAN, {"encoding": "klingon"}, "'klingon' is not a text encoding"),
+        (CLEAN, {"source": 3}, "columns go from 1 to 2"),
+        (CLEAN, {"source": 1, "target": 1}, "two different columns"),
+        ("en\tfr\na\tb\n", {"target": "fra"}, "Did you mean 'fr'"),
+        (CLEAN, {"format": "aligned"}, "takes two files"),
+    ],
+)
+def test_a_bad_file_is_refused(write, content, options, message):
+    with pytest.raises(InputError, match=message):
+        read_corpus(write("a.tsv", content), **options)
+
+
+def test_further_columns_of_a_test_set_are_references(write):
+    cases, _ = read_test_set(write("test.tsv", "hi\tsalut\tbonjour\nno\tnon\n"))
+    assert cases == [("hi", ("salut", "bonjour")), ("no", ("non",))]

@@ -1,0 +1,42 @@
+"""Which package may import which, and what the library promises."""
+
+import ast
+
+import metla_jax
+
+BELOW = {
+    "errors": set(),
+    "corpus": {"errors"},
+    "rules": {"errors", "corpus"},
+    "evaluation": {"corpus", "rules"},
+    "kernels": set(),
+    "search": set(),
+    "models": {"corpus", "rules", "kernels", "search"},
+    "training": {"errors", "corpus", "rules", "kernels", "search", "models", "evaluation"},
+    "cli": {"errors", "corpus", "rules", "evaluation", "training"},
+}
+WITHOUT_JAX = {"errors", "corpus", "rules", "evaluation", "cli"}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module.split(".")
+
+
+def test_packages_import_only_those_below_them(root):
+    for path in (root / "metla_jax").rglob("*.py"):
+        package = path.relative_to(root / "metla_jax").parts[0].removesuffix(".py")
+        if package.startswith("__"):
+            continue
+        for top, *rest in imports(path):
+            if top == "metla_jax" and rest:
+                assert rest[0] in BELOW[package] | {package}, path
+            assert not (package in WITHOUT_JAX and top in {"jax", "optax", "jaxtyping"}), path
+
+
+def test_the_public_names():
+    assert metla_jax.__all__ == ["Corpus", "InputError", "Translator", "load", "read_corpus", "train"]
+    assert all(callable(getattr(metla_jax, name)) for name in metla_jax.__all__)
