@@ -28,6 +28,14 @@ def tidy(grammar: Grammar, sentences: Sentences) -> Grammar:
             )
             if simpler := next(filter(is_faithful, trials), None):
                 grammar, changed = simpler, True
+    while len(below := next(iter(grammar.rules.values())).parts) == 1 and grammar.depth > 1:
+        # The first rule only hands the sentence on, so the next one may do as the first.
+        shorter = Grammar(
+            {below[0]: grammar.rules[below[0]], **grammar.rules}, grammar.dictionaries, grammar.depth - 1
+        )
+        if not is_faithful(shorter):
+            break
+        grammar = shorter
     return _renamed(_merged(_without_unused(grammar, sentences)))
 
 
