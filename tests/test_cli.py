@@ -50,6 +50,14 @@ def test_evaluate(metla, sample, write, tmp_path):
     assert json.loads(metla("evaluate", alone, test, "--json").out)["baseline_dictionary"] == "own"
 
 
+def test_confidence_follows_a_tab(metla, root):
+    result = metla(
+        "translate", root / "tests/samples/run-1-metla3", "--confidence", stdin=b"The goat.\nThe yak.\n"
+    )
+    known, unknown = (float(line.split("\t")[1]) for line in result.out.splitlines())
+    assert 0 < unknown < known < 1
+
+
 def test_corpus(metla, write):
     result = metla("corpus", write("a.tsv", "a  b\tc\nlonely\t\n"), "--reverse")
     assert result.out == "c\ta b\n"
@@ -62,6 +70,7 @@ def test_corpus(metla, write):
         ("train missing.tsv -o run", "missing.tsv: there is no such file"),
         ("train empty -o run", "empty: the file is empty"),
         ("train one two -o run", "one has 1 lines, but two has 2"),
+        ("train pairs pairs -o run", "pairs: most lines have a tab"),
         ("train pairs -o run --config typo.toml", "typo.toml: there is no setting 'step'"),
         ("train pairs -o run --chains 0", "chains cannot be 0"),
         ("train pairs -o run --chains 33 --devices 2", "Use 34 chains"),

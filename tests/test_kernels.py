@@ -36,6 +36,6 @@ def test_the_common_subsequence_equals_the_table_filling_one(items, length, alph
     tokens = random.integers(0, alphabet, (items, 3, 8), np.int32)
     order = random.random(tokens.shape).argsort(0)
     reference = random.integers(0, alphabet, (length, 3), np.int32)
-    found = run_compiled(common_subsequence, tokens, jnp.uint32(order.argsort(0)), reference)
+    found = run_compiled(common_subsequence, tokens, jnp.uint32(order.argsort(0)), reference[..., None])
     outputs = np.take_along_axis(tokens, order, 0)
     assert found.tolist() == [[lcs(outputs[:, s, c], reference[:, s]) for c in range(8)] for s in range(3)]

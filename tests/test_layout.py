@@ -11,7 +11,7 @@ BELOW = {
     "evaluation": {"corpus", "rules"},
     "kernels": set(),
     "search": set(),
-    "models": {"corpus", "rules", "kernels", "search"},
+    "models": {"errors", "corpus", "rules", "kernels", "search"},
     "training": {"errors", "corpus", "rules", "kernels", "search", "models", "evaluation"},
     "cli": {"errors", "corpus", "rules", "evaluation", "training"},
 }
@@ -34,7 +34,7 @@ def test_packages_import_only_those_below_them(root):
         for top, *rest in imports(path):
             if top == "metla_jax" and rest:
                 assert rest[0] in BELOW[package] | {package}, path
-            assert not (package in WITHOUT_JAX and top in {"jax", "optax", "jaxtyping"}), path
+            assert not (package in WITHOUT_JAX and top in {"jax", "optax"}), path
 
 
 def test_the_public_names():

@@ -60,13 +60,36 @@ def test_another_seed_searches_differently(urdu, short_run):
     assert train(read_corpus(urdu / "train.tsv"), seed=4, devices=2, **SMALL).rules != load(short_run).rules
 
 
+def test_auto_keeps_metla1_for_a_lesson_and_says_why(urdu):
+    summary = train(read_corpus(urdu / "train.tsv"), chains=256, steps=4000).summary
+    assert summary["model"] == summary["settings"]["model"] == "metla1"
+    assert summary["choices"][-1] == "metla1 gets every pair right, so it is kept."
+
+
+def test_metla3_gives_a_table_of_grammars_and_the_same_rules_on_any_devices(root, tmp_path):
+    corpus = read_corpus(root / "corpora/spanish/train.tsv")
+    translator = train(corpus, tmp_path, steps=1500, devices=2, metla3={"distil_steps": 200})
+    assert translator.summary["model"] == "metla3"
+    assert translator.translate("The goat has a hat.") == "La cabra tiene un sombrero."
+    table = translator.summary["grammars"]
+    for row in table:
+        smaller = load(tmp_path / row["file"])
+        assert row["error"] == sum(indel(words(smaller.translate(s)), words(t)) for s, t in corpus)
+    assert table[0]["size"] > table[-1]["size"] and table[0]["error"] < table[-1]["error"]
+    assert train(corpus, config=tmp_path / "summary.json", devices=1).rules == translator.rules
+
+
+def test_metla3_learns_from_one_pair_of_words():
+    assert train([("yes", "oui")], model="metla3", chains=16, steps=50).translate("Yes!") == "Oui!"
+
+
 def test_long_sentences_are_learned_whole_or_reported():
     def pair(length):
         return " ".join(f"s{n}" for n in range(length)), " ".join(f"s{n}" for n in range(length - 1)) + " end"
 
     translator = train([pair(70), ("s69", "end"), pair(201), ("?", "!")], model="metla1", chains=16, steps=2)
     assert translator.translate(pair(70)[0]) == pair(70)[1]
-    too_long, no_words = translator.summary["corpus"]["skipped"]
+    too_long, no_words = translator.summary["corpus"]["notes"]
     assert "line 3: skipped, as it has 201 words and the limit is 200" in too_long
     assert "line 4: skipped" in no_words
 

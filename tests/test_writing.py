@@ -21,6 +21,8 @@ def translator(pairs, **entries):
         ("(3.5 or -2,000) at 10:30...", ["(", "3.5", "or", "-2,000", ")", "at", "10:30", "..."]),
         ("a@b.org, 50% #1", ["a@b.org", ",", "50%", "#1"]),
         ("می‌خواهم विद्यालय।", ["می‌خواهم", "विद्यालय", "।"]),
+        ("ma' ka'a, dogs’", ["ma'", "ka'a", ",", "dogs’"]),
+        ("say 'no' now", ["say", "'", "no", "'", "now"]),
         ("好，走。", ["好", "，", "走", "。"]),
     ],
 )
@@ -36,6 +38,10 @@ def test_tokens(text, tokens):
         ("HERE!", "Aquí!"),
         ("Here, McLeod has 3.50 (not 007).", "Aquí, McLeod has 3.50 (not 007)."),
         ('Say "here" now', 'Say "aquí" now'),
+        ('"Here?"', '"¿Aquí?"'),
+        ("- Here? 🙂", "- ¿Aquí? 🙂"),
+        ("Here? Mr. Li is here. Here?", "¿Aquí? Mr. Li is aquí. ¿Aquí?"),
+        ("„Tom“ is »here«, 10 - 12, pre- and post-war", "„Tom“ is »aquí«, 10 - 12, pre- and post-war"),
         ("", ""),
         ("?!", "?!"),
     ],
@@ -59,4 +65,15 @@ def test_turkish_i():
 
 def test_target_words_keep_the_capitals_that_belong_to_them():
     pairs = [("Tom sleeps.", "Tom schläft."), ("The dog.", "Der Hund."), ("Dog!", "Hund!"), ("It.", "DNA.")]
-    assert prepare(as_corpus(pairs)).bitext.target.vocabulary == ("", "Tom", "schläft", "der", "Hund", "DNA")
+    pairs += [("In London.", "Londres."), ("A dog.", "A Hund."), ("Ann's.", "Ann.")]
+    assert prepare(as_corpus(pairs)).bitext.target.vocabulary == (
+        "",
+        "Tom",
+        "schläft",
+        "der",
+        "Hund",
+        "DNA",
+        "Londres",
+        "a",
+        "Ann",
+    )

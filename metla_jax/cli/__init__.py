@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import sys
 from typing import Annotated
 
@@ -41,6 +42,9 @@ class _ToStandardError(logging.Handler):
 
 
 def main() -> None:
+    if sys.stdin is None or sys.stdout is None:
+        print("metla: standard input or output is closed", file=sys.stderr)
+        sys.exit(BAD_INPUT)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -51,4 +55,8 @@ def main() -> None:
         app(prog_name="metla")
     except InputError as error:
         print(f"metla: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except OSError as error:  # Such as a full disk under standard output, or a name that is too long.
+        print(f"metla: {error.filename or 'input or output'}: {error.strerror}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python fails again as it flushes.
         sys.exit(BAD_INPUT)

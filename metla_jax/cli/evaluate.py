@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from metla_jax import load
-from metla_jax.cli.options import Encoding, Grammar, TargetFile, tell
+from metla_jax.cli.options import Encoding, Grammar, Reverse, Source, Target, TargetFile, tell
 from metla_jax.corpus.reading import read_test_set
 from metla_jax.rules.translator import rules_file, word_for_word
 from metla_jax.training.folder import BASELINE_FILE
@@ -22,12 +22,17 @@ def evaluate(
     target_file: TargetFile = None,
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
     encoding: Encoding = None,
+    source: Source = None,
+    target: Target = None,
+    reverse: Reverse = False,
 ) -> None:
     """Score a grammar on test pairs, beside a word-for-word baseline."""
     from metla_jax.evaluation import Scorer
 
     translator = load(grammar)
-    cases, notes = read_test_set(test, target_file, encoding)
+    cases, notes = read_test_set(
+        test, target_file, encoding=encoding, source=source, target=target, reverse=reverse
+    )
     tell(notes)
     baseline_file = rules_file(grammar).with_name(BASELINE_FILE)
     baseline = load(baseline_file) if baseline_file.exists() else word_for_word(translator)

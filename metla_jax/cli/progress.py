@@ -29,8 +29,9 @@ class _Lines:
 
     def __call__(self, now: "Progress") -> None:
         tenths = int(now.fraction * 10 + 1e-6)
-        if tenths > self._tenths:
-            self._tenths = tenths
+        is_new = tenths > self._tenths
+        self._tenths = tenths  # It falls back when the next search begins.
+        if is_new:
             print(f"{now.fraction:4.0%}  step {now.step:,}, {_describe(now)}", file=sys.stderr)
 
 

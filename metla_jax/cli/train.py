@@ -12,7 +12,7 @@ def train(
     path: CorpusFile,
     output: Annotated[Path, Option("--output", "-o", metavar="RUN", help="The folder for the result.")],
     target_file: TargetFile = None,
-    model: Annotated[str | None, Option(help="auto (the default) or metla1.")] = None,
+    model: Annotated[str | None, Option(help="auto (the default), metla1 or metla3.")] = None,
     search: Annotated[str | None, Option(help="The optimiser: anneal.")] = None,
     chains: Annotated[int | None, Option(help="How many grammars are searched side by side.")] = None,
     steps: Annotated[int | None, Option(help="Proposals and acceptances in every chain.")] = None,
@@ -55,4 +55,9 @@ def train(
         f"{summary['exact']:,} of {summary['pairs']:,} training pairs come out exactly, "
         f"with {summary['error']:,} words to insert or delete in all ({summary['seconds']:.0f} s)."
     )
+    if len(summary["grammars"]) > 1:
+        print(f"\n{'size':>8} {'error':>8} {'exact':>8}   file")
+        for row in summary["grammars"]:
+            print(f"{row['size']:8,} {row['error']:8,} {row['exact']:8,}   {output / row['file']}")
+        print()
     print(f"The rules are in {output / RULES_FILE}.")

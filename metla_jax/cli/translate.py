@@ -3,9 +3,9 @@ import sys
 from pathlib import Path
 from typing import Annotated, cast
 
-from typer import Argument
+from typer import Argument, Option
 
-from metla_jax import load
+from metla_jax import InputError, load
 from metla_jax.cli.options import Encoding, Grammar, tell
 from metla_jax.corpus.text import read_lines, stream_lines
 
@@ -15,6 +15,9 @@ def translate(
     file: Annotated[
         Path | None, Argument(metavar="[FILE]", help="One sentence on each line. By default, standard input.")
     ] = None,
+    confidence: Annotated[
+        bool, Option("--confidence", help="Add a tab and a figure from 0 to 1 to each line.")
+    ] = False,
     encoding: Encoding = None,
 ) -> None:
     """Translate sentences: one line out for each line in."""
@@ -23,7 +26,12 @@ def translate(
         if sys.stdin.isatty():
             tell(["Type a sentence and press Enter. Ctrl-D ends."])
         lines = stream_lines(cast(io.BufferedReader, sys.stdin.buffer), "standard input", encoding)
+    elif " " in str(file) and not file.exists():
+        raise InputError(
+            "there is no such file", "To translate a sentence, send it to standard input.", file=file
+        )
     else:
         lines = iter(read_lines(file, encoding))
     for line in lines:
-        print(translator.translate(line), flush=True)
+        text, trust = translator.translate_with_confidence(line)
+        print(f"{text}\t{trust:.6f}" if confidence else text, flush=True)

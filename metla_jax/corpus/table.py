@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from metla_jax.corpus.languages import is_language_name
 from metla_jax.corpus.text import PathLike, normalise, read_lines
 from metla_jax.errors import InputError, suggest
 
@@ -9,7 +10,8 @@ Column = str | int | None
 
 _SOURCE_TITLES = frozenset({"source", "src", "original", "source text", "source sentence"})
 _TARGET_TITLES = frozenset({"target", "tgt", "trg", "translation", "reference", "target text"})
-_ID_TITLES = frozenset({"id", "#", "no", "no.", "number"})
+_ID_TITLES = frozenset({"id", "#", "no.", "number"})
+_COMMENT_TITLES = frozenset({"note", "notes", "comment", "comments"})
 
 
 class Row(NamedTuple):
@@ -38,7 +40,13 @@ class Table(NamedTuple):
         """The source column, and the columns that could be its translation."""
         chosen_source = self.titled(_SOURCE_TITLES) if source is None else self._find(source, "--source")
         chosen_target = None if target is None else self._find(target, "--target")
-        taken = {chosen_source, chosen_target, self.titled(_ID_TITLES)}
+        taken = {
+            chosen_source,
+            chosen_target,
+            self.titled(_ID_TITLES),
+            self.titled(_COMMENT_TITLES),
+            self._numbering(),
+        }
         filled = {column for row in self.rows for column, cell in enumerate(row.cells) if cell}
         others = sorted(filled - taken)
         if chosen_source is None and others:
@@ -48,6 +56,10 @@ class Table(NamedTuple):
             cause = "a source and a target need two different columns of text"
             raise InputError(cause, "Check the file, --source and --target.", file=self.name)
         return chosen_source, targets
+
+    def _numbering(self) -> int | None:
+        """The first of three or more columns, if it only numbers the rows."""
+        return 0 if self.width > 2 and all(row.cells[0].isdecimal() for row in self.rows) else None
 
     def _find(self, column: str | int, option: str) -> int:
         if not _is_name(column):
@@ -63,10 +75,10 @@ class Table(NamedTuple):
 
 
 def read_table(path: PathLike, encoding: str | None, named: tuple[Column, ...] = ()) -> Table:
-    """Tab-separated text. Quotes mean nothing, so an open quote cannot swallow the rows below."""
+    """Tab-separated text. A quote never spans cells, so an open one cannot swallow the rows below."""
     rows = []
     for line, text in enumerate(read_lines(path, encoding), start=1):
-        cells = [normalise(cell) for cell in text.split("\t")]
+        cells = [normalise(_unquoted(cell)) for cell in text.split("\t")]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -79,9 +91,19 @@ def read_table(path: PathLike, encoding: str | None, named: tuple[Column, ...] =
 
     first = next(index for index, row in enumerate(rows) if len(row.cells) > 1)
     titles = {cell.casefold() for cell in rows[first].cells}
-    if any(map(_is_name, named)) or (titles & _SOURCE_TITLES and titles & _TARGET_TITLES):
+    sides = [title for title in titles if title in _SOURCE_TITLES | _TARGET_TITLES or is_language_name(title)]
+    if any(map(_is_name, named)) or len(sides) > 1:
+        if len(rows) == 1:
+            raise InputError("the file has only a header", "Write sentence pairs below it.", file=path)
         return Table(str(path), rows[first], rows[:first] + rows[first + 1 :])
     return Table(str(path), None, rows)
+
+
+def _unquoted(cell: str) -> str:
+    """Undoes a spreadsheet's quoting, where a doubled quote shows that it is one."""
+    inside = cell[1:-1]
+    is_quoted = cell[:1] == cell[-1:] == '"' and '""' in inside and '"' not in inside.replace('""', "")
+    return inside.replace('""', '"') if is_quoted else cell
 
 
 def _is_name(column: Column) -> bool:

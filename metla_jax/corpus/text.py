@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
+from metla_jax.corpus.pieces import is_unspaced
 from metla_jax.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -20,12 +21,16 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad]")  # ZWJ and ZWNJ are spelling, so they stay.
+_INVISIBLE = re.compile(
+    "[\ufeff\u2060\u00ad\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069]"
+)  # ZWJ and ZWNJ are spelling, so they stay.
 _SAVE_AS_UTF8 = "Save it as UTF-8 text, or, for sentences, name its encoding with --encoding."
 
 
 def normalise(text: str) -> str:
     """NFC, with single spaces and no invisible characters."""
+    if "\u200b" in text:  # Khmer and Thai part their words with it. Elsewhere it is debris.
+        text = text.replace("\u200b", " " if is_unspaced(text) else "")
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
 
 
@@ -46,7 +51,7 @@ def write_new(path: PathLike, text: str) -> None:
     """Writes UTF-8 to a new file. Refuses to replace one, since it may hold someone's edits."""
     try:
         with Path(path).open("xb") as file:
-            file.write(text.encode())
+            file.write(text.encode(errors="replace"))
     except FileExistsError:
         raise InputError("this file exists already", "Choose another name.", file=path) from None
     except OSError as error:
@@ -59,11 +64,13 @@ def read_lines(path: PathLike, encoding: str | None = None) -> list[str]:
 
 def stream_lines(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[str]:
     """Lines as they arrive, so that a person at a terminal gets each answer at once."""
-    if encoding or _marked_encoding(stream.peek(4)) not in (None, "utf-8"):
+    encoding = _marked_encoding(stream.peek(4)) or encoding
+    if encoding and re.search("16|32", encoding):  # A byte 10 need not be a line feed there.
         yield from split_lines(decode(stream.read(), name, encoding))
         return
     for number, line in enumerate(stream, start=1):
-        yield from split_lines(decode(line, name, first_line=number))
+        ended = line if number == 1 or line.endswith(b"\n") else line + b"\n"
+        yield from split_lines(decode(ended, name, encoding, first_line=number))
 
 
 def split_lines(text: str) -> list[str]:

@@ -11,23 +11,49 @@ _MARK = r"[\p{P}--[%‰#@&*_/\\]]"
 _ALWAYS_APART = r"[—–…\u3001-\u3003\u3008-\u3011\uff01\uff08\uff09\uff0c\uff1a\uff1b\uff1f]"
 _INSIDE = rf"[^\s{_ALWAYS_APART}]"
 _EDGE = rf"[{_INSIDE}--{_MARK}]"
+_WORD = rf"{_EDGE}(?:{_INSIDE}*{_EDGE})?(?:-(?!\S))?"
 _SIGN = r"(?:(?<!\S)[-.](?=\d))?"
-_TOKEN = regex.compile(rf"{_SIGN}{_EDGE}(?:{_INSIDE}*{_EDGE})?|\.{{2,}}|\S", regex.VERSION1)
+_TOKEN = regex.compile(rf"{_SIGN}{_WORD}|\.{{2,}}|\S", regex.VERSION1)
+_TOKEN_WITH_APOSTROPHES = regex.compile(rf"['’]?{_SIGN}{_WORD}['’]?|\.{{2,}}|\S", regex.VERSION1)
+_OPENS_QUOTATION = regex.compile(r"‘|(?<![\w'])'(?=\w.{0,500}[\w\p{P}]'(?!\w))")
 _IS_MARK = regex.compile(rf"{_MARK}+", regex.VERSION1)
-_IS_FINAL = regex.compile(r"[\p{Sentence_Terminal}…\u037e]+")
+_FINAL = r"[\p{Sentence_Terminal}…;:།]"
+_IS_FINAL = regex.compile(rf"{_FINAL}+")
 _OPENERS = ("¿", "¡")
+
+_BULLET = regex.compile(r"(?:[-–—•*]|\d{1,3}[.)]) (?=.*\w)")
+_ORNAMENT = regex.compile(rf"(?<={_FINAL})(?: ?\p{{Extended_Pictographic}}[\p{{M}}\p{{Sk}}\u200d]*)+$")
+BRACKETS = {
+    '"': '"',
+    "'": "'",
+    "“": "”",
+    "„": "“",
+    "‘": "’",
+    "«": "»",
+    "»": "«",
+    "(": ")",
+    "[": "]",
+    "「": "」",
+}
+# After a full stop, a short capitalised word is more likely an abbreviation, as in Mr. Smith.
+_NEXT_SENTENCE = regex.compile(
+    r"(?<=[\p{Sentence_Terminal}--.]|\b(?:\p{Ll}\w+|\w{4,})\.) (?=[¿¡]?[\p{Lu}\p{Lo}])", regex.VERSION1
+)
 
 
 class Sentence(NamedTuple):
-    """Tokens, with the marks that open and end the sentence set apart."""
+    """Tokens, with what stands around the sentence set apart."""
 
-    opening: tuple[str, ...]
     words: tuple[str, ...]
+    opening: tuple[str, ...]  # Such as ¿.
     ending: tuple[str, ...]
+    before: str  # A bullet, or a quotation mark that encloses it all: these are copied.
+    after: str
 
 
 def tokenise(text: str) -> list[str]:
-    return _TOKEN.findall(text)
+    """An apostrophe at a word's edge is a letter, as in Mayan ma', unless such marks enclose a quotation."""
+    return (_TOKEN if _OPENS_QUOTATION.search(text) else _TOKEN_WITH_APOSTROPHES).findall(text)
 
 
 def is_mark(token: str) -> bool:
@@ -35,13 +61,33 @@ def is_mark(token: str) -> bool:
 
 
 def split_sentence(text: str) -> Sentence:
+    before, text, after = _unwrap(text)
     tokens = tuple(tokenise(text))
     start, end = 0, len(tokens)
     while end > 0 and _IS_FINAL.fullmatch(tokens[end - 1]):
         end -= 1
     while start < end and tokens[start] in _OPENERS:
         start += 1
-    return Sentence(tokens[:start], tokens[start:end], tokens[end:])
+    return Sentence(tokens[start:end], tokens[:start], tokens[end:], before, after)
+
+
+def is_question(sentence: Sentence) -> bool:
+    return any(mark in "?？؟՞፧" for mark in sentence.ending)
+
+
+def split_line(text: str) -> list[str]:
+    """The sentences of a line. A line that is one quotation stays whole."""
+    return [text] if _unwrap(text)[2].strip()[:1] in BRACKETS.values() else _NEXT_SENTENCE.split(text)
+
+
+def _unwrap(text: str) -> tuple[str, str, str]:
+    bullet, ornament = _BULLET.match(text), _ORNAMENT.search(text)
+    start, end = bullet.end() if bullet else 0, ornament.start() if ornament else len(text)
+    inside = text[start + 1 : end - 1]
+    if inside and BRACKETS.get(text[start]) == text[end - 1] and text[end - 1] not in inside:
+        start += 1 + inside.startswith(" ")
+        end -= 1 + inside.endswith(" ")
+    return text[:start], text[start:end], text[end:]
 
 
 def fold(word: str, dotless_i: bool = False) -> str:
@@ -52,7 +98,9 @@ def fold(word: str, dotless_i: bool = False) -> str:
 
 
 def capitalise(text: str, dotless_i: bool = False) -> str:
-    """Raises the first letter, unless a digit comes before it."""
+    """Raises the first letter, unless a digit comes first or the word has a capital inside, like iPhone."""
+    if regex.match(r"\W*\p{Ll}+\p{Lu}", text):
+        return text
     for index, letter in enumerate(text):
         if letter.isalnum():
             return text[:index] + ("İ" if dotless_i and letter == "i" else letter.title()) + text[index + 1 :]

@@ -3,14 +3,18 @@
 import functools
 import operator
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 from jaxtyping import Array, Integer, Shaped, UInt, UInt32
 
 WORD_BITS = 32
 _LONGEST_UNROLL = 48  # Past this, compile time grows faster than the loop overhead shrinks.
+
+Data = Array | np.ndarray  # Built on the host, and traced in a kernel.
+Total = TypeVar("Total")
 
 
 def bits_for(count: int) -> int:
@@ -41,14 +45,30 @@ def pick(index: Integer[Array, "..."], options: Sequence[Array]) -> Array:
     return chosen
 
 
-def rows_of(table: Shaped[Array, "rows chains"], index: Integer[Array, "*at"]) -> Shaped[Array, "*at chains"]:
+def rows_of(table: Shaped[Data, "rows chains"], index: Integer[Data, "*at"]) -> Shaped[Array, "*at chains"]:
     """`table[index]`, copied out once: a loop with the gather fused into it is not vectorised."""
     return lax.optimization_barrier(
-        table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+        jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
     )
 
 
-def fold_rows(step: Callable[[Array, Array], Array], rows: int, start: Array) -> Array:
+def look_up(table: Shaped[Data, "entries"], index: Integer[Array, "*lanes"]) -> Shaped[Array, "*lanes"]:
+    """A true gather, with its own index in every lane. It costs as much as a hundred bit operations."""
+    return rows_of(table[:, None], lax.optimization_barrier(index.ravel())).reshape(index.shape)
+
+
+def to_lanes(shared: Shaped[Array, "*rows sentences"], chains: int) -> Shaped[Array, "*rows lanes"]:
+    """Repeats each sentence's value for every chain, along one merged axis."""
+    repeated = jnp.broadcast_to(lax.optimization_barrier(shared)[..., None], (*shared.shape, chains))
+    return lax.optimization_barrier(repeated).reshape(*shared.shape[:-1], -1)
+
+
+def shifted(rows: Array, by: int) -> Array:
+    """Row i holds row i - `by`, or zeros where there is none."""
+    return lax.pad(rows, jnp.zeros((), rows.dtype), [(by, -by, 0)] + [(0, 0, 0)] * (rows.ndim - 1))
+
+
+def fold_rows(step: Callable[[Array, Total], Total], rows: int, start: Total) -> Total:
     """`total = step(row, total)` for each row, unrolled so that the total stays in a register.
 
     XLA's own reductions over a leading axis are not vectorised across chains on a CPU.

@@ -17,3 +17,28 @@ def places(keys: UInt[Array, "items *lanes"], key_bits: int) -> UInt[Array, "ite
     return fold_rows(
         lambda other, count: count + (distinct[other] < distinct), items, jnp.zeros(keys.shape, unsigned)
     )
+
+
+def starts_after_swaps(
+    boundaries: UInt[Array, "words lanes"], lengths: UInt[Array, "words lanes"]
+) -> UInt[Array, "words lanes"]:
+    """Where each word's output starts, if phrases are cut at their highest boundary and swapped at odd ones.
+
+    Boundary i is on the left of word i. Two words part at the highest boundary between them, so that one
+    alone settles their order, and no recursion is needed.
+    """
+    count = len(lengths)
+    position = lax.broadcasted_iota(jnp.int16, lengths.shape, 0)
+    none = jnp.zeros_like(lengths)
+
+    def look_right(other: Array, seen: tuple[Array, Array]) -> tuple[Array, Array]:
+        highest = jnp.where(position < other, jnp.maximum(seen[0], boundaries[other]), 0)
+        return highest, seen[1] + (highest & 1) * lengths[other]
+
+    def look_left(step: Array, seen: tuple[Array, Array]) -> tuple[Array, Array]:
+        other = count - 2 - step
+        highest = jnp.where(position > other, jnp.maximum(seen[0], boundaries[other + 1]), 0)
+        return highest, jnp.where((position > other) & (highest & 1 == 0), seen[1] + lengths[other], seen[1])
+
+    _, from_right = fold_rows(look_right, count, (none, none))
+    return fold_rows(look_left, count - 1, (none, from_right))[1]

@@ -9,7 +9,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Int, Int32
 
-from metla_jax.models.bitext import EMPTY, Bitext, Ids
+from metla_jax.models.bitext import EMPTY, Bitext
 
 NO_WORD = -1  # Pads references, and equals no output.
 
@@ -19,29 +19,51 @@ class Bucket(NamedTuple):
     references: Int32[Array | np.ndarray, "blocks length sentences"]
 
 
+class Layout(NamedTuple):
+    """For each bucket, the number of the sentence in each place; one past the last where it is padding."""
+
+    buckets: tuple[Int[np.ndarray, "blocks sentences"], ...]
+
+    @classmethod
+    def of(cls, lengths: Sequence[int], block_size: int, bucket_cost: int) -> "Layout":
+        """A block holds about `block_size` words. Another bucket must save `bucket_cost` words of padding."""
+        sizes = np.array(lengths)
+        buckets, shorter = [], 0
+        for width in _widths(sizes, bucket_cost):
+            members = np.flatnonzero((shorter < sizes) & (sizes <= width))
+            blocks = min(len(members), -(-len(members) * width // block_size))
+            places = np.pad(members, (0, -len(members) % blocks), constant_values=len(sizes))
+            buckets.append(places.reshape(blocks, -1))
+            shorter = width
+        return cls(tuple(buckets))
+
+    @property
+    def cases(self) -> Int[np.ndarray, "cases"]:
+        return np.concatenate([places.ravel() for places in self.buckets])
+
+    def pad(
+        self, rows: Sequence[Sequence[int] | np.ndarray], filler: int, dtype: type = np.int32
+    ) -> list[np.ndarray]:
+        """For each bucket, an array of [block, position, sentence, ...] from a row for each sentence."""
+        arrays = []
+        for places in self.buckets:
+            present = [(at, rows[number]) for at, number in np.ndenumerate(places) if number < len(rows)]
+            width = max(2, *(len(row) for _, row in present))
+            padded: np.ndarray = np.full(
+                (len(places), width, places.shape[1], *np.shape(rows[0])[1:]), filler, dtype
+            )
+            for (block, sentence), row in present:
+                padded[block, : len(row), sentence] = row
+            arrays.append(padded)
+        return arrays
+
+
 def make_buckets(
     bitext: Bitext, block_size: int, bucket_cost: int
 ) -> tuple[tuple[Bucket, ...], Int[np.ndarray, "cases"]]:
-    """The buckets, and the number of the sentence in each of their places; `len(bitext)` where it is padding.
-
-    A block holds about `block_size` words. Another bucket is made if it saves `bucket_cost` words of padding.
-    """
-    lengths = np.array([len(words) for words in bitext.source.sentences])
-    buckets, cases = [], []
-    shorter = 0
-    for width in _widths(lengths, bucket_cost):
-        members = np.flatnonzero((shorter < lengths) & (lengths <= width))
-        blocks = min(len(members), -(-len(members) * width // block_size))
-        places = np.pad(members, (0, -len(members) % blocks), constant_values=len(bitext))
-        buckets.append(
-            Bucket(
-                _pad(bitext.source.sentences, places, EMPTY, blocks),
-                _pad(bitext.target.sentences, places, NO_WORD, blocks),
-            )
-        )
-        cases.append(places)
-        shorter = width
-    return tuple(buckets), np.concatenate(cases)
+    layout = Layout.of([len(words) for words in bitext.source.sentences], block_size, bucket_cost)
+    sides = layout.pad(bitext.source.sentences, EMPTY), layout.pad(bitext.target.sentences, NO_WORD)
+    return tuple(map(Bucket, *sides)), layout.cases
 
 
 def map_blocks(score: Callable[..., Array], buckets: Sequence[tuple]) -> Int32[Array, "cases chains"]:
@@ -64,12 +86,3 @@ def _widths(lengths: Int[np.ndarray, "sentences"], bucket_cost: int) -> tuple[in
         return min(options, default=(0.0, ()))
 
     return cheapest(0)[1]
-
-
-def _pad(
-    sentences: Sequence[Ids], places: Int[np.ndarray, "places"], filler: int, blocks: int
-) -> Int32[np.ndarray, "blocks words sentences"]:
-    rows = [sentences[place] if place < len(sentences) else () for place in places]
-    width = max(2, *map(len, rows))
-    padded = np.array([[*row, *[filler] * (width - len(row))] for row in rows], np.int32)
-    return np.ascontiguousarray(padded.reshape(blocks, -1, width).swapaxes(1, 2))

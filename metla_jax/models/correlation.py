@@ -1,25 +1,37 @@
 """The correlation dictionary (Juola 1995, §33): Dice's coefficient between source and target words."""
 
 import numpy as np
-from jaxtyping import Int32
+from jaxtyping import Float, Int32
 from scipy import sparse
 
-from metla_jax.models.bitext import Bitext
+from metla_jax.models.bitext import Bitext, Side
 
-_SAME_SPELLING_BONUS = 1e-6  # Only breaks ties, so that a name or number seen once stands for itself.
+_TIE_BREAK = 1e-7  # Smaller than any real difference between two coefficients that matters.
 
 
 def dice(bitext: Bitext) -> sparse.csr_array:
-    """Twice the number of pairs that hold both words, over the sum of the numbers that hold each."""
+    """Twice the number of pairs that hold both words, over the sum of the numbers that hold each.
+
+    Words seen once tie. Then the same spelling wins, and next the nearest place in the sentence.
+    """
     source, target = bitext.source.incidence, bitext.target.incidence
     together = (source @ target.T).tocoo()
-    scores = 2 * together.data / (source.sum(1)[together.row] + target.sum(1)[together.col])
-    spellings = (
-        np.array(bitext.source.vocabulary, object),
-        np.array([w.lower() for w in bitext.target.vocabulary], object),
-    )
-    scores += _SAME_SPELLING_BONUS * (spellings[0][together.row] == spellings[1][together.col])
-    return sparse.csr_array((scores, (together.row, together.col)), together.shape)
+    rows, columns = together.row, together.col
+    scores = 2 * together.data / (source.sum(1)[rows] + target.sum(1)[columns])
+    spellings = [
+        np.array([word.lower() for word in side.vocabulary], object)
+        for side in (bitext.source, bitext.target)
+    ]
+    is_same = spellings[0][rows] == spellings[1][columns]
+    distance = np.abs(_mean_places(bitext.source)[rows] - _mean_places(bitext.target)[columns])
+    return sparse.csr_array((scores + _TIE_BREAK * (is_same - distance), (rows, columns)), together.shape)
+
+
+def _mean_places(side: Side) -> Float[np.ndarray, "words"]:
+    """From 0 at the start of a sentence to 1 at its end."""
+    words = np.concatenate(side.sentences)
+    places = np.concatenate([(np.arange(len(sentence)) + 0.5) / len(sentence) for sentence in side.sentences])
+    return np.bincount(words, places) / np.maximum(np.bincount(words), 1)
 
 
 def best_matches(scores: sparse.csr_array) -> Int32[np.ndarray, "words"]:

@@ -15,8 +15,8 @@ class Rounds(NamedTuple):
     changed: Bool[Array | np.ndarray, "rounds words"]
 
 
-def make_rounds(source: Side, cases: Int[np.ndarray, "cases"], count: int) -> Rounds:
-    """At least `count` maximal sets of words without a common sentence, and enough for every word to move.
+def make_rounds(source: Side, cases: Int[np.ndarray, "cases"], count: int, most: int | None = None) -> Rounds:
+    """At least `count` sets of at most `most` words without a common sentence, and enough for all to move.
 
     Each round takes first the words that are furthest behind their share, which grows with their frequency.
     """
@@ -27,11 +27,14 @@ def make_rounds(source: Side, cases: Int[np.ndarray, "cases"], count: int) -> Ro
     turns = np.zeros(len(source.vocabulary))
     changed = [np.arange(len(turns)) == EMPTY]
     while len(changed) <= count or not turns[1:].all():
-        chosen, taken = np.zeros(len(turns), bool), 0
+        chosen, taken, room = np.zeros(len(turns), bool), 0, most or len(turns)
         for word in np.lexsort((-share, turns / share)).tolist():
             if word != EMPTY and not taken & sentence_sets[word]:
                 taken |= sentence_sets[word]
                 chosen[word] = True
+                room -= 1
+                if room == 0:
+                    break
         turns += chosen
         changed.append(chosen)
     owners = np.array([(chosen * np.arange(len(turns))) @ incidence for chosen in changed], np.int32)

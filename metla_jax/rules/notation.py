@@ -1,40 +1,51 @@
 """The words, signs and sections of a rules file, whatever its model."""
 
-import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from metla_jax.corpus.text import normalise, split_lines
-from metla_jax.errors import InputError
+from metla_jax.corpus.tokens import tokenise
+from metla_jax.errors import InputError, suggest
 
 FORMAT_NAME = "metla-rules"
 FORMAT_VERSION = 1
 ARROW = "->"
 NOTHING = "ε"
+UNKNOWN_CONFIDENCE = 0.1  # In a word that is copied, as the rules do not know it.
 
-_BARE = r'(?:(?!->)[^\s{}\[\]"#→])+'
+_BARE = r'(?!#)(?:(?!->)[^\s{}\[\]"→])+'
 _TOKEN = re.compile(
     rf'(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<sign>->|[→{{}}\[\]])|(?P<bare>{_BARE})|(?P<rest>[#"].*)'
 )
 _IS_BARE = re.compile(_BARE)
+_CONFIDENCE = re.compile(r"~[\d.]+")
 
 
 class Token(NamedTuple):
     text: str
-    kind: str  # "sign", "bare" or "quoted". Only a quoted token is certain to be a word.
+    kind: str  # "sign", "confidence", "bare" or "quoted". Only a quoted token is certain to be a word.
 
 
 def quote(word: str, reserved: Iterable[str] = ()) -> str:
     """The word as it stands in a rules file: bare where that cannot be misread."""
-    if _IS_BARE.fullmatch(word) and word != NOTHING and word not in reserved:
+    if (
+        _IS_BARE.fullmatch(word)
+        and word != NOTHING
+        and word not in reserved
+        and not _CONFIDENCE.fullmatch(word)
+    ):
         return word
-    return json.dumps(word, ensure_ascii=False)
+    return '"' + re.sub(r'(["\\])', r"\\\1", word) + '"'
 
 
 def phrase(words: Iterable[str], reserved: Iterable[str] = ()) -> str:
     return " ".join(quote(word, reserved) for word in words) or NOTHING
+
+
+def format_confidence(text: str, confidence: float) -> str:
+    return text if confidence == 1 else f"{text:32} ~{confidence:g}"
 
 
 def aligned(rows: Iterable[tuple[str, str]]) -> list[str]:
@@ -85,7 +96,9 @@ class Line:
             raise self.unexpected("the end of the line", example)
 
     def at_word(self, reserved: Iterable[str] = ()) -> bool:
-        return not self.done and self.tokens[self.position].kind != "sign" and not self.at(*reserved)
+        return (
+            not self.done and self.tokens[self.position].kind in ("bare", "quoted") and not self.at(*reserved)
+        )
 
     def word(self, wanted: str, example: str, reserved: Iterable[str] = ()) -> str:
         if not self.at_word(reserved):
@@ -97,6 +110,10 @@ class Line:
         """The words up to the next sign or reserved word."""
         start = self.position
         while self.at_word(reserved):
+            if self.at(NOTHING):
+                raise self.error(
+                    f"{NOTHING} stands among words", f'Remove it, or write the letter as "{NOTHING}".'
+                )
             self.position += 1
         return tuple(token.text for token in self.tokens[start : self.position])
 
@@ -107,6 +124,30 @@ class Line:
         if not self.at_word(reserved):
             raise self.unexpected(f"a word, or {NOTHING} for nothing", example)
         return self.words(reserved)
+
+    def source_word(self, word: str, fold: Callable[[str], str]) -> str:
+        """The form under which a word from this line is looked up."""
+        tokens = tokenise(word)
+        if len(tokens) > 1:
+            cause = f"'{word}' could never match, as sentences are split into {' + '.join(tokens)}"
+            raise self.error(cause, "Write one word, without punctuation.")
+        return fold(word)
+
+    def choice(self, *choices: str) -> str:
+        found = "" if self.done else self.tokens[self.position].text
+        if not (found in choices and self.accept(found)):
+            raise self.error(f"'{found}' means nothing here", suggest(found, choices))
+        return found
+
+    def confidence(self) -> float:
+        """The figure that comes next, or 1 if none does."""
+        if self.done or self.tokens[self.position].kind != "confidence":
+            return 1.0
+        text = self.tokens[self.position].text[1:]
+        if not re.fullmatch(r"0?\.\d+|0|1(\.0*)?", text):
+            raise self.unexpected("a confidence from ~0 to ~1", "~0.8")
+        self.position += 1
+        return float(text)
 
     def integer(self, low: int, high: int, example: str) -> int:
         text = "" if self.done else self.tokens[self.position].text
@@ -160,6 +201,8 @@ def _scan(text: str, file: str, number: int) -> Line:
         kind, found = str(match.lastgroup), match.group()
         if kind == "quoted":
             line.tokens.append(Token(_unquote(found, line), kind))
+        elif _CONFIDENCE.fullmatch(found):
+            line.tokens.append(Token(found, "confidence"))
         elif kind != "rest":
             line.tokens.append(Token(ARROW if found == "→" else found, kind))
         elif found.startswith('"'):
@@ -168,11 +211,7 @@ def _scan(text: str, file: str, number: int) -> Line:
 
 
 def _unquote(quoted: str, line: Line) -> str:
-    try:
-        word = json.loads(quoted, strict=False)
-        word.encode()
-    except ValueError:
-        raise line.error(f"{quoted} has a stray backslash", "Write a backslash twice.") from None
+    word = re.sub(r'\\(["\\])', r"\1", quoted[1:-1])
     if not normalise(word):
         raise line.error("there is nothing between the quotation marks", f"Write {NOTHING} for nothing.")
     return normalise(word)

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Protocol
 
 from metla_jax.corpus.text import PathLike, normalise, read_text, write_new
-from metla_jax.corpus.tokens import fold, split_sentence
+from metla_jax.corpus.tokens import Sentence, fold, split_line, split_sentence
 from metla_jax.errors import InputError, suggest
 from metla_jax.rules.metla1 import text as metla1
+from metla_jax.rules.metla3 import text as metla3
 from metla_jax.rules.notation import FORMAT_NAME, FORMAT_VERSION, Line, Section, read_sections
 from metla_jax.rules.writing import Writing, format_writing, parse_writing
 
@@ -18,8 +19,7 @@ RULES_FILE = "grammar.rules"
 class Interpreter(Protocol):
     """What every model's symbolic grammar can do."""
 
-    @property
-    def vocabulary(self) -> frozenset[str]: ...
+    def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]: ...
 
     def translate(self, words: Sequence[str]) -> list[str]: ...
 
@@ -28,6 +28,7 @@ class Interpreter(Protocol):
 
 _PARSERS: dict[str, Callable[[Sequence[Section], Line, Callable[[str], str]], Interpreter]] = {
     "metla1": metla1.parse_grammar,
+    "metla3": metla3.parse_grammar,
 }
 
 
@@ -50,14 +51,19 @@ class Translator:
         return self._rules
 
     def translate(self, sentence: str) -> str:
-        """The translation of one sentence. Words that the rules do not know are copied."""
-        source = split_sentence(normalise(sentence))
-        if not source.words:
-            return normalise(sentence)
-        keys = map(self._fold, source.words)
-        known = self._grammar.vocabulary
-        words = [key if key in known else word for key, word in zip(keys, source.words, strict=True)]
-        return self._writing.compose(self._grammar.translate(words), source)
+        """The translation of one line of text. Words that the rules do not know are copied."""
+        return self.translate_with_confidence(sentence)[0]
+
+    def translate_with_confidence(self, sentence: str) -> tuple[str, float]:
+        """The translation, and a figure from 0 to 1 that is higher where it is more likely right."""
+        texts, confidence = [], 1.0
+        for text in split_line(normalise(sentence)):
+            source = split_sentence(text)
+            if source.words:
+                words, trust = self._grammar.render(source, self._fold)
+                text, confidence = self._writing.compose(words, source), confidence * trust
+            texts.append(text)
+        return " ".join(texts), confidence
 
     def save(self, path: PathLike) -> None:
         """Writes the rules to a new file. Raises `InputError` rather than replace one."""

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from metla_jax.corpus.pairs import Pair
+from metla_jax.corpus.pieces import is_unspaced, lacks_spaces
 from metla_jax.corpus.tokens import (
+    BRACKETS,
     Sentence,
     capitalise,
     first_letter,
@@ -16,7 +18,6 @@ from metla_jax.corpus.tokens import (
     split_sentence,
     tokenise,
 )
-from metla_jax.errors import suggest
 from metla_jax.rules.notation import ARROW, Line, aligned, phrase
 
 _BODY = "sentence"
@@ -34,6 +35,7 @@ class Writing:
     frames: Mapping[tuple[str, ...], Frame] = field(default_factory=dict)  # By the source's ending.
     spaced: frozenset[str] = frozenset()  # Marks that stand apart from the word they belong to.
     always_capital: bool = False
+    unspaced: bool = False  # Words in scripts such as Chinese and Thai touch their neighbours.
     source_dotless_i: bool = False
     target_dotless_i: bool = False
 
@@ -42,30 +44,34 @@ class Writing:
         opening, ending = self.frames.get(source.ending, (source.opening, source.ending))
         text = self._join([*opening, *words, *ending])
         if self.always_capital or first_letter("".join(source.words)).istitle():
-            return capitalise(text, self.target_dotless_i)
-        return text
+            text = capitalise(text, self.target_dotless_i)
+        return source.before + text + source.after
 
     def _join(self, tokens: Sequence[str]) -> str:
         pieces = []
-        open_quotes: set[str] = set()
+        awaited: list[str] = []
         joined = True
         for token in tokens:
-            left, right = (False, False) if token in self.spaced else _joins(token, open_quotes)
+            left, right = (False, False) if token in self.spaced else _joins(token, awaited)
+            if self.unspaced and is_unspaced(token):
+                left = right = True
             pieces.append(token if joined or left else " " + token)
             joined = right
         return "".join(pieces)
 
 
-def _joins(token: str, open_quotes: set[str]) -> tuple[bool, bool]:
-    """Whether a token usually touches its left and its right neighbour. Keeps `open_quotes` up to date."""
-    if not is_mark(token):
+def _joins(token: str, awaited: list[str]) -> tuple[bool, bool]:
+    """Whether a token touches its left and its right neighbour. `awaited` holds the open quotations."""
+    if not is_mark(token) or token in "-–":
         return False, False
-    category = unicodedata.category(token[0])
-    if category == "Pd" or unicodedata.east_asian_width(token[0]) in "FW":
+    if token == "—" or unicodedata.east_asian_width(token[0]) in "FW":
         return True, True
-    if token in "\"'":
-        open_quotes ^= {token}
-    opens = token in open_quotes or token in "¿¡" or category in ("Ps", "Pi")
+    if awaited and token == awaited[-1]:
+        awaited.pop()
+        return True, False
+    if token in BRACKETS:
+        awaited.append(BRACKETS[token])
+    opens = token in BRACKETS or token in "¿¡" or unicodedata.category(token[0]) in ("Ps", "Pi")
     return not opens, opens
 
 
@@ -73,14 +79,15 @@ def learn_writing(pairs: Sequence[Pair]) -> Writing:
     frames: dict[tuple[str, ...], Counter[Frame]] = defaultdict(Counter)
     capitals = 0
     for source, target in pairs:
-        opening, _, ending = split_sentence(target)
-        frames[split_sentence(source).ending][Frame(opening, ending)] += 1
+        translation = split_sentence(target)
+        frames[split_sentence(source).ending][Frame(translation.opening, translation.ending)] += 1
         if not first_letter(source).istitle():
             capitals += first_letter(target).istitle() - first_letter(target).islower()
     return Writing(
         frames={ending: counts.most_common(1)[0][0] for ending, counts in sorted(frames.items())},
         spaced=_spaced_marks(pair.target for pair in pairs),
         always_capital=capitals > len(pairs) / 4,
+        unspaced=lacks_spaces(pair.target for pair in pairs),
         source_dotless_i=has_dotless_i(pair.source for pair in pairs),
         target_dotless_i=has_dotless_i(pair.target for pair in pairs),
     )
@@ -92,7 +99,7 @@ def _spaced_marks(sentences: Iterable[str]) -> frozenset[str]:
         for chunk in sentence.split():
             tokens = tokenise(chunk)
             for mark in filter(is_mark, tokens):
-                lead[mark] += 1 if len(tokens) == 1 else -1
+                lead[mark] += 1 if tokens[0] == mark and all(map(is_mark, tokens)) else -1
     return frozenset(mark for mark, count in lead.items() if count > 0)
 
 
@@ -106,6 +113,8 @@ def format_writing(writing: Writing) -> list[str]:
     lines += [f"capital {'always' if writing.always_capital else 'as-source'}"]
     if writing.spaced:
         lines += ["# These marks have a space on both sides.", f"spaced {phrase(sorted(writing.spaced))}"]
+    if writing.unspaced:
+        lines += ["# Words in scripts such as Chinese and Thai are written without spaces.", "unspaced"]
     sides = ["source"] * writing.source_dotless_i + ["target"] * writing.target_dotless_i
     if sides:
         lines += ["# Here I is the capital of ı, and İ of i.", f"dotless-i {' '.join(sides)}"]
@@ -116,11 +125,13 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
     frames: dict[tuple[str, ...], Frame] = {}
     spaced: set[str] = set()
     dotless: set[str] = set()
-    always_capital = False
+    always_capital = unspaced = False
     for line in lines:
         example = f"{_BODY} ? {ARROW} ¿ {_BODY} ?"
         if line.accept(_BODY):
-            ending = line.words()
+            ending = tuple(tokenise(" ".join(line.words())))
+            if split_sentence(" ".join(ending)).words:
+                raise line.error(f"'{' '.join(ending)}' does not end a sentence", f"For example: {example}")
             line.expect(ARROW, example)
             opening = line.words(reserved=[_BODY])
             line.expect(_BODY, example)
@@ -129,19 +140,18 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
             frames[ending] = Frame(opening, line.words())
         elif line.accept("spaced"):
             spaced.update(line.words())
+        elif line.accept("unspaced"):
+            unspaced = True
         elif line.accept("capital"):
-            always_capital = _choice(line, "always", "as-source") == "always"
+            always_capital = line.choice("always", "as-source") == "always"
         elif line.accept("dotless-i"):
             while not line.done:
-                dotless.add(_choice(line, "source", "target"))
+                dotless.add(line.choice("source", "target"))
+        elif any(token.text == ARROW for token in line.tokens):
+            raise line.error("this entry is under [writing]", "Move it up, into the dictionary.")
         else:
-            _choice(line, _BODY, "spaced", "capital", "dotless-i")
+            line.choice(_BODY, "spaced", "unspaced", "capital", "dotless-i")
         line.finish(example)
-    return Writing(frames, frozenset(spaced), always_capital, "source" in dotless, "target" in dotless)
-
-
-def _choice(line: Line, *choices: str) -> str:
-    found = "" if line.done else line.tokens[line.position].text
-    if not (found in choices and line.accept(found)):
-        raise line.error(f"'{found}' means nothing here", suggest(found, choices))
-    return found
+    return Writing(
+        frames, frozenset(spaced), always_capital, unspaced, "source" in dotless, "target" in dotless
+    )

@@ -30,6 +30,7 @@ class Plan:
     start_temperature: float
     end_temperature: float
     survival: float = 1.0  # The share of chains that go on after each stretch; the rest copy the best.
+    team: int = 1  # See `anneal.step`.
     deadline: float | None = None  # On the clock of `time.monotonic`.
 
 
@@ -65,7 +66,7 @@ class _Stretch(NamedTuple):
 
 def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] | None = None) -> Outcome:
     mesh = chain_mesh(plan.devices)
-    start, advance, select = _programs(mesh)
+    start, advance, select = _programs(mesh, plan.team)
     landscape, (start_key, key), temperatures = jax.device_put(
         (
             landscape,
@@ -136,21 +137,25 @@ class _Pacer:
 
 
 @functools.cache
-def _programs(mesh: Mesh) -> tuple[Callable[..., Any], ...]:
+def _programs(mesh: Mesh, team: int) -> tuple[Callable[..., Any], ...]:
     """Start, advance and select, jitted. Each device runs its own chains; only selection crosses devices."""
     everywhere = PartitionSpec()
     on_devices = functools.partial(jax.shard_map, mesh=mesh, check_vma=False)
 
+    begin = functools.partial(_start, team=team)
+
     def start(key: Array, landscape: Landscape, chain_ids: Array) -> _Run:
-        shapes = jax.eval_shape(_start, key, landscape, chain_ids)
+        shapes = jax.eval_shape(begin, key, landscape, chain_ids)
         specs = (everywhere, everywhere, PartitionSpec(AXIS))
-        return on_devices(_start, in_specs=specs, out_specs=by_chain(shapes))(key, landscape, chain_ids)
+        return on_devices(begin, in_specs=specs, out_specs=by_chain(shapes))(key, landscape, chain_ids)
 
     def advance(key: Array, run: _Run, *shared: Any) -> tuple[_Run, anneal.Info]:
         specs = (everywhere, by_chain(run), *[everywhere] * len(shared))
-        return on_devices(_advance, in_specs=specs, out_specs=(by_chain(run), PartitionSpec(AXIS)))(
-            key, run, *shared
-        )
+        return on_devices(
+            functools.partial(_advance, team=team),
+            in_specs=specs,
+            out_specs=(by_chain(run), PartitionSpec(AXIS)),
+        )(key, run, *shared)
 
     def select(state: anneal.State, count: int) -> anneal.State:
         shardings = jax.tree.map(lambda spec: NamedSharding(mesh, spec), by_chain(state))
@@ -160,13 +165,18 @@ def _programs(mesh: Mesh) -> tuple[Callable[..., Any], ...]:
     return jit(start), jit(advance, donate_argnums=1), jit(select, static_argnums=1)
 
 
-def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array) -> _Run:
-    state = anneal.init(key, landscape, chain_ids)
+def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array, team: int) -> _Run:
+    state = anneal.init(key, landscape, chain_ids, team)
     return _Run(state, state.genome, jnp.full_like(state.energy, jnp.iinfo(jnp.int32).max))
 
 
 def _advance(
-    key: PRNGKeyArray, run: _Run, landscape: Landscape, temperatures: Float32[Array, "2"], stretch: _Stretch
+    key: PRNGKeyArray,
+    run: _Run,
+    landscape: Landscape,
+    temperatures: Float32[Array, "2"],
+    stretch: _Stretch,
+    team: int,
 ) -> tuple[_Run, anneal.Info]:
     # Geometric cooling. Optax wants a fixed rate, so the run is measured in halvings.
     hot, cold = temperatures
@@ -176,7 +186,7 @@ def _advance(
         state, totals = carry
         fraction = stretch.first_fraction + (number + 1) * stretch.fraction_per_step
         step_key = jax.random.fold_in(key, stretch.first_step + number)
-        state, info = anneal.step(step_key, state, landscape, hot * schedule(fraction * halvings))
+        state, info = anneal.step(step_key, state, landscape, hot * schedule(fraction * halvings), team)
         return state, jax.tree.map(jnp.add, totals, info)
 
     none = jnp.zeros_like(run.best_energy)

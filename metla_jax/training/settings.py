@@ -43,10 +43,23 @@ class Metla1Settings:
 
 
 @dataclass(frozen=True)
+class Metla3Settings:
+    senses: int | None = _whole(None, 2, 32)
+    classes: int = _whole(24, 1, 64)
+    morphemes: str = _one_of("auto", "none", "source", "target", "both")
+    sense_cost: float = _real(0.7, 0, 1000)
+    class_cost: float = _real(0.3, 0, 1000)
+    unit_cost: float = _real(0.6, 0, 1000)
+    group_cost: float = _real(0.2, 0, 1000)
+    variations: int | None = _whole(None, 0, 1 << 20)
+    distil_steps: int | None = _whole(None, 0, 1 << 30)
+
+
+@dataclass(frozen=True)
 class Settings:
     """None stands for a value that is picked from the corpus and the hardware."""
 
-    model: str = _one_of("auto", "metla1")
+    model: str = _one_of("auto", "metla1", "metla3")
     search: str = _one_of("anneal")
     chains: int | None = _whole(None, 1, 1 << 24)
     steps: int | None = _whole(None, 1, 1 << 30)
@@ -57,6 +70,7 @@ class Settings:
     end_temperature: float | None = _real(None, 0.001, 1000)
     survival: float | None = _real(None, 0.5, 1)
     metla1: Metla1Settings = field(default_factory=Metla1Settings)
+    metla3: Metla3Settings = field(default_factory=Metla3Settings)
 
 
 def make_settings(config: PathLike | None, overrides: Mapping[str, Any]) -> Settings:

@@ -1,32 +1,91 @@
-"""Trains and scores tasks with the `metla` command. A task is a folder with train.tsv and test.tsv."""
+"""Trains and scores tasks with the `metla` command. A task is a folder with train.tsv and test.tsv.
+
+If there is a peers.tsv above the tasks, with the columns task, exact and chrf, its figures are shown too.
+"""
 
 import argparse
+import csv
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
+
+from metla_jax import load
+from metla_jax.corpus.reading import read_test_set
+from metla_jax.evaluation import plain
 
 METLA = Path(sys.executable).with_name("metla")
+COLUMNS = {
+    "training exact %": ".1f",
+    "exact %": ".1f",
+    "chrF": ".1f",
+    "peer exact %": ".1f",
+    "peer chrF": ".1f",
+    "word-for-word chrF": ".1f",
+    "seconds": ".0f",
+    "GiB": ".2f",
+    "sentences a second": ",.0f",
+}
 
 
-def measure(task: Path, options: list[str], run: Path) -> dict:
-    """The scores, with the wall time and peak memory of the whole training process."""
+class Sentence(NamedTuple):
+    is_right: bool
+    confidence: float
+    length: int
+
+
+def train(task: Path, options: list[str], run: Path) -> tuple[float, float]:
+    """The wall time and the peak memory, in GiB, of the whole process."""
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(
-            [METLA, "train", task / "train.tsv", "-o", run, *options], stdout=log, stderr=log
-        )
-        _, status, usage = os.wait4(process.pid, 0)
+        command = [METLA, "train", task / "train.tsv", "-o", run, *options]
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=log, stderr=log).pid, 0)
         if status:
             log.seek(0)
             raise SystemExit(log.read())
-    seconds = time.perf_counter() - start
-    scores = json.loads(subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"]))
-    summary = json.loads((run / "summary.json").read_text(encoding="utf-8"))
-    return {**scores, "summary": summary, "seconds": seconds, "gib": usage.ru_maxrss / 2**20}
+    return time.perf_counter() - start, usage.ru_maxrss / 2**20
+
+
+def translate(task: Path, run: Path) -> tuple[list[Sentence], float]:
+    """How each test sentence fares, and the sentences translated in a second."""
+    translator, (cases, _) = load(run), read_test_set(task / "test.tsv")
+    start = time.perf_counter()
+    outputs = [translator.translate_with_confidence(case.source) for case in cases]
+    speed = len(cases) / (time.perf_counter() - start)
+    return [
+        Sentence(plain(text) in map(plain, case.references), confidence, len(plain(case.source).split()))
+        for case, (text, confidence) in zip(cases, outputs, strict=True)
+    ], speed
+
+
+def read_peers(folder: Path) -> dict[str, tuple[float, float]]:
+    path = folder.resolve().parent / "peers.tsv"
+    rows = csv.DictReader(path.read_text().splitlines(), delimiter="\t") if path.exists() else []
+    return {row["task"]: (float(row["exact"]), float(row["chrf"])) for row in rows}
+
+
+def print_row(title: str, model: str, figures: list[float | None]) -> None:
+    cells = (
+        "" if x is None else format(x, style) for x, style in zip(figures, COLUMNS.values(), strict=True)
+    )
+    print("|", " | ".join([title, model, *cells]), "|", flush=True)
+
+
+def print_quarters(runs: list[list[Sentence]]) -> None:
+    """Each quarter is taken within each task, and then over all the sentences together."""
+    everything = [sentence for run in runs for sentence in run]
+    right = sum(sentence.is_right for sentence in everything)
+    print(f"\n{right} of {len(everything)} sentences are exact: {100 * right / len(everything):.1f}%.")
+    for title, key in ("most confident", lambda s: -s.confidence), ("shortest", lambda s: s.length):
+        quarters = [sorted(run, key=key)[: -(-len(run) // 4)] for run in (*runs, everything)]
+        within = statistics.mean(s.is_right for quarter in quarters[:-1] for s in quarter)
+        pooled = statistics.mean(s.is_right for s in quarters[-1])
+        print(f"The {title} quarter: {100 * within:.1f}% within each task, {100 * pooled:.1f}% pooled.")
 
 
 def main() -> None:
@@ -37,27 +96,41 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the runs")
     arguments, options = parser.parse_known_args()
     tasks = [
-        found.parent
+        path.parent
         for name in arguments.patterns
-        for found in sorted(arguments.folder.glob(f"{name}/train.tsv"))
+        for path in sorted(arguments.folder.glob(f"{name}/train.tsv"))
     ]
     if not tasks:
         raise SystemExit(f"No task in {arguments.folder} matches.")
 
-    print("| task | seed | model | training exact % | exact % | chrF | word-for-word chrF | seconds | GiB |")
-    print("| --- " * 9 + "|")
+    peers, rows, runs = read_peers(arguments.folder), [], []
+    print("| task | model |", " | ".join(COLUMNS), "|\n" + "| --- " * (len(COLUMNS) + 2) + "|")
     with tempfile.TemporaryDirectory() as scratch:
         for task in tasks:
             for seed in range(arguments.seeds):
                 run = Path(arguments.keep or scratch, f"{task.name}-{seed}")
-                result = measure(task, [*options, "--seed", str(seed)], run)
-                summary, scores = result["summary"], result["grammar"]
-                cells = (
-                    *(task.name, seed, summary["model"], f"{100 * summary['exact'] / summary['pairs']:.1f}"),
-                    *(scores["exact"], scores["chrf"], result["baseline"]["chrf"]),
-                    *(f"{result['seconds']:.0f}", f"{result['gib']:.2f}"),
+                cost = train(task, [*options, "--seed", str(seed)], run)
+                scores = json.loads(
+                    subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"])
                 )
-                print("|", " | ".join(map(str, cells)), "|", flush=True)
+                summary = json.loads((run / "summary.json").read_text(encoding="utf-8"))
+                sentences, speed = translate(task, run)
+                own = (
+                    100 * summary["exact"] / summary["pairs"],
+                    scores["grammar"]["exact"],
+                    scores["grammar"]["chrf"],
+                )
+                rows.append(
+                    [*own, *peers.get(task.name, (None, None)), scores["baseline"]["chrf"], *cost, speed]
+                )
+                runs.append(sentences)
+                print_row(task.name + f", seed {seed}" * (arguments.seeds > 1), summary["model"], rows[-1])
+    print_row(
+        "mean",
+        "",
+        [None if None in column else statistics.mean(column) for column in zip(*rows, strict=True)],
+    )
+    print_quarters(runs)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from jax import lax
 from jax.typing import DTypeLike
 from jaxtyping import Array, Bool, Int, Int32, Integer, UInt, UInt32
 
-from metla_jax.kernels.bits import PackedTable, bits_for, field, lowest_bit, narrowest
+from metla_jax.kernels.bits import PackedTable, bits_for, field, lowest_bit, narrowest, shifted
 from metla_jax.kernels.reorder import places
 from metla_jax.models.bitext import EMPTY
 from metla_jax.models.metla1.genome import INHERIT, Genome
@@ -111,14 +111,14 @@ def _levels_shared_with_previous(
 ) -> Paths:
     """A mask of the digits whose phrase also holds the previous word; its top digit is where they part."""
     # Neighbours part by a step of one, which always flips the lowest bit of that digit.
-    shared = (lowest_bit(paths ^ _shifted(paths, 1)) << grammar.digit) - 1
-    has_previous = present & _shifted(present, 1)
+    shared = (lowest_bit(paths ^ shifted(paths, 1)) << grammar.digit) - 1
+    has_previous = present & shifted(present, 1)
     return lax.optimization_barrier(jnp.where(has_previous, shared, 0))
 
 
 def _descend(grammar: Tables, paths: Paths, shared: Paths) -> tuple[Lanes, Lanes, Lanes]:
     """Each word's sort key, the rule that translates it, and the rule that cut it from the previous word."""
-    in_company = shared | lax.optimization_barrier(_shifted(shared, -1))  # A word alone goes no further.
+    in_company = shared | lax.optimization_barrier(shifted(shared, -1))  # A word alone goes no further.
     paths, shared, in_company = (mask.astype(jnp.uint32) for mask in (paths, shared, in_company))
     key = rule = cut_rule = jnp.zeros_like(paths)
     for level in range(grammar.depth):
@@ -143,7 +143,7 @@ def _gaps(
     cut_bits = lax.population_count(shared).astype(jnp.uint32)
     start = cut_bits - grammar.digit
     first_part = field(_spread(paths, shared, backwards=False), start, grammar.digit)
-    last_part = field(_spread(paths, _shifted(shared, -1), backwards=True), start, grammar.digit)
+    last_part = field(_spread(paths, shifted(shared, -1), backwards=True), start, grammar.digit)
     empty_part = jnp.where(first_part > 0, 0, last_part + 1)
     key_bits = grammar.depth * grammar.digit
     is_last_cut = (start < key_bits) & (field(paths, start, grammar.digit) == last_part)
@@ -163,8 +163,3 @@ def _spread(paths: Paths, shared: Paths, backwards: bool) -> Paths:
         return digits, digits
 
     return lax.scan(hand_on, paths[0], (paths, shared), reverse=backwards)[1]
-
-
-def _shifted(rows: Array, by: int) -> Array:
-    """Row i holds row i - `by`, or zeros where there is none."""
-    return lax.pad(rows, jnp.zeros((), rows.dtype), [(by, -by, 0)] + [(0, 0, 0)] * (rows.ndim - 1))

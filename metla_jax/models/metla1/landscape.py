@@ -111,7 +111,7 @@ def score(
 
     def score_block(words: Array, reference: Array) -> Array:
         targets, places = kernel.translate(grammar, words)
-        shared = common_subsequence(targets, places, reference)
+        shared = common_subsequence(targets, places, reference[..., None])
         said = fold_rows(
             lambda item, count: count + (targets[item] != EMPTY), len(targets), jnp.zeros_like(shared)
         )

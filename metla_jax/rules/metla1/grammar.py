@@ -1,9 +1,13 @@
 """The METLA-1 interpreter: it shares no code with the kernel, so each checks the other."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
+
+from metla_jax.corpus.tokens import Sentence
+from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
 
 MAIN = "main"
 EPSILON = ""  # The source word that an empty part stands for.
@@ -45,11 +49,18 @@ class Grammar:
     rules: Mapping[str, Rule]  # The first one starts the parse.
     dictionaries: Mapping[str, Dictionary]
     depth: int
+    confidences: Mapping[str, float] = field(default_factory=dict)  # For each source word; 1 if not given.
 
     @cached_property
     def vocabulary(self) -> frozenset[str]:
         markers = (words for rule in self.rules.values() for words in rule.markers)
         return frozenset().union(*self.dictionaries.values(), *markers)
+
+    def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]:
+        """A sentence's translation and the confidence in it. An unknown word keeps its capitals."""
+        words = [key if (key := fold(word)) in self.vocabulary else word for word in sentence.words]
+        trust = (self.confidences.get(w, 1.0) if w in self.vocabulary else UNKNOWN_CONFIDENCE for w in words)
+        return self.translate(words), math.prod(trust)
 
     def translate(self, words: Sequence[str]) -> list[str]:
         return list(self._transfer(self.parse(words))) if words else []

@@ -3,10 +3,9 @@
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 
-from metla_jax.corpus.tokens import tokenise
 from metla_jax.errors import suggest
 from metla_jax.rules.metla1.grammar import EPSILON, MAIN, Dictionary, Grammar, Node, Rule
-from metla_jax.rules.notation import ARROW, NOTHING, Line, Section, aligned, phrase, quote
+from metla_jax.rules.notation import ARROW, NOTHING, Line, Section, aligned, format_confidence, phrase, quote
 
 DEEPEST = 100
 _WORDS, _ORDER, _DICTIONARY = _KEYWORDS = "words", "order", "dictionary"
@@ -25,7 +24,7 @@ _GRAMMAR_GUIDE = """\
 # A phrase that has passed through this many rules is cut no further."""
 _MAIN_GUIDE = """\
 # Capitals do not matter on the left. The right may hold several words, or ε for none.
-# A word that is not listed is copied as it is."""
+# ~0.8 is how far a word can be trusted, and may be left out. A word that is not listed is copied as it is."""
 _EXCEPTIONS_GUIDE = "# Used by {users}. Other words come from the main dictionary."
 _INSERTION_GUIDE = (
     "# 'ε -> word' inserts a word: it translates the first empty part of a phrase that was cut."
@@ -43,8 +42,13 @@ def format_grammar(grammar: Grammar, sentences: Iterable[Sequence[str]] = ()) ->
         guide = _MAIN_GUIDE if name == MAIN else _EXCEPTIONS_GUIDE.format(users=users or "no rule")
         lines += ["", f"[{_DICTIONARY} {quote(name)}]", *guide.splitlines()]
         lines += [_INSERTION_GUIDE] * (EPSILON in dictionary)
+        trust = grammar.confidences if name == MAIN else {}
         lines += aligned(
-            (quote(word) if word else NOTHING, phrase(dictionary[word])) for word in sorted(dictionary)
+            (
+                quote(word) if word else NOTHING,
+                format_confidence(phrase(dictionary[word]), trust.get(word, 1)),
+            )
+            for word in sorted(dictionary)
         )
     return lines
 
@@ -75,24 +79,30 @@ def _examples(grammar: Grammar, sentences: Iterable[Sequence[str]]) -> dict[str,
 
 def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str], str]) -> Grammar:
     """`fold` gives a source word's look-up form, and `start` is blamed for what is missing."""
-    dictionaries: dict[str, Dictionary] = {MAIN: {}}
+    dictionaries: dict[str, Dictionary] = {}
+    confidences: dict[str, float] = {}
     rule_lines: list[Line] = []
     for section in sections:
         match section.title:
             case ("grammar",):
                 start, rule_lines = section.heading, section.lines
             case ("dictionary", name):
-                dictionaries[name] = _parse_dictionary(section.lines, fold)
+                dictionaries[name] = _parse_dictionary(section.lines, fold, confidences)
             case _:
                 title = " ".join(section.title)
                 remedy = suggest(title, ["grammar", "dictionary NAME", "writing"])
                 raise section.heading.error(f"there is no section [{title}] in this model", remedy)
 
-    depth = DEEPEST
+    if MAIN not in dictionaries:
+        raise start.error(f"there is no [dictionary {MAIN}]", "Add that heading, or check its spelling.")
+
+    depth = None
     rules: dict[str, Rule] = {}
     places: dict[str, Line] = {}
     for line in rule_lines:
         if line.accept("depth"):
+            if depth is not None:
+                raise line.error("the depth is given twice", "Keep one of the two lines.")
             depth = line.integer(1, DEEPEST, "depth 5")
             line.finish("depth 5")
             continue
@@ -110,7 +120,7 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
         if rule.dictionary not in dictionaries:
             remedy = suggest(rule.dictionary, dictionaries)
             raise places[name].error(f"there is no dictionary named '{rule.dictionary}'", remedy)
-    return Grammar(rules, dictionaries, depth)
+    return Grammar(rules, dictionaries, depth or DEEPEST, confidences)
 
 
 def _parse_rule(line: Line, fold: Callable[[str], str]) -> Rule:
@@ -119,7 +129,7 @@ def _parse_rule(line: Line, fold: Callable[[str], str]) -> Rule:
     if not line.accept(_WORDS):
         parts.append(line.word(f"a rule's name or '{_WORDS}'", _RULE_EXAMPLE, _KEYWORDS))
         while line.accept("{"):
-            markers.append(frozenset(_source_word(line, word, fold) for word in line.words()))
+            markers.append(frozenset(line.source_word(word, fold) for word in line.words()))
             line.expect("}", _RULE_EXAMPLE)
             parts.append(line.word("a rule's name", _RULE_EXAMPLE, _KEYWORDS))
     order = list(range(len(parts)))
@@ -132,25 +142,22 @@ def _parse_rule(line: Line, fold: Callable[[str], str]) -> Rule:
     return Rule(tuple(parts), tuple(markers), tuple(order), dictionary)
 
 
-def _parse_dictionary(lines: Iterable[Line], fold: Callable[[str], str]) -> Dictionary:
+def _parse_dictionary(
+    lines: Iterable[Line], fold: Callable[[str], str], confidences: dict[str, float]
+) -> Dictionary:
+    """Adds to `confidences`."""
     entries: dict[str, tuple[str, ...]] = {}
     places: dict[str, int] = {}
     for line in lines:
         word = (
-            EPSILON if line.accept(NOTHING) else _source_word(line, line.word("a word", _ENTRY_EXAMPLE), fold)
+            EPSILON if line.accept(NOTHING) else line.source_word(line.word("a word", _ENTRY_EXAMPLE), fold)
         )
         line.expect(ARROW, _ENTRY_EXAMPLE)
         if word in entries:
             cause = f"'{word or NOTHING}' is already in this dictionary, on line {places[word]}"
             raise line.error(cause, "Keep one of the two lines.")
         entries[word], places[word] = line.phrase(_ENTRY_EXAMPLE), line.number
+        if (confidence := line.confidence()) < 1:
+            confidences[word] = confidence
         line.finish(_ENTRY_EXAMPLE)
     return entries
-
-
-def _source_word(line: Line, word: str, fold: Callable[[str], str]) -> str:
-    tokens = tokenise(word)
-    if len(tokens) > 1:
-        cause = f"'{word}' could never match, as sentences are split into {' + '.join(tokens)}"
-        raise line.error(cause, "Write one word, without punctuation.")
-    return fold(word)

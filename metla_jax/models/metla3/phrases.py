@@ -1,0 +1,113 @@
+"""The phrases that a word may become, drawn from the references of its sentences, and their costs."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Float, Int, Int32, UInt32
+
+from metla_jax.models.alignment import Alignment
+from metla_jax.models.bitext import EMPTY, Bitext
+from metla_jax.models.metla3.cues import Tokens
+
+LONGEST_PHRASE = 3
+_DRAWS = (10, 2, 1)  # At each token: for the word alone, with the next word, and with the next two.
+_ANY_CHANCE, _UNCLAIMED_CHANCE = (
+    0.03,
+    0.15,
+)  # That a reference word belongs to a word that it is not linked to.
+_COST_PER_NAT, _REWARD_PER_WORD, _CHANCE_WORD_COST = 0.35, 0.6, 1.0
+
+
+class Phrases(NamedTuple):
+    """Phrase 0 says nothing and costs nothing."""
+
+    sources: Int32[
+        np.ndarray, "phrases unit"
+    ]  # The word, and those after it that it covers; padded with EMPTY.
+    targets: Int32[np.ndarray, "phrases longest"]
+    costs: Float[np.ndarray, "phrases"]
+
+    @property
+    def covers(self) -> Int[np.ndarray, "phrases"]:
+        return (self.sources[:, 1:] != EMPTY).sum(1)
+
+    def packed(self) -> tuple[UInt32[np.ndarray, "phrases"], ...]:
+        """16-bit fields, two to a word: the target words, then the number of words covered."""
+        fields = np.column_stack([self.targets, self.covers]).astype(np.uint32).T
+        return tuple(fields[0::2] | fields[1::2] << 16)
+
+
+class Draws(NamedTuple):
+    """Some phrases for each token. Draw 0 is the likeliest for the word alone."""
+
+    phrases: Int[np.ndarray, "tokens draws"]
+    weights: Float[np.ndarray, "tokens draws"]
+
+
+def draw_phrases(bitext: Bitext, alignment: Alignment, random: np.random.Generator) -> tuple[Phrases, Draws]:
+    drawn = [
+        _draw_targets(links, reference, random)
+        for links, reference in zip(alignment.links, bitext.target.sentences, strict=True)
+    ]
+    targets, weights = map(np.concatenate, zip(*drawn, strict=True))
+    tokens = Tokens(bitext.source.sentences)
+    unit = np.column_stack([tokens.words, tokens.neighbours(1), tokens.neighbours(2)])
+    sources = np.where(
+        np.arange(len(_DRAWS)) <= np.repeat(range(len(_DRAWS)), _DRAWS)[:, None], unit[:, None], EMPTY
+    )
+    # A unit may not take in the last token, which stands for the end of the sentence.
+    fits = np.repeat(
+        np.column_stack([tokens.words, tokens.neighbours(2), tokens.neighbours(3)]) > 0, _DRAWS, axis=1
+    )
+    rows = np.concatenate([sources, targets], axis=2) * fits[..., None]
+    flat = np.pad(rows.reshape(-1, rows.shape[2]), [(1, 0), (0, 0)]).astype(">u2")
+    _, first, numbers = np.unique(flat.view(f"V{2 * flat.shape[1]}"), return_index=True, return_inverse=True)
+    sources, targets = np.split(flat[first].astype(np.int32), [len(_DRAWS)], axis=1)
+    return Phrases(sources, targets, _costs(sources, targets, bitext, alignment)), Draws(
+        numbers.ravel()[1:].reshape(fits.shape), weights * fits
+    )
+
+
+def _costs(
+    sources: np.ndarray, targets: np.ndarray, bitext: Bitext, alignment: Alignment
+) -> Float[np.ndarray, "phrases"]:
+    """A target word is cheap, or even earns a little, where the word links vouch for it.
+
+    A rare word would collect all that nothing else explains in its sentence. So it pays for each target word,
+    beyond one, that it has met only once.
+    """
+    is_word = targets != EMPTY
+    strength = alignment.strength(sources[:, :, None], targets[:, None, :]).max(1)
+    each = -_COST_PER_NAT * np.log(strength + 1e-5) - _REWARD_PER_WORD
+    meetings = (bitext.source.incidence @ bitext.target.incidence.T).sorted_indices()
+    met_once = meetings[np.repeat(sources[:, 0], LONGEST_PHRASE), targets.ravel()].reshape(targets.shape) == 1
+    return (each * is_word).sum(1) + _CHANCE_WORD_COST * np.maximum(met_once.sum(1) - 1, 0)
+
+
+def _draw_targets(
+    links: Float[np.ndarray, "words length"], reference: tuple[int, ...], random: np.random.Generator
+) -> tuple[Int[np.ndarray, "words draws longest"], Float[np.ndarray, "words draws"]]:
+    """Different spans of the reference for each word, the likeliest first (Gumbel's top-k trick)."""
+    spans = _spans(len(reference))
+    is_gapped = ((np.diff(spans) != 1) & (spans[:, 1:] >= 0)).any(1)
+    unclaimed = np.clip(1 - links.max(0), 0, 1)
+    own, chosen, weights = np.zeros_like(links), [], []
+    for covers, count in enumerate(_DRAWS):
+        own[: max(len(links) - covers, 0)] += links[covers:]
+        chance = np.clip(own + _UNCLAIMED_CHANCE * unclaimed + _ANY_CHANCE, 0, 0.9)
+        odds = np.pad(np.log(chance / (1 - chance)), [(0, 0), (0, 1)])[:, spans].sum(2) - 1.0 * is_gapped
+        noisy = 1.5 * odds + random.gumbel(size=odds.shape)
+        noisy[np.arange(len(odds)), odds.argmax(1)] = np.inf
+        best = np.argsort(-noisy, axis=1, kind="stable")[:, np.arange(count) % len(spans)]
+        chosen.append(spans[best])
+        weights.append(np.exp(np.take_along_axis(odds, best, 1)) / np.exp(odds).sum(1, keepdims=True))
+    return np.array([*reference, EMPTY])[np.concatenate(chosen, axis=1)], np.concatenate(weights, axis=1)
+
+
+@functools.cache
+def _spans(length: int) -> Int[np.ndarray, "spans longest"]:
+    """No word, neighbouring words, and two words a little apart. Padded with -1."""
+    runs = [range(at, at + size) for size in range(1, LONGEST_PHRASE + 1) for at in range(length - size + 1)]
+    gapped = [(at, at + gap) for gap in (2, 3) for at in range(length - gap)]
+    return np.array([[*span, *[-1] * (LONGEST_PHRASE - len(span))] for span in [(), *runs, *gapped]])

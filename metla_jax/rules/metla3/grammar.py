@@ -1,0 +1,161 @@
+"""The METLA-3 interpreter: it shares no code with the kernel, so each checks the other."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from metla_jax.corpus.pieces import GLUE, is_unspaced, join_pieces
+from metla_jax.corpus.tokens import Sentence, is_question
+from metla_jax.rules.metla3.splitting import Splitter
+from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
+
+# No token holds a space, so these cannot be mistaken for words.
+START, END, QUESTION = " start", " end", " question"
+ANYWHERE = 1000  # As an offset: anywhere to the right, or, negated, to the left.
+STRONGEST = 15
+
+
+class Condition(NamedTuple):
+    offset: int  # From the entry's first word.
+    name: str  # A word, START, or the name of a class or group.
+    is_set: bool = False
+
+
+class Sense(NamedTuple):
+    phrase: tuple[str, ...]
+    conditions: tuple[Condition, ...] = ()
+    covers: tuple[str, ...] = ()  # The words that must follow, and that the phrase translates as well.
+    confidence: float = 1.0
+
+
+class Mark(NamedTuple):
+    """Marks compare by strength, and at equal strength a swap wins."""
+
+    strength: int = 0
+    swaps: bool = False
+
+
+class WordClass(NamedTuple):
+    left: Mark = Mark()
+    right: Mark = Mark()
+    words: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Grammar:
+    dictionary: Mapping[str, tuple[Sense, ...]]  # The first sense that fits is used.
+    classes: Mapping[str, WordClass]  # The first one also holds every word that is in no other.
+    groups: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    splits: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        senses = [sense for listed in self.dictionary.values() for sense in listed]
+        return frozenset(self.dictionary).union(
+            *(word_class.words for word_class in self.classes.values()),
+            *self.groups.values(),
+            *(sense.covers for sense in senses),
+            (condition.name for sense in senses for condition in sense.conditions if not condition.is_set),
+        )
+
+    def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]:
+        """A sentence's translation as ordinary words, and the confidence in it."""
+        pieces = [
+            p for at, word in enumerate(sentence.words) for p in self._pieces(word, fold(word), at == 0)
+        ]
+        pieces.append(QUESTION if is_question(sentence) and QUESTION in self.vocabulary else END)
+        senses = self.senses(pieces)
+        return join_pieces(self._say(pieces, senses)), math.prod(s.confidence for s in senses if s)
+
+    def translate(self, words: Sequence[str]) -> list[str]:
+        """From source pieces, the last of them END or QUESTION, to target pieces."""
+        return self._say(words, self.senses(words))
+
+    def with_senses(self, word: str, senses: tuple[Sense, ...]) -> "Grammar":
+        changed = replace(self, dictionary={**self.dictionary, word: senses})
+        changed.__dict__["_class_names"] = self._class_names  # Unchanged, and slow to build for each trial.
+        return changed
+
+    def word_for_word(self) -> "Grammar":
+        usual = {
+            word: tuple(s for s in senses if not s.conditions and not s.covers)
+            for word, senses in self.dictionary.items()
+        }
+        return replace(self, dictionary=usual, classes={"other": WordClass()})
+
+    def senses(self, words: Sequence[str]) -> list[Sense | None]:
+        """The sense of each word; None for a word that an earlier sense covers."""
+        chosen: list[Sense | None] = []
+        while len(chosen) < len(words):
+            sense = self._sense(words, len(chosen))
+            chosen += [sense, *[None] * len(sense.covers)]
+        return chosen
+
+    def order(self, words: Sequence[str]) -> list[int]:
+        """The words' positions, as they come in the translation."""
+        classes = [self.classes[self.class_of(word)] for word in words]
+        boundaries = [max(left.right, right.left) for left, right in pairwise(classes)]
+        return _arrange(boundaries, 0, len(words)) if words else []
+
+    def class_of(self, word: str) -> str:
+        return self._class_names.get(word) or next(iter(self.classes))
+
+    @cached_property
+    def _class_names(self) -> dict[str, str]:
+        return {word: name for name, word_class in self.classes.items() for word in word_class.words}
+
+    @cached_property
+    def _splitter(self) -> Splitter:
+        return Splitter(self.vocabulary)
+
+    def _pieces(self, word: str, key: str, is_first: bool) -> tuple[str, ...]:
+        """An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split."""
+        if key in self.splits or key in self.vocabulary:
+            return self.splits.get(key, (key,))
+        if is_unspaced(word):
+            return self._splitter.split(word, str.lower) or (word,)
+        if (is_first or word == key or not word.isalpha()) and (pieces := self._splitter.split(key)):
+            return pieces
+        stem, apostrophe, ending = word.replace("’", "'").rpartition("'")
+        clitic = GLUE + apostrophe + ending
+        return (stem, clitic) if stem and clitic in self.vocabulary else (word,)
+
+    def _say(self, words: Sequence[str], senses: Sequence[Sense | None]) -> list[str]:
+        return [piece for place in self.order(words) if (sense := senses[place]) for piece in sense.phrase]
+
+    def _sense(self, words: Sequence[str], at: int) -> Sense:
+        for sense in self.dictionary.get(words[at], ()):
+            if sense.covers and tuple(words[at + 1 : at + 1 + len(sense.covers)]) != sense.covers:
+                continue
+            if all(self._holds(condition, words, at) for condition in sense.conditions):
+                return sense
+        return (
+            Sense(()) if words[at] in (END, QUESTION) else Sense((words[at],), confidence=UNKNOWN_CONFIDENCE)
+        )
+
+    def _holds(self, condition: Condition, words: Sequence[str], at: int) -> bool:
+        offset, name, is_set = condition
+        if abs(offset) == ANYWHERE:
+            nearby = words[at + 1 :] if offset > 0 else words[:at]
+        elif at + offset < 0:
+            return name == START and at + offset == -1
+        else:
+            nearby = words[at + offset : at + offset + 1]
+        if not is_set:
+            return name in nearby
+        if name in self.groups:
+            return not self.groups[name].isdisjoint(nearby)
+        return name in map(self.class_of, nearby)
+
+
+def _arrange(boundaries: Sequence[Mark], start: int, end: int) -> list[int]:
+    """Cuts at the strongest boundaries, arranges each part, and turns the parts around if the mark swaps."""
+    if end - start == 1:
+        return [start]
+    strongest = max(boundaries[start : end - 1])
+    cuts = [start, *(at + 1 for at in range(start, end - 1) if boundaries[at] == strongest), end]
+    parts = [_arrange(boundaries, first, last) for first, last in pairwise(cuts)]
+    return [position for part in (reversed(parts) if strongest.swaps else parts) for position in part]

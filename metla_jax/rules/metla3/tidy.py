@@ -1,0 +1,82 @@
+"""Making a learned METLA-3 grammar shorter."""
+
+import string
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rapidfuzz.distance import Indel
+
+from metla_jax.rules.metla3.grammar import Grammar, Mark, Sense, WordClass
+
+Sentences = Sequence[Sequence[str]]
+Entry = tuple[str, Sense]
+
+
+def size(grammar: Grammar) -> int:
+    """Dictionary lines, and words that are listed in a class."""
+    return sum(map(len, grammar.dictionary.values())) + sum(len(c.words) for c in grammar.classes.values())
+
+
+def tidy(grammar: Grammar, sentences: Sentences) -> Grammar:
+    """Drops the senses and groups that no sentence uses, and merges classes that mark alike."""
+    return _with_named_classes(_keeping(grammar, set(_uses(grammar, sentences))))
+
+
+def pruned(
+    grammar: Grammar, sources: Sentences, targets: Sentences, shares: Sequence[float]
+) -> Iterator[Grammar]:
+    """For each share, the grammar with only that share of its conditional senses: those that mend most."""
+    errors = [
+        Indel.distance(grammar.translate(source), target)
+        for source, target in zip(sources, targets, strict=True)
+    ]
+    worth: dict[Entry, int] = {}
+    for (word, sense), numbers in _uses(grammar, sources).items():
+        if sense.conditions or sense.covers:
+            trial = grammar.with_senses(
+                word, tuple(other for other in grammar.dictionary[word] if other != sense)
+            )
+            worth[word, sense] = sum(
+                Indel.distance(trial.translate(sources[n]), targets[n]) - errors[n] for n in numbers
+            )
+    ranked = sorted(worth, key=lambda entry: -worth[entry])
+    for share in shares:
+        yield _keeping(grammar, set(ranked[: round(share * len(ranked))]))
+
+
+def _uses(grammar: Grammar, sentences: Sentences) -> dict[Entry, list[int]]:
+    uses = defaultdict(list)
+    for number, words in enumerate(sentences):
+        for word, sense in dict.fromkeys(zip(words, grammar.senses(words), strict=True)):
+            if sense:
+                uses[word, sense].append(number)
+    return uses
+
+
+def _keeping(grammar: Grammar, entries: set[Entry]) -> Grammar:
+    dictionary = {}
+    for word, (*conditional, default) in grammar.dictionary.items():
+        kept = [sense for sense in dict.fromkeys(conditional) if (word, sense) in entries]
+        while kept and not kept[-1].covers and kept[-1].phrase == default.phrase:
+            kept.pop()
+        dictionary[word] = (*kept, default)
+    named = {
+        c.name for senses in dictionary.values() for sense in senses for c in sense.conditions if c.is_set
+    }
+    return replace(
+        grammar, dictionary=dictionary, groups={name: grammar.groups[name] for name in sorted(named)}
+    )
+
+
+def _with_named_classes(grammar: Grammar) -> Grammar:
+    """'other', then A, B, ... from the largest. No learned condition names a class."""
+    default, *others = grammar.classes.values()
+    members: dict[tuple[Mark, Mark], frozenset[str]] = defaultdict(frozenset)
+    for left, right, words in others:
+        if words and (left, right) != default[:2]:
+            members[left, right] |= words
+    ranked = sorted(members, key=lambda marks: -len(members[marks]))
+    names = (letter * times for times in (1, 2, 3) for letter in string.ascii_uppercase)
+    classes = {name: WordClass(*marks, members[marks]) for marks, name in zip(ranked, names, strict=False)}
+    return replace(grammar, classes={"other": default, **classes})

@@ -1,0 +1,85 @@
+"""Deciding how finely to split each language, and splitting it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from metla_jax.corpus.clitics import split_clitics
+from metla_jax.corpus.morphemes import find_morphemes, is_splittable
+from metla_jax.corpus.paired_morphemes import MOST_PAIRS, find_paired_morphemes
+from metla_jax.corpus.pieces import GLUE, is_unspaced, lacks_spaces
+from metla_jax.corpus.tokens import is_mark
+from metla_jax.corpus.unspaced import find_unspaced_words
+from metla_jax.models.bitext import Bitext, Words
+from metla_jax.rules.metla3.grammar import END, QUESTION
+from metla_jax.rules.metla3.splitting import Splitter
+
+Splits = dict[str, Words]
+
+_SIDES = "source", "target"
+_FORMS_RATIO = 2.2  # Against English, Turkish has 2.8 and gains from splitting; French has 1.9 and does not.
+_FREQUENT = 10  # A word seen this often is learned well enough whole.
+
+
+@dataclass(frozen=True)
+class Segmented:
+    bitext: Bitext  # Of pieces. Each source sentence ends with END or QUESTION.
+    source_splits: Splits
+    reasons: tuple[str, ...]
+
+
+def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmented:
+    """`morphemes` names the sides to split into stems and affixes, or is 'auto'."""
+    is_tiny = len(bitext) <= MOST_PAIRS and morphemes in ("auto", "both")
+    sides = bitext.source.spelt, bitext.target.spelt
+    reasons: list[str] = []
+    coarse: list[Splits] = []
+    for name, sentences in zip(_SIDES, sides, strict=True):
+        if lacks_spaces(" ".join(word for word in words if not is_mark(word)) for words in sentences):
+            reasons.append(f"The {name} has no spaces, so its words are found first.")
+            coarse.append(_unspaced_splits(sentences))
+        else:  # With a handful of pairs, an apostrophe is left to the search, since it may be a letter.
+            coarse.append({} if is_tiny else split_clitics(_words(sentences)))
+    pieces = [_apply(splits, sentences) for splits, sentences in zip(coarse, sides, strict=True)]
+
+    if is_tiny:
+        reasons.append("With so few pairs, words are split where their pieces match the other language's.")
+        fine = find_paired_morphemes(*pieces)
+    else:
+        fine = []
+        for name, own, other in zip(_SIDES, pieces, pieces[::-1], strict=True):
+            ratio = len(_words(own)) / len(_words(other))
+            is_split = morphemes in (name, "both") or (morphemes == "auto" and ratio > _FORMS_RATIO)
+            fine.append(_morphemes(own) if is_split else {})
+            verdict = "is split into stems and affixes" if is_split else "is kept in whole words"
+            reasons += [f"The {name} has {ratio:.1f} times the other side's word forms, and {verdict}."] * (
+                is_split or ratio > 1
+            )
+
+    sources, targets = (_apply(splits, sentences) for splits, sentences in zip(fine, pieces, strict=True))
+    sources = [(*words, QUESTION if asks else END) for words, asks in zip(sources, questions, strict=True)]
+    words = _words(sides[0])
+    whole = zip(words, _apply(fine[0], _apply(coarse[0], [(word,) for word in words])), strict=True)
+    # A stretch without spaces is a sentence, not a word, so it is not listed: the splitter finds it again.
+    listed = {word: parts for word, parts in whole if GLUE in "".join(parts)}
+    return Segmented(Bitext.of(list(zip(sources, targets, strict=True))), listed, tuple(reasons))
+
+
+def _morphemes(sentences: Sequence[Words]) -> Splits:
+    counts = Counter(word for words in sentences for word in words)
+    found = find_morphemes(filter(is_splittable, counts))
+    return {word: parts for word, parts in found.items() if counts[word] < _FREQUENT}
+
+
+def _words(sentences: Sequence[Words]) -> list[str]:
+    return list(dict.fromkeys(word for words in sentences for word in words))
+
+
+def _apply(splits: Splits, sentences: Sequence[Words]) -> list[Words]:
+    return [tuple(piece for word in words for piece in splits.get(word, [word])) for words in sentences]
+
+
+def _unspaced_splits(sentences: Sequence[Words]) -> Splits:
+    runs = [word for words in sentences for word in words if is_unspaced(word)]
+    splitter = Splitter(find_unspaced_words(runs))
+    return {word: (is_unspaced(word) and splitter.split(word)) or (word,) for word in _words(sentences)}
