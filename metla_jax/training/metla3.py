@@ -32,6 +32,7 @@ from metla_jax.training.segmenting import segment
 from metla_jax.training.settings import Settings
 
 _WORD_STEPS = 2.6e8  # Steps times the words of both sides, in a default run.
+_CLEAN_WEIGHT = 2 * FULL_WEIGHT  # A handful of pairs is taken to be free of noise, and must come out right.
 _VOTERS = 32
 _TEAM, _TEAMS = 16, 2
 _DISTILLING_TEMPERATURES = 0.1, 0.02
@@ -44,14 +45,14 @@ def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
     words = sum(map(len, (*bitext.source.sentences, *bitext.target.sentences)))
     is_tiny = pairs <= MOST_PAIRS
     steps = settings.steps or (
-        10_000 if is_tiny else int(np.clip(round(_WORD_STEPS / words, -3), 10_000, 30_000))
+        20_000 if is_tiny else int(np.clip(round(_WORD_STEPS / words, -3), 10_000, 30_000))
     )
     return replace(
         settings,
         model="metla3",
         chains=settings.chains or (128 if is_tiny else 32) * chain_factor(),
         steps=steps,
-        start_temperature=settings.start_temperature or 0.4,
+        start_temperature=settings.start_temperature or (0.8 if is_tiny else 0.4),
         end_temperature=settings.end_temperature or 0.06,
         survival=settings.survival or 1.0,
         metla3=replace(
@@ -79,7 +80,8 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
 
     costs = Costs(own.sense_cost, own.class_cost, own.unit_cost, own.group_cost)
     start = blank_genome(inventory, own.senses, own.classes)
-    explored = anneal(training_examples(inventory), costs, start, runner.plan(settings, 0.5 * time_share))
+    weight = _CLEAN_WEIGHT if len(bitext) <= MOST_PAIRS else FULL_WEIGHT
+    explored = anneal(training_examples(inventory, weight), costs, start, runner.plan(settings, 0.5 * time_share))
     voters = _chains(explored.genomes.genome, slice(_VOTERS))
 
     variations = vary(bitext.source.sentences, own.variations, random)
@@ -112,12 +114,9 @@ def _chains(genomes: Genome, which: slice) -> Genome:
 
 
 def _weights(pairs: int, variations: int) -> np.ndarray:
-    """The chains have digested the pairs, which therefore count for less the more variations there are.
-
-    A handful of pairs is taken to be free of noise, and counts in full.
-    """
+    """The chains have digested the pairs, which therefore count for less the more variations there are."""
     half = FULL_WEIGHT // 2
-    own = FULL_WEIGHT if pairs <= MOST_PAIRS else int(np.clip(half * pairs / variations, half // 4, half))
+    own = _CLEAN_WEIGHT if pairs <= MOST_PAIRS else int(np.clip(half * pairs / variations, half // 4, half))
     return np.repeat([own, half], [pairs, variations])
 
 

@@ -55,9 +55,9 @@ def with_cues(inventory: Inventory, sentences: Sequence[Ids]) -> tuple[Tokens, H
     return tokens, inventory.cues.holding(tokens)
 
 
-def training_examples(inventory: Inventory) -> Examples:
+def training_examples(inventory: Inventory, weight: int = FULL_WEIGHT) -> Examples:
     bitext = inventory.bitext
-    weights = np.full(len(bitext), FULL_WEIGHT)
+    weights = np.full(len(bitext), weight)
     return Examples(
         *with_cues(inventory, bitext.source.sentences), bitext.target.sentences, weights, inventory.draws
     )

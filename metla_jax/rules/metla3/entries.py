@@ -12,7 +12,6 @@ from metla_jax.rules.notation import ARROW, NOTHING, Line, format_confidence, qu
 _EDGES = {START: "<start>", END: "<end>", QUESTION: "<?>"}
 _CONTEXT, _HERE, _ANY_WORD, _ANY_WORDS = _SIGNS = "/", "_", "*", "..."
 _EXAMPLE = "the -> la / _ house"
-_PIECE = re.compile(r"(\+?)((?:\\.|[^\\])+?\\?|\\)(\+?)", re.DOTALL)
 
 
 def format_piece(piece: str) -> str:
@@ -129,5 +128,8 @@ class EntryReader:
 
 
 def _read_piece(text: str) -> str:
-    before, body, after = match.groups() if (match := _PIECE.fullmatch(text)) else ("", text, "")
-    return GLUE * len(before) + re.sub(r"\\([+\\])", r"\1", body) + GLUE * len(after)
+    signs = re.findall(r"\\[+\\]|.", text)
+    for edge in 0, -1:
+        if signs[edge] == "+" and len(signs) - signs.count(GLUE) > 1:
+            signs[edge] = GLUE
+    return "".join(sign[-1] for sign in signs)
