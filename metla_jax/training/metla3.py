@@ -31,9 +31,10 @@ from metla_jax.training.runner import Candidate, Learned, Runner, log
 from metla_jax.training.segmenting import segment
 from metla_jax.training.settings import Settings
 
-_WORD_STEPS = 2.6e8  # Steps times the words of both sides, in a default run.
+_WORD_STEPS = 4.0e8  # Steps times the words of both sides, in a default run.
 _CLEAN_WEIGHT = 2 * FULL_WEIGHT  # A handful of pairs is taken to be free of noise, and must come out right.
-_VOTERS = 32
+_SMALL_CORPUS = 3000  # Words on both sides. Here more chains help more than more steps.
+_VOTERS, _CLEAN_VOTERS = 128, 32  # Without noise, a lower energy marks a better chain.
 _TEAM, _TEAMS = 16, 2
 _DISTILLING_TEMPERATURES = 0.1, 0.02
 _DISTILLING_DISCOUNT = 0.6  # The consensus is less noisy than the pairs, so it needs less holding back.
@@ -44,13 +45,14 @@ def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
     pairs, own = len(bitext), settings.metla3
     words = sum(map(len, (*bitext.source.sentences, *bitext.target.sentences)))
     is_tiny = pairs <= MOST_PAIRS
+    chains = 128 if words <= _SMALL_CORPUS else 32
     steps = settings.steps or (
-        20_000 if is_tiny else int(np.clip(round(_WORD_STEPS / words, -3), 10_000, 30_000))
+        20_000 if chains > 32 else int(np.clip(round(_WORD_STEPS / words, -3), 10_000, 40_000))
     )
     return replace(
         settings,
         model="metla3",
-        chains=settings.chains or (128 if is_tiny else 32) * chain_factor(),
+        chains=settings.chains or chains * chain_factor(),
         steps=steps,
         start_temperature=settings.start_temperature or (0.8 if is_tiny else 0.4),
         end_temperature=settings.end_temperature or 0.06,
@@ -80,9 +82,11 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
 
     costs = Costs(own.sense_cost, own.class_cost, own.unit_cost, own.group_cost)
     start = blank_genome(inventory, own.senses, own.classes)
-    weight = _CLEAN_WEIGHT if len(bitext) <= MOST_PAIRS else FULL_WEIGHT
-    explored = anneal(training_examples(inventory, weight), costs, start, runner.plan(settings, 0.5 * time_share))
-    voters = _chains(explored.genomes.genome, slice(_VOTERS))
+    weight, voting = (_CLEAN_WEIGHT, _CLEAN_VOTERS) if len(bitext) <= MOST_PAIRS else (FULL_WEIGHT, _VOTERS)
+    explored = anneal(
+        training_examples(inventory, weight), costs, start, runner.plan(settings, 0.5 * time_share)
+    )
+    voters = _chains(explored.genomes.genome, slice(voting))
 
     variations = vary(bitext.source.sentences, own.variations, random)
     tokens, holding = with_cues(inventory, [*bitext.source.sentences, *variations])

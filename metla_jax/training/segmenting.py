@@ -1,6 +1,5 @@
 """Deciding how finely to split each language, and splitting it."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,7 +17,6 @@ Splits = dict[str, Words]
 
 _SIDES = "source", "target"
 _FORMS_RATIO = 2.2  # Against English, Turkish has 2.8 and gains from splitting; French has 1.9 and does not.
-_FREQUENT = 10  # A word seen this often is learned well enough whole.
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmen
         for name, own, other in zip(_SIDES, pieces, pieces[::-1], strict=True):
             ratio = len(_words(own)) / len(_words(other))
             is_split = morphemes in (name, "both") or (morphemes == "auto" and ratio > _FORMS_RATIO)
-            fine.append(_morphemes(own) if is_split else {})
+            fine.append(find_morphemes(filter(is_splittable, _words(own))) if is_split else {})
             verdict = "is split into stems and affixes" if is_split else "is kept in whole words"
             reasons += [f"The {name} has {ratio:.1f} times the other side's word forms, and {verdict}."] * (
                 is_split or ratio > 1
@@ -63,12 +61,6 @@ def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmen
     # A stretch without spaces is a sentence, not a word, so it is not listed: the splitter finds it again.
     listed = {word: parts for word, parts in whole if GLUE in "".join(parts)}
     return Segmented(Bitext.of(list(zip(sources, targets, strict=True))), listed, tuple(reasons))
-
-
-def _morphemes(sentences: Sequence[Words]) -> Splits:
-    counts = Counter(word for words in sentences for word in words)
-    found = find_morphemes(filter(is_splittable, counts))
-    return {word: parts for word, parts in found.items() if counts[word] < _FREQUENT}
 
 
 def _words(sentences: Sequence[Words]) -> list[str]:
