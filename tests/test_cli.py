@@ -88,7 +88,7 @@ def test_bad_input_gets_one_message_and_changes_nothing(
 ):
     (tmp_path / "done").mkdir()
     files = {"empty": "", "one": "a", "two": "a\nb", "pairs": "a\tb", "typo.toml": "step = 1"}
-    files["done/grammar.rules"] = "metla-rules 1\nmodel metla1\n[grammar]\nS words"
+    files["done/grammar.rules"] = "metla-rules 1\nmodel metla1\n[grammar]\nS words\n[dictionary main]"
     for name, text in files.items():
         write(name, text)
     monkeypatch.chdir(tmp_path)

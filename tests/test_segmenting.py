@@ -4,11 +4,18 @@ import random
 import numpy as np
 import pytest
 
+from metla_jax import Translator
 from metla_jax.corpus.clitics import split_clitics
 from metla_jax.corpus.morphemes import find_morphemes
+from metla_jax.corpus.pairs import as_corpus
 from metla_jax.corpus.pieces import GLUE, join_pieces
 from metla_jax.models.alignment import align
 from metla_jax.models.bitext import Bitext
+from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
+from metla_jax.rules.metla3.text import format_grammar
+from metla_jax.rules.translator import format_rules
+from metla_jax.rules.writing import Writing
+from metla_jax.training.prepare import prepare
 from metla_jax.training.segmenting import segment
 
 
@@ -80,6 +87,33 @@ def test_words_are_found_in_a_script_without_spaces():
     )
     bitext = Bitext.of([(["".join(words)], ["x"]) for words in parts])
     assert segment(bitext, [False] * 64, "auto").bitext.source.spelt[0][:-1] == ("我们", "喜欢", "苹果")
+
+
+@pytest.mark.parametrize(
+    "sources",
+    [
+        [
+            "他叫“Tom”吗？",
+            "我有3,他有4。",
+            "彼は(Tom)です",
+            "我爱McDonald’s汉堡",
+            "你好，汤姆。",
+            "约翰·F·肯尼迪",
+        ],
+        ["Hän sanoi ’hei’ minulle", "don't e-mail o'clock 10-12 c++", "ma' pre- war"],
+        ["kana", "kanata", "kanami", "sula", "sulata", "sulami", "kan", "sul", "tora", "torata"],
+    ],
+)
+def test_the_reloaded_rules_split_each_sentence_as_training_did(sources):
+    prepared = prepare(as_corpus([(source, f"x{n % 3} y{n // 3}") for n, source in enumerate(sources)]))
+    for morphemes in "auto", "none":
+        result = segment(prepared.bitext, [False] * len(sources), morphemes)
+        source = result.bitext.source
+        numbers = {piece: (Sense((str(n),)),) for n, piece in enumerate(source.vocabulary) if piece}
+        grammar = Grammar(numbers, {"other": WordClass(words=frozenset(numbers))}, {}, result.source_splits)
+        translator = Translator(format_rules("metla3", format_grammar(grammar), Writing()))
+        for text, ids in zip(sources, source.sentences, strict=True):
+            assert translator.translate(text).rstrip("。？").split() == list(map(str, ids))
 
 
 def test_links_find_a_reversed_dictionary():

@@ -20,7 +20,7 @@ from scipy.spatial.distance import cdist
 from metla_jax.corpus.morphemes import is_splittable, mark_affixes
 from metla_jax.corpus.pieces import graphemes
 
-MOST_PAIRS = 40
+MOST_PAIRS, MOST_FORMS = 40, 150
 
 # Costs, in nats.
 _NEW_PIECE, _PIECE_IN_WORD = 3.0, 2.5
@@ -28,6 +28,7 @@ _SHORT_BEGINNING = 3.0  # For each letter that a split word's first piece has fe
 _EXTRA, _MISSING = 3.0, 1.0  # Too few occurrences cost less, since a word may have several translations.
 _START_TEMPERATURE = 4.0
 _STEPS_PER_WORD, _MOST_STEPS = 1000, 60_000
+_MOST_COMPARISONS = 2_000_000_000  # A step compares every two pieces in every pair.
 
 Pieces = tuple[str, ...]
 
@@ -90,7 +91,8 @@ def find_paired_morphemes(
     lowest = cost = _total(*described)
     best = list(splits)
     turns = [number for number, side in enumerate(sides) for _ in side.movable]
-    steps = min(_STEPS_PER_WORD * len(turns), _MOST_STEPS)
+    comparisons = len(sides[0].words) * len(sides[1].words) * len(sources)
+    steps = min(_STEPS_PER_WORD * len(turns), _MOST_STEPS, _MOST_COMPARISONS // comparisons)
     dice = random.Random(0)
     for step in range(steps):
         number = dice.choice(turns)

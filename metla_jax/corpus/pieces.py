@@ -22,8 +22,9 @@ def is_unspaced(text: str) -> bool:
 
 def lacks_spaces(sentences: Iterable[str]) -> bool:
     """Whether the text is in such a script, and nobody has put spaces between its words."""
-    sentences = [sentence for sentence in sentences if is_unspaced(sentence)]
-    return sum(len(sentence.split()) for sentence in sentences) < sum(1.5 + len(s) / 20 for s in sentences)
+    sentences = list(sentences)
+    own = [sentence for sentence in sentences if is_unspaced(sentence)]
+    return 2 * len(own) > len(sentences) and sum(len(s.split()) - 1.5 - len(s) / 20 for s in own) < 0
 
 
 def graphemes(text: str) -> list[str]:

@@ -37,7 +37,9 @@ BRACKETS = {
 }
 # After a full stop, a short capitalised word is more likely an abbreviation, as in Mr. Smith.
 _NEXT_SENTENCE = regex.compile(
-    r"(?<=[\p{Sentence_Terminal}--.]|\b(?:\p{Ll}\w+|\w{4,})\.) (?=[¿¡]?[\p{Lu}\p{Lo}])", regex.VERSION1
+    r"(?<=[\p{Sentence_Terminal}--.]|\b(?:\p{Ll}\w+|\w{4,})\.) (?=[¿¡]?[\p{Lu}\p{Lo}])"
+    r"|(?<=[。？！])(?=\p{Lo})",
+    regex.VERSION1,
 )
 
 

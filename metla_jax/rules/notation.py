@@ -30,12 +30,8 @@ class Token(NamedTuple):
 
 def quote(word: str, reserved: Iterable[str] = ()) -> str:
     """The word as it stands in a rules file: bare where that cannot be misread."""
-    if (
-        _IS_BARE.fullmatch(word)
-        and word != NOTHING
-        and word not in reserved
-        and not _CONFIDENCE.fullmatch(word)
-    ):
+    is_sign = word == NOTHING or word in reserved or _CONFIDENCE.fullmatch(word)
+    if _IS_BARE.fullmatch(word) and not is_sign and len(tokenise(word)) == 1:
         return word
     return '"' + re.sub(r'(["\\])', r"\\\1", word) + '"'
 
@@ -128,7 +124,8 @@ class Line:
     def source_word(self, word: str, fold: Callable[[str], str]) -> str:
         """The form under which a word from this line is looked up."""
         tokens = tokenise(word)
-        if len(tokens) > 1:
+        # How a mark splits can depend on its sentence, so a word in quotes is taken on trust.
+        if len(tokens) > 1 and (" " in word or Token(word, "quoted") not in self.tokens):
             cause = f"'{word}' could never match, as sentences are split into {' + '.join(tokens)}"
             raise self.error(cause, "Write one word, without punctuation.")
         return fold(word)

@@ -63,7 +63,7 @@ class Translator:
                 words, trust = self._grammar.render(source, self._fold)
                 text, confidence = self._writing.compose(words, source), confidence * trust
             texts.append(text)
-        return " ".join(texts), confidence
+        return ("" if self._writing.unspaced else " ").join(texts), confidence
 
     def save(self, path: PathLike) -> None:
         """Writes the rules to a new file. Raises `InputError` rather than replace one."""

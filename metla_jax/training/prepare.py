@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from metla_jax.corpus.pairs import Corpus, Pair
+from metla_jax.corpus.pieces import graphemes, is_unspaced
 from metla_jax.corpus.tokens import fold, is_mark, is_question, split_line, split_sentence
 from metla_jax.errors import InputError
 from metla_jax.models.bitext import Bitext, Words
@@ -29,7 +30,7 @@ def prepare(corpus: Corpus) -> Prepared:
     kept, sentences, skipped = [], [], []
     for pair, line in _sentence_pairs(corpus):
         source, target = (split_sentence(side).words for side in pair)
-        shortest, longest = sorted([len(source), len(target)])
+        shortest, longest = sorted(map(_length, (source, target)))
         if shortest == 0:
             skipped.append(f"{corpus.name}, line {line}: skipped, as one side has only punctuation")
         elif longest > LONGEST_SENTENCE:
@@ -51,6 +52,11 @@ def prepare(corpus: Corpus) -> Prepared:
         for source, target in sentences
     ]
     return Prepared(Bitext.of(pairs), tuple(kept), writing, tuple(skipped))
+
+
+def _length(words: Words) -> int:
+    """In a script without spaces, two letters count as a word."""
+    return sum(-(-len(graphemes(word)) // 2) if is_unspaced(word) else 1 for word in words)
 
 
 def _sentence_pairs(corpus: Corpus) -> Iterator[tuple[Pair, int]]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from metla_jax.corpus.clitics import split_clitics
 from metla_jax.corpus.morphemes import find_morphemes, is_splittable
-from metla_jax.corpus.paired_morphemes import MOST_PAIRS, find_paired_morphemes
+from metla_jax.corpus.paired_morphemes import MOST_FORMS, MOST_PAIRS, find_paired_morphemes
 from metla_jax.corpus.pieces import GLUE, is_unspaced, lacks_spaces
 from metla_jax.corpus.tokens import is_mark
 from metla_jax.corpus.unspaced import find_unspaced_words
@@ -28,12 +29,13 @@ class Segmented:
 
 def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmented:
     """`morphemes` names the sides to split into stems and affixes, or is 'auto'."""
-    is_tiny = len(bitext) <= MOST_PAIRS and morphemes in ("auto", "both")
+    forms = max(len(bitext.source.vocabulary), len(bitext.target.vocabulary))
+    is_tiny = len(bitext) <= MOST_PAIRS and forms <= MOST_FORMS and morphemes in ("auto", "both")
     sides = bitext.source.spelt, bitext.target.spelt
     reasons: list[str] = []
     coarse: list[Splits] = []
     for name, sentences in zip(_SIDES, sides, strict=True):
-        if lacks_spaces(" ".join(word for word in words if not is_mark(word)) for words in sentences):
+        if lacks_spaces(map(_as_written, sentences)):
             reasons.append(f"The {name} has no spaces, so its words are found first.")
             coarse.append(_unspaced_splits(sentences))
         else:  # With a handful of pairs, an apostrophe is left to the search, since it may be a letter.
@@ -54,6 +56,9 @@ def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmen
                 is_split or ratio > 1
             )
 
+    # A rules file could not tell a word that is split from the stem that is spelt like it.
+    stems = {piece for parts in fine[0].values() if len(parts) > 1 for piece in parts}
+    fine[0] = {word: parts for word, parts in fine[0].items() if word not in stems}
     sources, targets = (_apply(splits, sentences) for splits, sentences in zip(fine, pieces, strict=True))
     sources = [(*words, QUESTION if asks else END) for words, asks in zip(sources, questions, strict=True)]
     words = _words(sides[0])
@@ -61,6 +66,13 @@ def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmen
     # A stretch without spaces is a sentence, not a word, so it is not listed: the splitter finds it again.
     listed = {word: parts for word, parts in whole if GLUE in "".join(parts)}
     return Segmented(Bitext.of(list(zip(sources, targets, strict=True))), listed, tuple(reasons))
+
+
+def _as_written(words: Words) -> str:
+    """Near enough: there are spaces between two words, but none beside a mark."""
+    return "".join(
+        " " * (not is_mark(one) and not is_mark(other)) + other for one, other in pairwise((".", *words))
+    )
 
 
 def _words(sentences: Sequence[Words]) -> list[str]:

@@ -72,7 +72,12 @@ def train(
         learned = _MODELS[attempt.model].learn(attempt, prepared, runner, 1 / (len(attempts) - number))
         files, table = _exported(learned, prepared)
         wrong = len(prepared.pairs) - table[0]["exact"]
-        if attempt is attempts[-1] or runner.is_out_of_time:
+        if attempt is attempts[-1]:
+            break
+        if wrong and runner.is_out_of_time:
+            runner.explain(
+                f"{attempt.model} gets {wrong:,} pairs wrong, but no time is left for another model."
+            )
             break
         if not wrong:
             runner.explain(f"{attempt.model} gets every pair right, so it is kept.")

@@ -1,5 +1,6 @@
 """METLA-3 as something to optimise. A site is a word; the site EMPTY holds the classes' marks."""
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -145,13 +146,10 @@ class Metla3:
         old_class = rows_of(genome.classes, words)
         any_class = moves.draw_classes(noise, count, genome.marks.shape[1])
         new_class = jnp.where(kind == moves.RECLASS, any_class, old_class)
-        prior = self.description
-        rise = prior.of_sense(words[:, None], come, is_default) - prior.of_sense(
-            words[:, None], gone, is_default
-        )
-        rise += prior.word_class * (jnp.sign(new_class) - jnp.sign(old_class))
+        price = functools.partial(self.description.of_sense, words[:, None], is_default=is_default)
+        rise = price(come) - price(gone)
+        rise += self.description.word_class * (jnp.sign(new_class) - jnp.sign(old_class))
         new_class, rise = lax.optimization_barrier((new_class, rise))
         classes = genome.classes.at[padded].set(new_class, mode="drop")
-        return Genome(senses.reshape(genome.senses.shape), classes, genome.marks), chain.prices.at[
-            padded
-        ].add(rise, mode="drop")
+        prices = chain.prices.at[padded].add(rise, mode="drop")
+        return Genome(senses.reshape(genome.senses.shape), classes, genome.marks), prices

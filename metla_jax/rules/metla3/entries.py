@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from metla_jax.corpus.pieces import GLUE, letters
+from metla_jax.corpus.pieces import GLUE
 from metla_jax.errors import suggest
 from metla_jax.rules.metla3.grammar import ANYWHERE, END, QUESTION, START, Condition, Sense
 from metla_jax.rules.notation import ARROW, NOTHING, Line, format_confidence, quote
@@ -71,8 +71,9 @@ class EntryReader:
         for edge, written in _EDGES.items():
             if line.accept(written):
                 return edge
-        piece = _read_piece(line.word("a word", example, [*_SIGNS, NOTHING]))
-        return self.fold(piece) if GLUE in piece else line.source_word(letters(piece), self.fold)
+        written = line.word("a word", example, [*_SIGNS, NOTHING])
+        piece = _read_piece(written)
+        return line.source_word(piece, self.fold) if piece == written else self.fold(piece)
 
     def source_pieces(self, line: Line, example: str) -> tuple[str, ...]:
         """One or more words. Those that the grammar splits may be written whole."""

@@ -63,9 +63,7 @@ class Grammar:
 
     def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]:
         """A sentence's translation as ordinary words, and the confidence in it."""
-        pieces = [
-            p for at, word in enumerate(sentence.words) for p in self._pieces(word, fold(word), at == 0)
-        ]
+        pieces = [p for at, word in enumerate(sentence.words) for p in self._pieces(word, fold, at == 0)]
         pieces.append(QUESTION if is_question(sentence) and QUESTION in self.vocabulary else END)
         senses = self.senses(pieces)
         return join_pieces(self._say(pieces, senses)), math.prod(s.confidence for s in senses if s)
@@ -111,12 +109,13 @@ class Grammar:
     def _splitter(self) -> Splitter:
         return Splitter(self.vocabulary)
 
-    def _pieces(self, word: str, key: str, is_first: bool) -> tuple[str, ...]:
+    def _pieces(self, word: str, fold: Callable[[str], str], is_first: bool) -> tuple[str, ...]:
         """An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split."""
+        key = fold(word)
         if key in self.splits or key in self.vocabulary:
             return self.splits.get(key, (key,))
         if is_unspaced(word):
-            return self._splitter.split(word, str.lower) or (word,)
+            return self._splitter.split(word, fold) or (word,)
         if (is_first or word == key or not word.isalpha()) and (pieces := self._splitter.split(key)):
             return pieces
         stem, apostrophe, ending = word.replace("’", "'").rpartition("'")

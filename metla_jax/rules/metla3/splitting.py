@@ -1,10 +1,18 @@
 """Splitting a source word into the pieces that a grammar knows."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from metla_jax.corpus.pieces import GLUE, graphemes, is_unspaced, letters
 
 _UNKNOWN_LETTER_COST = 100
+
+
+class _Way(NamedTuple):
+    cost: int
+    evenness: int
+    piece: str
+    before: "_Way | None"
 
 
 class Splitter:
@@ -21,18 +29,23 @@ class Splitter:
         """
         unspaced = is_unspaced(word)
         atoms = graphemes(word)
-        # For each position, and for whether the last piece awaits another: (cost, pieces).
-        best: list[dict[bool, tuple[tuple[int, int], tuple[str, ...]]]] = [{} for _ in range(len(atoms) + 1)]
-        best[0][True] = (0, 0), ()
+        # For each position, and for whether the last piece awaits another: the best way there.
+        best: list[dict[bool, _Way]] = [{} for _ in range(len(atoms) + 1)]
+        best[0][True] = _Way(0, 0, "", None)
         for start in range(len(atoms)):
-            for awaits, ((count, evenness), pieces) in best[start].items():
+            for awaits, way in best[start].items():
                 for end in range(start + 1, min(start + self._longest, len(atoms)) + 1):
                     text = "".join(atoms[start:end])
                     options = [(1, form) for form in self._forms.get(fold(text), ())]
                     options += [(_UNKNOWN_LETTER_COST, text)] * (unspaced and end == start + 1)
                     for price, form in options:
                         if (GLUE not in form) if unspaced else (form.startswith(GLUE) != awaits):
-                            found = (count + price, evenness - (end - start) ** 2), (*pieces, form)
+                            found = _Way(way.cost + price, way.evenness - (end - start) ** 2, form, way)
                             state = form.endswith(GLUE)
-                            best[end][state] = min(best[end].get(state, found), found)
-        return best[-1][False][1] if False in best[-1] else None
+                            if state not in best[end] or found[:3] < best[end][state][:3]:
+                                best[end][state] = found
+        pieces, last = [], best[-1].get(False)
+        while last and last.before:
+            pieces.append(last.piece)
+            last = last.before
+        return tuple(reversed(pieces)) or None
