@@ -13,7 +13,7 @@ def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
     words = sum(map(len, bitext.source.sentences))
     novelty = max(map(_novelty, (bitext.source, bitext.target)))
     if novelty > _MOST_LESSON_NOVELTY:
-        return ("metla3",), f"{novelty:.0%} of one side's words occur only once, which calls for metla3."
+        return ("metla3",), f"{novelty:.0%} of the words on one side occur only once, which calls for metla3."
     if words > _MOST_LESSON_WORDS:
         return (
             "metla3",

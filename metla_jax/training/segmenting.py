@@ -46,15 +46,7 @@ def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmen
         reasons.append("With so few pairs, words are split where their pieces match the other language's.")
         fine = find_paired_morphemes(*pieces)
     else:
-        fine = []
-        for name, own, other in zip(_SIDES, pieces, pieces[::-1], strict=True):
-            ratio = len(_words(own)) / len(_words(other))
-            is_split = morphemes in (name, "both") or (morphemes == "auto" and ratio > _FORMS_RATIO)
-            fine.append(find_morphemes(filter(is_splittable, _words(own))) if is_split else {})
-            verdict = "is split into stems and affixes" if is_split else "is kept in whole words"
-            reasons += [f"The {name} has {ratio:.1f} times the other side's word forms, and {verdict}."] * (
-                is_split or ratio > 1
-            )
+        fine = _one_sided_splits(pieces, morphemes, reasons)
 
     # A rules file could not tell a word that is split from the stem that is spelt like it.
     stems = {piece for parts in fine[0].values() if len(parts) > 1 for piece in parts}
@@ -66,6 +58,20 @@ def segment(bitext: Bitext, questions: Sequence[bool], morphemes: str) -> Segmen
     # A stretch without spaces is a sentence, not a word, so it is not listed: the splitter finds it again.
     listed = {word: parts for word, parts in whole if GLUE in "".join(parts)}
     return Segmented(Bitext.of(list(zip(sources, targets, strict=True))), listed, tuple(reasons))
+
+
+def _one_sided_splits(sides: Sequence[Sequence[Words]], morphemes: str, reasons: list[str]) -> list[Splits]:
+    """Splits each side that is named, or that has many more forms than the other. Adds to `reasons`."""
+    forms = [_words(sentences) for sentences in sides]
+    splits = []
+    for name, own, other in zip(_SIDES, forms, forms[::-1], strict=True):
+        ratio = len(own) / len(other)
+        is_split = morphemes in (name, "both") or (morphemes == "auto" and ratio > _FORMS_RATIO)
+        splits.append(find_morphemes(filter(is_splittable, own)) if is_split else {})
+        if is_split or ratio > 1:
+            verdict = "is split into stems and affixes" if is_split else "is kept in whole words"
+            reasons.append(f"The {name} has {ratio:.1f} times the other side's word forms, and {verdict}.")
+    return splits
 
 
 def _as_written(words: Words) -> str:
