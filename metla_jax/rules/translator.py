@@ -21,8 +21,6 @@ class Interpreter(Protocol):
 
     def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]: ...
 
-    def translate(self, words: Sequence[str]) -> list[str]: ...
-
     def word_for_word(self) -> "Interpreter": ...
 
 
@@ -38,12 +36,12 @@ class Translator:
     def __init__(self, rules: str, name: str = "rules") -> None:
         self._rules = rules
         preamble, *sections = read_sections(rules, name)
-        self._model = _read_model(preamble)
+        model = _read_model(preamble)
         writing = next((section for section in sections if section.title == ("writing",)), None)
         self._writing = parse_writing(writing.lines if writing else [])
         self._fold = partial(fold, dotless_i=self._writing.source_dotless_i)
         others = [section for section in sections if section is not writing]
-        self._grammar = _PARSERS[self._model](others, preamble.heading, self._fold)
+        self._grammar = _PARSERS[model](others, preamble.heading, self._fold)
 
     @property
     def rules(self) -> str:

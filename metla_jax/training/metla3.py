@@ -33,7 +33,7 @@ from metla_jax.training.settings import Settings
 
 _WORD_STEPS = 4.0e8  # Steps times the words of both sides, in a default run.
 _CLEAN_WEIGHT = 2 * FULL_WEIGHT  # A handful of pairs is taken to be free of noise, and must come out right.
-_SMALL_CORPUS = 3000  # Words on both sides. Here more chains help more than more steps.
+_SMALL_CORPUS = 3000  # Words on both sides. Steps are cheap here, so there is time for more chains.
 _VOTERS, _CLEAN_VOTERS = 128, 32  # Without noise, a lower energy marks a better chain.
 _TEAM, _TEAMS = 16, 2
 _DISTILLING_TEMPERATURES = 0.1, 0.02
