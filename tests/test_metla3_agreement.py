@@ -11,13 +11,14 @@ from twins import lcs, run_compiled
 
 from metla_jax import Translator
 from metla_jax.corpus.pieces import GLUE, join_pieces
-from metla_jax.models.bitext import Bitext
+from metla_jax.models.bitext import Bitext, Side
 from metla_jax.models.blocks import Layout
 from metla_jax.models.metla3 import build, loss
-from metla_jax.models.metla3.consensus import ask
+from metla_jax.models.metla3.consensus import ask, most_central
 from metla_jax.models.metla3.export import to_grammar
-from metla_jax.models.metla3.genome import CUE_BITS, Genome
+from metla_jax.models.metla3.genome import PHRASE_BITS, PHRASE_MASK, Genome
 from metla_jax.models.metla3.inventory import Inventory
+from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.variations import vary
 from metla_jax.rules.metla3.grammar import END, QUESTION
 from metla_jax.rules.metla3.text import format_grammar
@@ -25,9 +26,9 @@ from metla_jax.rules.metla3.tidy import tidy
 from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 from metla_jax.search import anneal
+from metla_jax.search.noise import Noise
 
 CHAINS = 16
-SLOTS = 5
 COSTS = build.Costs(sense=0.1, word_class=0.1, unit=0.1, group=0.0)
 
 
@@ -45,22 +46,19 @@ def inventory(request):
 
 @pytest.fixture(scope="module")
 def landscape(inventory):
-    start = build.blank_genome(inventory, SLOTS, classes=7)
-    return build.make_landscape(
-        inventory, build.training_examples(inventory), COSTS, start, 10**4, np.random.default_rng(0)
-    )
+    start = build.blank_genome(inventory, classes=7)
+    return build.make_landscape(inventory, build.training_examples(inventory), COSTS, start, 10**4)
 
 
 def random_genomes(inventory, landscape):
-    random = np.random.default_rng(1)
-    words, pool = len(inventory.bitext.source.vocabulary), landscape.pool
-    senses = pool.senses[
-        pool.first[:, None] + (random.random((SLOTS, words, CHAINS)) * pool.sizes[:, None]).astype(int)
-    ]
-    senses[:-1][random.random(senses.shape)[1:] < 0.2] = 0
-    is_unit = inventory.phrases.covers[senses[-1] >> CUE_BITS] > 0
-    senses[-1] = np.where(is_unit, 0, senses[-1] >> CUE_BITS << CUE_BITS)
-    senses[:, 0] = 0
+    random, noise = np.random.default_rng(1), Noise(jax.random.key(1), jnp.arange(CHAINS, dtype=jnp.uint32))
+    words, cues = len(inventory.bitext.source.vocabulary), len(inventory.cues)
+    senses = np.array(landscape.pool.draw(noise, jnp.arange(cues)))
+    senses[words:] |= (
+        random.integers(1, 4, (cues - words, CHAINS), np.uint32) << PHRASE_BITS
+    )  # Ranks often tie.
+    senses[words:][random.random((cues - words, CHAINS)) < 0.9] = 0
+    senses[~np.isin(np.arange(cues), landscape.schedule.token_cues) | (np.arange(cues) == 0)] = 0
     return Genome(
         senses,
         random.integers(0, 7, (words, CHAINS), np.int32),
@@ -72,13 +70,13 @@ def test_kernel_interpreter_and_reloaded_rules_agree(inventory, landscape):
     bitext, genomes = inventory.bitext, random_genomes(inventory, landscape)
     sentences = [*bitext.source.sentences, *vary(bitext.source.sentences, 30, np.random.default_rng(2))]
     spelt = [bitext.source.spell(sentence) for sentence in sentences]
-    outputs = ask(genomes, inventory, *build.with_cues(inventory, sentences)).outputs
+    answers = ask(genomes, inventory, *build.with_cues(inventory, sentences))
     fired = Counter()
     for chain in range(CHAINS):
         grammar = to_grammar(genomes, chain, inventory)
         exported = Translator(format_rules("metla3", format_grammar(tidy(grammar, spelt)), Writing()))
-        for source, output in zip(spelt, outputs, strict=True):
-            expected = list(bitext.target.spell(output[chain]))
+        for number, source in enumerate(spelt):
+            expected = list(bitext.target.spell(answers.output(number, chain)))
             assert grammar.translate(source) == expected
             text = " ".join(source[:-1]) + "?" * (source[-1] == QUESTION)
             assert exported.translate(text).rstrip("?").split() == join_pieces(expected)
@@ -125,22 +123,40 @@ def test_errors_equal_the_plain_formula(inventory, landscape):
             assert row[chain] == plain_error(output, bitext.target.sentences[number], prices)
 
 
-@pytest.mark.parametrize("team", [1, 8])
-def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, team):
+@pytest.mark.parametrize("chains", [1, CHAINS])
+def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, chains):
     def run(landscape):
         def one(number, state):
-            return anneal.step(jax.random.fold_in(key, number), state, landscape, jnp.float32(2), team)[0]
+            return anneal.step(jax.random.fold_in(key, number), state, landscape, jnp.float32(2), 1.5)[0]
 
         key = jax.random.key(0)
-        state = anneal.init(key, landscape, jnp.arange(CHAINS, dtype=jnp.uint32), team)
-        state = jax.lax.fori_loop(0, 400, one, state)
+        start = anneal.init(key, landscape, jnp.arange(chains, dtype=jnp.uint32))
+        state = jax.lax.fori_loop(0, 400, one, start)
         rebuilt = landscape.complete(state.genome.genome)
-        return state, rebuilt, landscape.errors(rebuilt)
+        return start, state, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt)
 
-    state, rebuilt, errors = run_compiled(run, landscape)
+    start, state, rebuilt, errors, prior = run_compiled(run, landscape)
     assert jax.tree.all(jax.tree.map(np.array_equal, state.genome, rebuilt))
     assert np.array_equal(state.errors, errors)
-    assert np.array_equal(state.prior, rebuilt.prices)
-    genome = state.genome.genome
-    assert genome.senses[:-1].any() and genome.classes.any()
-    assert len(np.unique(genome.senses.reshape(-1, CHAINS), axis=1).T) == CHAINS // team
+    assert np.array_equal(state.prior, prior)
+    assert all((old != new).any() for old, new in zip(start.genome.genome, rebuilt.genome, strict=True))
+    assert (rebuilt.genome.senses > PHRASE_MASK).any()
+
+
+def test_cues_of_one_layer_share_no_sentence_and_keep_all_their_tokens(inventory):
+    tokens, holding = build.with_cues(inventory, inventory.bitext.source.sentences)
+    layers = deal(inventory.cues, tokens, holding, inventory.draws.phrases[:, 0])
+    seats = {}
+    for cue, token in zip(*holding.only(layers != LEFT_OUT), strict=True):
+        assert seats.setdefault((tokens.owners[token], tokens.words[token], layers[cue]), cue) == cue
+        assert (layers[cue] == 0) == (cue == tokens.words[token])
+    assert max(Counter(zip(layers, inventory.cues.words, strict=True)).values()) > 5
+
+
+def test_the_consensus_is_the_output_nearest_to_all_others():
+    target = Side.of([["aa", "bb", "cc"], ["dd", "ee"]])
+    outputs = [
+        np.uint16([[1, 2, 4, 0], [1, 2, 3, 0], [5, 2, 3, 0]]),
+        np.uint16([[5, 4, 0], [0, 0, 0], [4, 5, 0]]),  # A tie, but for the pair that a reference has.
+    ]
+    assert most_central(outputs, target).tolist() == [1, 2]

@@ -8,7 +8,7 @@ from scipy import stats
 from twins import run_compiled
 
 from metla_jax import read_corpus
-from metla_jax.models.rounds import make_rounds
+from metla_jax.models.metla1.landscape import Rounds
 from metla_jax.search import anneal
 from metla_jax.search.driver import Plan, search
 from metla_jax.search.landscape import ENERGY_UNIT, Proposal
@@ -30,16 +30,17 @@ class Switches(NamedTuple):
 
     def propose(self, noise, genome, moving):
         sites = jnp.arange(len(genome))
-        return Proposal(jnp.where(moving, noise.below(2, len(genome)), genome), sites, moving & (sites >= 0))
+        proposed = jnp.where(moving, noise.below(2, len(genome)), genome)
+        return Proposal(proposed, sites, moving & (sites >= 0), 0 * genome, genome)
 
     def errors(self, genome):
         return genome * self.prices[:, None]
 
     def prior(self, genome):
-        return jnp.zeros_like(genome)
+        return jnp.zeros_like(genome[0])
 
-    def adopt(self, genome, proposed, accepted):
-        return jnp.where(accepted, proposed, genome)
+    def settle(self, proposal, accepted):
+        return jnp.where(accepted, proposal.genome, proposal.change)
 
 
 def after_steps(landscape, chains, steps, temperature):
@@ -86,7 +87,7 @@ def test_scores_kept_move_by_move_equal_a_full_rescoring(french):
 
 
 def test_words_that_move_together_share_no_sentence(french):
-    rounds = make_rounds(french.source, np.arange(len(french)), count=2)
+    rounds = Rounds.of(french.source, np.arange(len(french)), count=2)
     assert rounds.changed.any(0).all()
     for owners, changed in zip(rounds.owners, rounds.changed, strict=True):
         for owner, sentence in zip(owners, french.source.sentences, strict=True):
@@ -95,7 +96,9 @@ def test_words_that_move_together_share_no_sentence(french):
 
 def test_selection_copies_the_best_over_the_worst():
     energies = jnp.int32([[5, 1, 9, 3]])
-    state = anneal.replace_worst(anneal.State(jnp.uint32([0, 1, 2, 3]), energies, energies, 0 * energies), 1)
+    state = anneal.replace_worst(
+        anneal.State(jnp.uint32([0, 1, 2, 3]), energies, energies, 0 * energies[0]), 1
+    )
     assert state.genome.tolist() == [[5, 1, 1, 3]]
     assert state.chain_ids.tolist() == [0, 1, 2, 3]
 

@@ -52,6 +52,19 @@ def rows_of(table: Shaped[Data, "rows chains"], index: Integer[Data, "*at"]) -> 
     )
 
 
+def with_rows(
+    table: Shaped[Array, "rows chains"], index: Integer[Array, "at"], rows: Shaped[Array, "at chains"]
+) -> Shaped[Array, "rows chains"]:
+    """`table[index] = rows`. Where an index is repeated, so must its row be."""
+    return table.at[index].set(rows, mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def rounded_up(table: Shaped[np.ndarray, "entries"]) -> Shaped[np.ndarray, "padded"]:
+    """Padded by at most an eighth to a round length, so that the compilation cache serves other seeds too."""
+    step = 1 << max(len(table).bit_length() - 4, 4)
+    return np.pad(table, (0, step - len(table) % step))
+
+
 def look_up(table: Shaped[Data, "entries"], index: Integer[Array, "*lanes"]) -> Shaped[Array, "*lanes"]:
     """A true gather, with its own index in every lane. It costs as much as a hundred bit operations."""
     return rows_of(table[:, None], lax.optimization_barrier(index.ravel())).reshape(index.shape)

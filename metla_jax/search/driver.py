@@ -18,6 +18,7 @@ from metla_jax.search.devices import AXIS, by_chain, chain_mesh, compiler_option
 from metla_jax.search.landscape import ENERGY_UNIT, Genome, Landscape
 
 _STRETCHES = 100
+_STRICT_SHARE = 0.8  # Of a run. After it, the prior has its true weight.
 _LONGEST_TIMED_STRETCH = 0.5  # Seconds; bounds how far a run can overshoot its time limit.
 
 
@@ -30,7 +31,9 @@ class Plan:
     start_temperature: float
     end_temperature: float
     survival: float = 1.0  # The share of chains that go on after each stretch; the rest copy the best.
-    team: int = 1  # See `anneal.step`.
+    start_strictness: float = (
+        1.0  # How many times more the prior weighs at first, so that wide rules come first.
+    )
     deadline: float | None = None  # On the clock of `time.monotonic`.
 
 
@@ -66,12 +69,12 @@ class _Stretch(NamedTuple):
 
 def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] | None = None) -> Outcome:
     mesh = chain_mesh(plan.devices)
-    start, advance, select = _programs(mesh, plan.team)
+    start, advance, select = _programs(mesh)
     landscape, (start_key, key), temperatures = jax.device_put(
         (
             landscape,
             tuple(jax.random.split(jax.random.key(plan.seed, impl="threefry2x32"))),
-            np.array([plan.start_temperature, plan.end_temperature], np.float32),
+            np.array([plan.start_temperature, plan.end_temperature, plan.start_strictness], np.float32),
         ),
         NamedSharding(mesh, PartitionSpec()),
     )
@@ -137,22 +140,20 @@ class _Pacer:
 
 
 @functools.cache
-def _programs(mesh: Mesh, team: int) -> tuple[Callable[..., Any], ...]:
+def _programs(mesh: Mesh) -> tuple[Callable[..., Any], ...]:
     """Start, advance and select, jitted. Each device runs its own chains; only selection crosses devices."""
     everywhere = PartitionSpec()
     on_devices = functools.partial(jax.shard_map, mesh=mesh, check_vma=False)
 
-    begin = functools.partial(_start, team=team)
-
     def start(key: Array, landscape: Landscape, chain_ids: Array) -> _Run:
-        shapes = jax.eval_shape(begin, key, landscape, chain_ids)
+        shapes = jax.eval_shape(_start, key, landscape, chain_ids)
         specs = (everywhere, everywhere, PartitionSpec(AXIS))
-        return on_devices(begin, in_specs=specs, out_specs=by_chain(shapes))(key, landscape, chain_ids)
+        return on_devices(_start, in_specs=specs, out_specs=by_chain(shapes))(key, landscape, chain_ids)
 
     def advance(key: Array, run: _Run, *shared: Any) -> tuple[_Run, anneal.Info]:
         specs = (everywhere, by_chain(run), *[everywhere] * len(shared))
         return on_devices(
-            functools.partial(_advance, team=team),
+            _advance,
             in_specs=specs,
             out_specs=(by_chain(run), PartitionSpec(AXIS)),
         )(key, run, *shared)
@@ -165,8 +166,8 @@ def _programs(mesh: Mesh, team: int) -> tuple[Callable[..., Any], ...]:
     return jit(start), jit(advance, donate_argnums=1), jit(select, static_argnums=1)
 
 
-def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array, team: int) -> _Run:
-    state = anneal.init(key, landscape, chain_ids, team)
+def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array) -> _Run:
+    state = anneal.init(key, landscape, chain_ids)
     return _Run(state, state.genome, jnp.full_like(state.energy, jnp.iinfo(jnp.int32).max))
 
 
@@ -174,19 +175,19 @@ def _advance(
     key: PRNGKeyArray,
     run: _Run,
     landscape: Landscape,
-    temperatures: Float32[Array, "2"],
+    temperatures: Float32[Array, "3"],
     stretch: _Stretch,
-    team: int,
 ) -> tuple[_Run, anneal.Info]:
     # Geometric cooling. Optax wants a fixed rate, so the run is measured in halvings.
-    hot, cold = temperatures
+    hot, cold, strict = temperatures
     schedule, halvings = optax.exponential_decay(1.0, 1, 0.5), jnp.log2(hot / cold)
 
     def one_step(number: Array, carry: tuple[anneal.State, anneal.Info]) -> tuple[anneal.State, anneal.Info]:
         state, totals = carry
         fraction = stretch.first_fraction + (number + 1) * stretch.fraction_per_step
         step_key = jax.random.fold_in(key, stretch.first_step + number)
-        state, info = anneal.step(step_key, state, landscape, hot * schedule(fraction * halvings), team)
+        strictness = strict ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
+        state, info = anneal.step(step_key, state, landscape, hot * schedule(fraction * halvings), strictness)
         return state, jax.tree.map(jnp.add, totals, info)
 
     none = jnp.zeros_like(run.best_energy)

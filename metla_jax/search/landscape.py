@@ -12,11 +12,13 @@ ENERGY_UNIT = 100  # Energies are integers, so sums are exact on any device. Thi
 
 
 class Proposal(NamedTuple):
-    """Changes at several sites of every chain. No case depends on two of them, so each is judged alone."""
+    """Several moves in every chain. No case depends on two of them, so each is judged alone."""
 
     genome: Genome
-    owners: Int32[Array, "cases"]  # The changed site that each case depends on; any site, if none.
-    changed: Bool[Array, "sites"]
+    owners: Int32[Array, "cases"]  # The move that each case depends on; any move, if none.
+    changed: Bool[Array, "moves"]  # Which moves are made at all.
+    prior_rise: Int32[Array, "moves chains"]
+    change: Any  # Whatever `settle` needs to take moves back.
 
 
 @runtime_checkable
@@ -30,6 +32,7 @@ class Landscape(Protocol):
 
     def errors(self, genome: Genome) -> Int32[Array, "cases chains"]: ...
 
-    def prior(self, genome: Genome) -> Int32[Array, "sites chains"]: ...
+    def prior(self, genome: Genome) -> Int32[Array, "chains"]: ...
 
-    def adopt(self, genome: Genome, proposed: Genome, accepted: Bool[Array, "sites chains"]) -> Genome: ...
+    def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Genome:
+        """The proposed genome, with the refused moves taken back."""

@@ -8,8 +8,7 @@ import numpy as np
 from metla_jax.models.bitext import Bitext
 from metla_jax.models.blocks import make_buckets
 from metla_jax.models.metla1.export import to_grammar
-from metla_jax.models.metla1.landscape import Design, Metla1, make_landscape
-from metla_jax.models.rounds import make_rounds
+from metla_jax.models.metla1.landscape import Design, Metla1, Rounds, make_landscape
 from metla_jax.rules.metla1.grammar import MAIN, Grammar
 from metla_jax.rules.metla1.text import format_grammar
 from metla_jax.rules.metla1.tidy import size, tidy
@@ -56,7 +55,7 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
 def landscape(settings: Settings, bitext: Bitext, plan: Plan) -> Metla1:
     chains = plan.chains // plan.devices
     buckets, cases = make_buckets(bitext, block_size(chains), bucket_cost(chains, plan.steps))
-    rounds = make_rounds(bitext.source, cases, _ROUNDS)
+    rounds = Rounds.of(bitext.source, cases, _ROUNDS)
     return make_landscape(bitext, Design(**asdict(settings.metla1)), buckets, rounds)
 
 

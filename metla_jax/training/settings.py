@@ -44,10 +44,10 @@ class Metla1Settings:
 
 @dataclass(frozen=True)
 class Metla3Settings:
-    senses: int | None = _whole(None, 2, 32)
+    senses: int | None = _whole(None, 2, 1 << 16)
     classes: int = _whole(24, 1, 64)
     morphemes: str = _one_of("auto", "none", "source", "target", "both")
-    sense_cost: float = _real(0.7, 0, 1000)
+    sense_cost: float = _real(0.6, 0, 1000)
     class_cost: float = _real(0.3, 0, 1000)
     unit_cost: float = _real(0.6, 0, 1000)
     group_cost: float = _real(0.2, 0, 1000)

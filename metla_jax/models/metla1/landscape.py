@@ -1,21 +1,22 @@
 """METLA-1 as something to optimise. A site is a word; the site EMPTY holds ε's entries and the rules."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Bool, Int32
+from jaxtyping import Array, Bool, Int, Int32
 from scipy import sparse
 
 from metla_jax.kernels.bits import fold_rows
 from metla_jax.kernels.distance import common_subsequence
-from metla_jax.models.bitext import EMPTY, Bitext
+from metla_jax.models.bitext import EMPTY, Bitext, Side
 from metla_jax.models.blocks import NO_WORD, Bucket, map_blocks
 from metla_jax.models.correlation import best_matches, dice
 from metla_jax.models.metla1 import kernel, moves
 from metla_jax.models.metla1.genome import INHERIT, Genome
-from metla_jax.models.rounds import Rounds
+from metla_jax.models.rounds import make_rounds
 from metla_jax.search.landscape import ENERGY_UNIT, Proposal
 from metla_jax.search.noise import Noise
 
@@ -35,6 +36,17 @@ class Design:
     extra_word_cost: float
     marker_cost: float
     exception_cost: float
+
+
+class Rounds(NamedTuple):
+    owners: Int32[Array | np.ndarray, "rounds cases"]
+    changed: Bool[Array | np.ndarray, "rounds words"]
+
+    @classmethod
+    def of(cls, source: Side, cases: Int[np.ndarray, "cases"], count: int) -> "Rounds":
+        changed = make_rounds(source, count, power=0.5)
+        owners = np.array([(row * np.arange(len(row))) @ source.incidence for row in changed], np.int32)
+        return cls(np.pad(owners, [(0, 0), (0, 1)])[:, cases], changed)
 
 
 @jax.tree_util.register_dataclass
@@ -67,7 +79,7 @@ class Metla1:
         round_number = jnp.where(moves_rules, 0, 1 + noise.shared_below(len(self.rounds.owners) - 1))
         changed = self.rounds.changed[round_number] & moving
 
-        kind = noise.below(8)
+        before, kind = genome, noise.below(8)
         rule = changed[EMPTY] & (jnp.arange(rules)[:, None] == noise.below(rules))
         genome = moves.change_child(noise, genome, rule & (kind < 4))
         genome = moves.swap_parts(noise, genome, rule & (kind >= 4) & (kind < 6))
@@ -76,14 +88,18 @@ class Metla1:
         is_entry = jnp.where(moves_rules, kind == 7, noise.uniform(words) < 0.4)
         genome = moves.change_entry(noise, genome, changed[:, None] & is_entry, jnp.asarray(self.pool))
         genome = moves.change_marker(noise, genome, changed[:, None] & ~is_entry & ~moves_rules)
-        return Proposal(genome, self.rounds.owners[round_number], changed)
+        rise = self._prices(genome) - self._prices(before)
+        return Proposal(genome, self.rounds.owners[round_number], changed, rise, before)
 
     def errors(self, genome: Genome) -> Int32[Array, "cases chains"]:
         return score(
             genome, self.buckets, self.design.depth, self.targets, _price(self.design.extra_word_cost)
         )
 
-    def prior(self, genome: Genome) -> Int32[Array, "words chains"]:
+    def prior(self, genome: Genome) -> Int32[Array, "chains"]:
+        return self._prices(genome).sum(0)
+
+    def _prices(self, genome: Genome) -> Int32[Array, "words chains"]:
         """A price on each marker, exception and insertion, so that the simplest grammar wins."""
         markers = sum(jax.lax.population_count(marks).astype(jnp.int32) for marks in genome.markers)
         exceptions = sum((row != INHERIT).astype(jnp.int32) for row in genome.entries[1:])
@@ -94,9 +110,9 @@ class Metla1:
             self.design.exception_cost
         )
 
-    def adopt(self, genome: Genome, proposed: Genome, accepted: Bool[Array, "words chains"]) -> Genome:
+    def settle(self, proposal: Proposal, accepted: Bool[Array, "words chains"]) -> Genome:
         by_site = Genome(accepted, accepted, accepted[EMPTY], accepted[EMPTY], accepted[EMPTY])
-        return jax.tree.map(jnp.where, by_site, proposed, genome)
+        return jax.tree.map(jnp.where, by_site, proposal.genome, proposal.change)
 
 
 def score(

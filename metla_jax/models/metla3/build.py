@@ -6,27 +6,28 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Bool, Float, Int, Int32
+from jaxtyping import Int, Int32
 
 from metla_jax.corpus.pieces import letters
 from metla_jax.corpus.tokens import is_mark
-from metla_jax.kernels.bits import Data
+from metla_jax.kernels.bits import rounded_up
 from metla_jax.models.bitext import EMPTY, Ids, Side
 from metla_jax.models.blocks import NO_WORD, Layout
-from metla_jax.models.metla3.cues import CUES, KINDS, Holding, Tokens, split_key
-from metla_jax.models.metla3.genome import CUE_BITS, Genome
+from metla_jax.models.metla3.cues import KINDS, Holding, Kind
+from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.landscape import WEIGHT_BITS, Bucket, Metla3, Prior
+from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.pool import make_pool
-from metla_jax.models.rounds import make_rounds
+from metla_jax.models.metla3.schedule import make_schedule
+from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.rules.metla3.grammar import ANYWHERE
 from metla_jax.search.landscape import ENERGY_UNIT
 
-_ROUNDS = 256
 FULL_WEIGHT = 1 << WEIGHT_BITS
 _MISSING_COST, _LENGTH_COST = 0.4, 0.3  # For a missing word of usual length, and for each such length more.
-_CUE_COSTS = {1: 1.0, 2: 1.5, ANYWHERE: 2.0}  # By distance: a far word is more often a coincidence.
+_CUE_COSTS = {0: 0.0, 1: 1.0, 2: 1.5, ANYWHERE: 2.0}  # By distance: a far word is more often a coincidence.
 BUCKET_COST = 0.25  # Another bucket must save this share of all the words in padding.
 
 
@@ -63,48 +64,35 @@ def training_examples(inventory: Inventory, weight: int = FULL_WEIGHT) -> Exampl
     )
 
 
-def blank_genome(inventory: Inventory, senses: int, classes: int) -> Genome:
+def blank_genome(inventory: Inventory, classes: int) -> Genome:
     """One chain that translates word for word, by the word links."""
-    listed = np.zeros((senses, len(inventory.bitext.source.vocabulary), 1), np.uint32)
-    listed[-1, :, 0] = inventory.usual_phrases() << CUE_BITS
+    usual = inventory.usual_phrases().astype(np.uint32)
+    senses = np.pad(usual, (0, len(inventory.cues) - len(usual)))[:, None]
     return Genome(
-        jnp.asarray(listed), jnp.zeros(listed.shape[1:], jnp.int32), jnp.zeros((2, classes, 1), jnp.int32)
+        jnp.asarray(senses), jnp.zeros((len(usual), 1), jnp.int32), jnp.zeros((2, classes, 1), jnp.int32)
     )
 
 
 def make_landscape(
-    inventory: Inventory,
-    examples: Examples,
-    costs: Costs,
-    start: Genome,
-    block_size: int,
-    random: np.random.Generator,
+    inventory: Inventory, examples: Examples, costs: Costs, start: Genome, block_size: int
 ) -> Metla3:
-    tokens, vocabulary = examples.tokens, inventory.bitext.source.vocabulary
+    tokens, cues, phrases = examples.tokens, inventory.cues, inventory.phrases
     layout = Layout.of(tokens.lengths.tolist(), block_size, int(len(tokens) * BUCKET_COST))
-    token_numbers = np.concatenate([block.ravel() for block in tokens.numbers_in(layout)])
-    token_words = np.append(tokens.words, EMPTY)[token_numbers].astype(np.int32)
-    rounds = make_rounds(
-        Side(vocabulary, tuple(tokens.sentences)), layout.cases, _ROUNDS, max(16, len(vocabulary) // 6)
-    )
-    moved = rounds.changed & (np.arange(len(vocabulary)) != EMPTY)
-    pool = make_pool(inventory, tokens, examples.holding, examples.draws, random)
+    layers = deal(cues, tokens, examples.holding, examples.draws.phrases[:, 0])
+    is_dealt = layers != LEFT_OUT
+    holding = examples.holding.only(is_dealt)
     return Metla3(
         buckets=_buckets(inventory, examples, layout),
         weights=np.append(examples.weights, 0).astype(np.int32)[layout.cases],
-        token_words=token_words,
-        token_cues=examples.holding.limbs(len(tokens) + 1).T[token_numbers],
-        rounds=rounds,
-        round_words=_true_places(moved),
-        round_tokens=_true_places(moved[:, token_words]),
-        pool=pool._replace(senses=_rounded_up(pool.senses)),
-        phrases=tuple(map(_rounded_up, inventory.phrases.packed())),
+        schedule=make_schedule(inventory.bitext.source, cues, tokens, holding, layers, layout),
+        pool=make_pool(inventory, holding, examples.draws),
+        phrases=tuple(map(rounded_up, phrases.packed())),
         description=Prior(
-            _rounded_up(_price(inventory.phrases.costs + costs.unit * inventory.phrases.covers)),
-            _price(_cue_costs(inventory, costs)),
+            rounded_up(_price(phrases.costs + costs.unit * phrases.covers)),
+            _price([_cue_cost(kind, costs) for kind in KINDS])[cues.kinds],
             _price(costs.word_class),
         ),
-        start=start,
+        start=start._replace(senses=start.senses * is_dealt[:, None]),
     )
 
 
@@ -137,29 +125,9 @@ def _earlier_copies(words: Ids) -> list[int]:
     return [words[:at].count(word) for at, word in enumerate(words)]
 
 
-def _cue_costs(inventory: Inventory, costs: Costs) -> Float[np.ndarray, "words cues"]:
-    by_kind = [
-        costs.sense * _CUE_COSTS[max(len(offsets), abs(offsets[0]))] + costs.group * names_group
-        for offsets, names_group in KINDS
-    ]
-    words, kinds, _, _ = split_key(inventory.cues.keys)
-    table = np.full((len(inventory.cues.first), CUES), costs.sense)
-    table[words, inventory.cues.number(inventory.cues.keys)] = np.array(by_kind)[kinds]
-    return table
-
-
-def _true_places(masks: Bool[np.ndarray, "rounds places"]) -> Int32[np.ndarray, "rounds most"]:
-    """Padded with the number of places."""
-    most = -(-max(masks.sum(1).max(), 1) // 64) * 64
-    listed = np.full((len(masks), most), masks.shape[1], np.int32)
-    for row, mask in zip(listed, masks, strict=True):
-        row[: mask.sum()] = np.flatnonzero(mask)
-    return listed
-
-
-def _rounded_up(table: Data) -> np.ndarray:
-    """Padded to a power of two, so that the compilation cache serves other seeds too."""
-    return np.pad(table, (0, (1 << len(table).bit_length()) - len(table)))
+def _cue_cost(kind: Kind, costs: Costs) -> float:
+    distance = max([len(kind.offsets), *map(abs, kind.offsets)])
+    return costs.sense * _CUE_COSTS[distance] + costs.group * kind.names_group
 
 
 def _price(cost: float | Sequence[float] | np.ndarray) -> np.ndarray:

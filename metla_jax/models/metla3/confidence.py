@@ -8,14 +8,14 @@ import numpy as np
 from rapidfuzz.distance import Indel
 
 from metla_jax.models.bitext import Bitext, Ids
+from metla_jax.models.metla3.consensus import Answers
 from metla_jax.rules.metla3.grammar import Grammar, Sense
 
+_CHAINS_ASKED = 8  # For each sentence. They take turns.
 _UNSEEN_ERROR = 1.5  # Edits for each word, in one imagined sentence where the line goes wrong.
 
 
-def with_confidences(
-    grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids], answers: Sequence[Sequence[Ids]]
-) -> Grammar:
+def with_confidences(grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids], answers: Answers) -> Grammar:
     """`sentences` begins with the training sentences, and `answers` holds what the chains made of them all.
 
     A sentence's confidence is the product over its lines, so each line is given its part of two things: how
@@ -25,7 +25,9 @@ def with_confidences(
     ids = {word: number for number, word in enumerate(bitext.target.vocabulary)}
     agreement: dict[tuple[str, Sense], list[float]] = defaultdict(list)
     accuracy: dict[tuple[str, Sense], list[float]] = defaultdict(list)
-    for number, (sentence, outputs) in enumerate(zip(sentences, answers, strict=True)):
+    chains = answers.phrases.shape[1]
+    for number, sentence in enumerate(sentences):
+        outputs = [answers.output(number, (number + n) % chains) for n in range(min(chains, _CHAINS_ASKED))]
         words = bitext.source.spell(sentence)
         said = [ids[word] for word in grammar.translate(words)]
         disputed = sum(Indel.distance(said, output) for output in outputs) / len(outputs) / len(words)

@@ -1,106 +1,119 @@
 """What a population of chains says, and what it agrees on."""
 
-from collections import Counter
 from collections.abc import Sequence
-from itertools import chain, pairwise
 from typing import NamedTuple
 
 import jax
 import numpy as np
-from jaxtyping import Int
+from jaxtyping import Float, Int, UInt16, UInt32
 
 from metla_jax.corpus.pieces import letters
 from metla_jax.models.bitext import EMPTY, Ids, Side
 from metla_jax.models.blocks import Layout
 from metla_jax.models.metla3 import kernel
-from metla_jax.models.metla3.cues import Holding, Tokens
+from metla_jax.models.metla3.cues import Holding
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws
+from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.search.devices import compiler_options
 
-_BLOCK_TOKENS = 4096
+_BLOCK_LANES = 1 << 16
 _BUCKET_COST = 300_000  # Words of padding that take as long as compiling for one more length.
+_SENTENCES_AT_ONCE = 200
 _PAIR_WEIGHT = 3  # Two neighbouring words count as so many letters,
-_UNSEEN_PAIR_COST = 0.6  # less this share if no reference has them together.
+_UNSEEN_PAIR_COST = 1.2  # less this many times that if no reference has them together.
 _RECALL_WEIGHT = 2.5
+_OTHER_VOTES = 8
+
+Outputs = UInt16[np.ndarray, "chains _width"]  # One sentence's. Each ends in at least one EMPTY.
 
 
 class Answers(NamedTuple):
-    phrases: Int[np.ndarray, "tokens chains"]
-    outputs: list[list[Ids]]  # For each sentence and each chain.
+    phrases: UInt32[np.ndarray, "tokens chains"]
+    outputs: list[Outputs]
+
+    def output(self, sentence: int, chain: int) -> Ids:
+        words = self.outputs[sentence][chain].tolist()
+        return tuple(words[: words.index(EMPTY)])
 
 
 def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding) -> Answers:
     """Every chain's translation of every sentence."""
     chains, sentences = genomes.classes.shape[1], len(tokens.lengths)
-    words, cues = np.append(tokens.words, EMPTY).astype(np.int32), holding.limbs(len(tokens) + 1)
+    words = np.append(tokens.words, EMPTY).astype(np.int32)
+    is_used = np.asarray(genomes.senses).any(1) | (inventory.cues.kinds == 0)
+    cues = holding.only(is_used).by_token(len(tokens))
     translate = jax.jit(kernel.translate, compiler_options=compiler_options())
     packed, genomes = jax.device_put((inventory.phrases.packed(), genomes))
-    layout = Layout.of(tokens.lengths.tolist(), _BLOCK_TOKENS, _BUCKET_COST)
-    phrases = np.zeros((len(tokens) + 1, chains), np.int64)
-    outputs: dict[int, list[Ids]] = {}
+    layout = Layout.of(tokens.lengths.tolist(), max(1, _BLOCK_LANES // chains), _BUCKET_COST)
+    phrases = np.zeros((len(tokens) + 1, chains), np.uint32)
+    outputs: dict[int, Outputs] = {}
     for bucket, numbers in zip(tokens.numbers_in(layout), layout.buckets, strict=True):
         for at, block in zip(bucket, numbers.tolist(), strict=True):
-            phrases[at], output = jax.device_get(translate(genomes, packed, words[at], cues[:, at]))
-            said = _in_order(output)
-            outputs.update({number: said[n * chains : (n + 1) * chains] for n, number in enumerate(block)})
+            phrases[at], output = jax.device_get(translate(genomes, packed, words[at], cues[at]))
+            outputs.update(zip(block, _in_order(output).reshape(len(block), chains, -1), strict=True))
     return Answers(phrases[:-1], [outputs[number] for number in range(sentences)])
 
 
-def _in_order(output: kernel.Output) -> list[Ids]:
+def _in_order(output: kernel.Output) -> UInt16[np.ndarray, "lanes width"]:
     items, lanes = np.nonzero(output.targets)
     words = np.zeros((len(output.length), int(output.length.max()) + 1), np.uint16)
     words[lanes, output.places[items, lanes]] = output.targets[items, lanes]
-    return [tuple(row[:length]) for row, length in zip(words.tolist(), output.length.tolist(), strict=True)]
+    return words
 
 
-def most_central(outputs: Sequence[Sequence[Ids]], target: Side) -> tuple[list[Ids], int]:
-    """For each sentence, the output with the best F-score against the rest; and the chain chosen most.
+def most_central(outputs: Sequence[Outputs], target: Side) -> Int[np.ndarray, "sentences"]:
+    """For each sentence, the chain whose output has the best F-score against the rest.
 
     This is minimum Bayes risk, over words and pairs of words, with a leaning to pairs that references have.
     """
-    sizes = [len(letters(word)) for word in target.vocabulary]
-    attested = {pair for words in target.sentences for pair in _pairs(words)}
+    sizes = np.array([len(letters(word)) for word in target.vocabulary])
+    attested = np.unique(_pairs(np.concatenate([(*words, EMPTY) for words in target.sentences])))
+    batches = (outputs[at : at + _SENTENCES_AT_ONCE] for at in range(0, len(outputs), _SENTENCES_AT_ONCE))
+    return np.concatenate([_scores(batch, sizes, attested).argmax(1) for batch in batches])
 
-    def choose(options: Sequence[Ids]) -> Ids:
-        votes = Counter(options)
-        parts = {words: (set(words), _pairs(words)) for words in votes}
-        support: Counter[object] = Counter()
-        for words, count in votes.items():
-            support.update(dict.fromkeys(chain(*parts[words]), count))
-        lengths = {
-            key: sum(sizes[word] for word in words) + _PAIR_WEIGHT * len(pairs)
-            for key, (words, pairs) in parts.items()
-        }
-        usual_length = sum(lengths[words] * count for words, count in votes.items()) / len(options)
 
-        def score(option: Ids) -> float:
-            words, pairs = parts[option]
-            shared = sum(support[word] * sizes[word] for word in words) + _PAIR_WEIGHT * sum(
-                support[pair] for pair in pairs
-            )
-            penalty = _PAIR_WEIGHT * _UNSEEN_PAIR_COST * len(pairs - attested)
-            return (shared / len(options) - penalty) / (_RECALL_WEIGHT * usual_length + lengths[option])
-
-        return max(votes, key=score)
-
-    chosen = [choose(options) for options in outputs]
-    wins = np.sum(
-        [[option == best for option in options] for options, best in zip(outputs, chosen, strict=True)], 0
+def _scores(
+    outputs: Sequence[Outputs], sizes: Int[np.ndarray, "words"], attested: Int[np.ndarray, "pairs"]
+) -> Float[np.ndarray, "sentences chains"]:
+    chains = len(outputs[0])
+    words = np.concatenate([rows[np.arange(rows.shape[1]) <= rows.argmin(1)[:, None]] for rows in outputs])
+    words, is_end = words.astype(np.int64), words == EMPTY
+    owners, pairs = np.cumsum(is_end) - is_end, _pairs(words)
+    is_unseen = attested[np.minimum(np.searchsorted(attested, pairs), len(attested) - 1)] != pairs
+    worth = sizes[words] * _support(words, owners, chains) + _PAIR_WEIGHT * (
+        _support(pairs, owners, chains) - _UNSEEN_PAIR_COST * is_unseen
     )
-    return chosen, int(wins.argmax())
+    shared, lengths = (
+        np.bincount(owners, w).reshape(-1, chains) for w in (worth, sizes[words] + _PAIR_WEIGHT)
+    )
+    return shared / (_RECALL_WEIGHT * lengths.mean(1, keepdims=True) + lengths)
 
 
-def _pairs(words: Ids) -> set[tuple[int, int]]:
-    return set(pairwise((EMPTY, *words, EMPTY)))
+def _pairs(words: Int[np.ndarray, "items"]) -> Int[np.ndarray, "items"]:
+    """A number for each word with the one before it. The EMPTY that ends a sentence also starts the next."""
+    return np.roll(words, 1) << 16 | words
 
 
-def votes_as_draws(phrases: Int[np.ndarray, "tokens chains"]) -> Draws:
-    """Each token's different phrases, weighted by the share of the chains that chose them."""
-    ranked = np.sort(phrases, axis=1)
-    chains = ranked.shape[1]
-    is_first = np.diff(ranked, axis=1, prepend=-1) != 0
-    weights = np.zeros(ranked.shape, np.float32)
-    weights[is_first] = np.diff(np.flatnonzero(is_first), append=is_first.size) / chains
-    return Draws(ranked, weights)
+def _support(
+    items: Int[np.ndarray, "items"], owners: Int[np.ndarray, "items"], chains: int
+) -> Float[np.ndarray, "items"]:
+    """The share of a sentence's outputs that have each item; 0 where an output repeats itself."""
+    keys = (owners // chains << 32 | items) * chains + owners % chains
+    order = np.argsort(keys)
+    is_first = np.diff(keys[order], prepend=-1) != 0
+    kinds = np.cumsum(np.diff(keys[order] // chains, prepend=-1) != 0)
+    support = np.zeros(len(items))
+    support[order] = np.bincount(kinds, is_first)[kinds] * is_first / chains
+    return support
+
+
+def votes_as_draws(phrases: UInt32[np.ndarray, "tokens chains"], central: Int[np.ndarray, "tokens"]) -> Draws:
+    """Each token's phrase in its sentence's central chain, and then in a few others."""
+    others = min(_OTHER_VOTES, phrases.shape[1])
+    chains = (central[:, None] + np.arange(others)) % phrases.shape[1]
+    weights = np.where(np.arange(others) == 0, others**2, 1).astype(np.float32)
+    return Draws(
+        np.take_along_axis(phrases, chains, 1).astype(np.int32), np.broadcast_to(weights, chains.shape)
+    )

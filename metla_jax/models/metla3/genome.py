@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 from jaxtyping import Array, Int32, UInt32
 
-# A sense is `phrase << CUE_BITS | cue`. Phrases are numbered in phrases.py and each word's cues in cues.py.
-CUE_BITS = 8
-CUE_MASK = (1 << CUE_BITS) - 1
-NEVER = 0  # The cue of a vacant slot.
+# A sense is `rank << PHRASE_BITS | phrase`, and each cue has room for one. At a token, the highest sense
+# among the cues that hold there wins. A word's default has rank 0, and any other cue is vacant if it holds 0.
+PHRASE_BITS = 24
+PHRASE_MASK = (1 << PHRASE_BITS) - 1
+RANKS = 1 << (32 - PHRASE_BITS)
 MARK_BITS = 5  # A mark is `strength << 1 | swaps`.
 
 
 class Genome(NamedTuple):
-    senses: UInt32[Array, "slots words chains"]  # The first whose cue holds is used, or else the last.
+    senses: UInt32[Array, "cues chains"]  # Phrases are numbered in phrases.py, and cues in cues.py.
     classes: Int32[Array, "words chains"]
     marks: Int32[Array, "2 classes chains"]  # On a class's left, and on its right.
 
@@ -22,4 +23,3 @@ class Chain(NamedTuple):
 
     genome: Genome
     said: tuple[UInt32[Array, "tokens chains"], ...]  # Each token's phrase, as `Phrases.packed` has it.
-    prices: Int32[Array, "words chains"]

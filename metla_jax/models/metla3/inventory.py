@@ -9,10 +9,11 @@ from scipy import sparse
 from metla_jax.errors import InputError
 from metla_jax.models.alignment import align
 from metla_jax.models.bitext import Bitext
-from metla_jax.models.metla3.cues import KINDS, Cues, Kind, Tokens, choose_cues, cue_key
-from metla_jax.models.metla3.genome import NEVER
+from metla_jax.models.metla3.cues import Cues
 from metla_jax.models.metla3.groups import Groups, find_groups
+from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.phrases import Draws, Phrases, draw_phrases
+from metla_jax.models.metla3.tokens import Tokens
 
 _MOST_WORDS = 65_000  # Ids are 16-bit.
 
@@ -37,15 +38,12 @@ class Inventory:
         for number, members in enumerate(groups.values()):
             memberships[sorted(members), number] = True
         phrases, draws = draw_phrases(bitext, alignment, random)
-        cues = choose_cues(Tokens(bitext.source.sentences), draws.phrases[:, 0], memberships.tocsr())
-        return cls(bitext, groups, cues, phrases, draws)
-
-    def unit_cues(self) -> Int[np.ndarray, "phrases"]:
-        """For a phrase that covers further words, the cue that says they follow; NEVER if there is none."""
-        covers = self.phrases.covers
-        kinds = np.where(covers == 1, KINDS.index(Kind((1,))), KINDS.index(Kind((1, 2))))
-        word, *following = self.phrases.sources.T
-        return np.where(covers > 0, self.cues.number(cue_key(word, kinds, *following)), NEVER)
+        tokens = Tokens(bitext.source.sentences)
+        cues = Cues.of(tokens, memberships.tocsr())
+        is_kept = (deal(cues, tokens, cues.holding(tokens), draws.phrases[:, 0]) != LEFT_OUT) | (
+            cues.kinds == 0
+        )
+        return cls(bitext, groups, Cues(cues.keys[is_kept], cues.memberships), phrases, draws)
 
     def usual_phrases(self) -> Int[np.ndarray, "words"]:
         """For each word, the phrase that the word links favour."""

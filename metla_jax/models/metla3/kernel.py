@@ -11,19 +11,16 @@ from jax import lax
 from jaxtyping import Array, Bool, Int32, UInt16, UInt32
 
 from metla_jax.kernels.bits import (
-    WORD_BITS,
     PackedTable,
     field,
     fold_rows,
     look_up,
-    pick,
     rows_of,
     shifted,
-    to_lanes,
 )
 from metla_jax.kernels.reorder import starts_after_swaps
 from metla_jax.models.bitext import EMPTY
-from metla_jax.models.metla3.genome import CUE_BITS, CUE_MASK, MARK_BITS, Genome
+from metla_jax.models.metla3.genome import MARK_BITS, PHRASE_MASK, Genome
 
 
 class Output(NamedTuple):
@@ -36,30 +33,22 @@ def translate(
     genome: Genome,
     packed_phrases: Sequence[UInt32[Array, "phrases"]],
     words: Int32[Array, "words sentences"],
-    cues: UInt32[Array, "limbs words sentences"],
+    cues: Int32[Array, "words sentences layers"],
 ) -> tuple[UInt32[Array, "words sentences chains"], Output]:
     """Each token's phrase, and the output. The search uses the parts of this one by one."""
-    phrases = choose_phrases(genome.senses, words.ravel(), cues.reshape(len(cues), -1))
+    phrases = choose_phrases(genome.senses, cues.reshape(words.size, -1))
     said = [look_up(half, phrases).reshape(len(words), -1) for half in packed_phrases]
     marks = rows_of(word_marks(genome), words).reshape(len(words), -1)
     return phrases.reshape(*words.shape, -1), arrange(said, marks)
 
 
 def choose_phrases(
-    senses: UInt32[Array, "slots words chains"],
-    words: Int32[Array, "tokens"],
-    cues: UInt32[Array, "limbs tokens"],
+    senses: UInt32[Array, "cues chains"], cues: Int32[Array, "tokens layers"]
 ) -> UInt32[Array, "tokens chains"]:
-    """The phrase of each token's first sense whose cue holds."""
-    slots, vocabulary, chains = senses.shape
-    index = jnp.arange(slots)[:, None] * vocabulary + words
-    listed = rows_of(senses.reshape(-1, chains), index).reshape(slots, -1)
-    limbs = list(to_lanes(cues, chains))
-    chosen = listed[-1]
-    for sense in listed[-2::-1]:  # Backwards, so that the first to fit is the last to be written.
-        limb = pick((sense & CUE_MASK) // WORD_BITS, limbs)
-        chosen = jnp.where(field(limb, sense % WORD_BITS, 1) == 1, sense, chosen)
-    return lax.optimization_barrier(chosen >> CUE_BITS).reshape(-1, chains)
+    """The phrase of the highest sense among each token's cues."""
+    listed = rows_of(senses, cues.T).reshape(cues.shape[1], -1)
+    highest = fold_rows(lambda layer, best: jnp.maximum(best, listed[layer]), len(listed), 0 * listed[0])
+    return lax.optimization_barrier(highest & PHRASE_MASK).reshape(len(cues), -1)
 
 
 def word_marks(genome: Genome) -> UInt16[Array, "words chains"]:

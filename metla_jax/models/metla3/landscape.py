@@ -1,6 +1,5 @@
-"""METLA-3 as something to optimise. A site is a word; the site EMPTY holds the classes' marks."""
+"""METLA-3 as something to optimise. A step writes only the rows that it moves, and puts refused ones back."""
 
-import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,19 +8,18 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int16, Int32, UInt32
 
-from metla_jax.kernels.bits import Data, look_up, rows_of
+from metla_jax.kernels.bits import Data, look_up, rows_of, with_rows
 from metla_jax.models.bitext import EMPTY
 from metla_jax.models.blocks import map_blocks
 from metla_jax.models.metla3 import kernel, moves
-from metla_jax.models.metla3.genome import CUE_BITS, CUE_MASK, MARK_BITS, Chain, Genome
+from metla_jax.models.metla3.genome import MARK_BITS, PHRASE_MASK, Chain, Genome
 from metla_jax.models.metla3.loss import sentence_errors
 from metla_jax.models.metla3.pool import Pool
-from metla_jax.models.rounds import Rounds
+from metla_jax.models.metla3.schedule import Schedule, Turn
 from metla_jax.search.landscape import Proposal
 from metla_jax.search.noise import Noise
 
 WEIGHT_BITS = 4
-_MARK_MOVES_IN_100 = 15
 
 
 class Bucket(NamedTuple):
@@ -36,13 +34,22 @@ class Prior(NamedTuple):
     """The description length of each part of a grammar, in energy units."""
 
     phrases: Int32[Data, "phrases"]
-    cues: Int32[Data, "words cues"]
+    cues: Int32[Data, "cues"]
     word_class: Int32[Data, ""]
 
-    def of_sense(self, word: Array, sense: Array, is_default: Array) -> Array:
-        phrase = look_up(self.phrases, sense >> CUE_BITS)
-        cue = look_up(self.cues.ravel(), word << CUE_BITS | (sense & CUE_MASK).astype(jnp.int32))
-        return jnp.where(is_default, phrase, jnp.where(sense == 0, 0, cue + jnp.maximum(phrase, 0)))
+    def of_senses(self, senses: UInt32[Array, "rows chains"], cues: Int32[Data, "rows"]) -> Array:
+        """Only a default may earn something from its phrase, or lines would be added for the reward."""
+        phrase = look_up(self.phrases, senses & PHRASE_MASK)
+        cue = look_up(self.cues, jnp.asarray(cues))[:, None]
+        return jnp.where(senses > PHRASE_MASK, cue + jnp.maximum(phrase, 0), phrase)
+
+
+class _Change(NamedTuple):
+    """The rows that a turn moves, as they were and as they are proposed."""
+
+    turn: Turn
+    old: Chain
+    new: Chain
 
 
 @jax.tree_util.register_dataclass
@@ -50,11 +57,7 @@ class Prior(NamedTuple):
 class Metla3:
     buckets: tuple[Bucket, ...]
     weights: Int32[Data, "cases"]  # With WEIGHT_BITS after the point.
-    token_words: Int32[Data, "tokens"]  # Tokens are numbered as they lie in the blocks, padding included.
-    token_cues: UInt32[Data, "tokens limbs"]
-    rounds: Rounds
-    round_words: Int32[Data, "rounds moved"]  # These two are padded with numbers out of range.
-    round_tokens: Int32[Data, "rounds touched"]
+    schedule: Schedule
     pool: Pool
     phrases: tuple[UInt32[Data, "phrases"], ...]
     description: Prior
@@ -72,27 +75,24 @@ class Metla3:
 
     def complete(self, genome: Genome) -> Chain:
         """Works out from scratch what moves keep up to date."""
-        slots, words, _ = genome.senses.shape
-        is_default = jnp.arange(slots)[:, None, None] == slots - 1
-        senses = self.description.of_sense(jnp.arange(words)[:, None], genome.senses, is_default).sum(0)
-        said = self._say(genome, jnp.arange(len(self.token_words)))
-        return Chain(genome, said, senses + self.description.word_class * (genome.classes != 0))
+        return Chain(genome, self._say(genome.senses, jnp.arange(len(self.schedule.token_cues))))
 
     def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
-        moves_marks = noise.shared_below(100) < _MARK_MOVES_IN_100
-        number = jnp.where(moves_marks | ~moving, 0, 1 + noise.shared_below(len(self.rounds.owners) - 1))
-        genome, prices = self._change_words(noise, chain, self.round_words[number])
-        genome = genome._replace(
-            marks=jnp.where(moves_marks & moving, moves.change_mark(noise, genome.marks), genome.marks)
-        )
-        tokens = self.round_tokens[number]
-        said = tuple(
-            old.at[tokens].set(new, mode="drop")
-            for old, new in zip(chain.said, self._say(genome, tokens), strict=True)
-        )
-        return Proposal(
-            Chain(genome, said, prices), self.rounds.owners[number], self.rounds.changed[number] & moving
-        )
+        genome, turn = chain.genome, self.schedule.draw(noise, moving, len(self.weights))
+        old = Genome(rows_of(genome.senses, turn.cues), rows_of(genome.classes, turn.words), genome.marks)
+        new = self._changed(noise, old, turn, words=len(genome.classes))
+        price = self.description
+        rise = price.of_senses(new.senses, turn.cues) - price.of_senses(old.senses, turn.cues)
+        rise += price.word_class * (jnp.sign(new.classes) - jnp.sign(old.classes))
+
+        genome = _written(genome, new, turn)
+        said = self._say(genome.senses, turn.tokens)
+        before = tuple(rows_of(half, turn.tokens) for half in chain.said)
+        # Tying the old rows to the tables orders each read before its write, which can then be in place.
+        halves, before = lax.optimization_barrier((chain.said, before))
+        proposed = Chain(genome, _written_said(halves, said, turn))
+        change = _Change(turn, Chain(old, before), Chain(new, said))
+        return Proposal(proposed, turn.owners, turn.changed, rise, change)
 
     def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
         marks = kernel.word_marks(chain.genome)
@@ -107,49 +107,40 @@ class Metla3:
 
         return map_blocks(score_block, self.buckets) * self.weights[:, None] >> WEIGHT_BITS
 
-    def prior(self, chain: Chain) -> Int32[Array, "words chains"]:
-        return chain.prices
+    def prior(self, chain: Chain) -> Int32[Array, "chains"]:
+        senses, classes, _ = chain.genome
+        lines = self.description.of_senses(senses, jnp.arange(len(senses))).sum(0)
+        return lines + self.description.word_class * (classes != 0).sum(0)
 
-    def adopt(self, chain: Chain, proposed: Chain, accepted: Bool[Array, "words chains"]) -> Chain:
-        by_token = rows_of(accepted, self.token_words)
-        by_site = Chain(Genome(accepted, accepted, accepted[EMPTY]), (by_token,) * len(chain.said), accepted)
-        return jax.tree.map(jnp.where, by_site, proposed, chain)
+    def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Chain:
+        turn, old, new = proposal.change
+        by_token = rows_of(accepted, turn.token_owners)
+        by_row = Chain(Genome(accepted, accepted, accepted[-1]), (by_token,) * len(old.said))
+        kept = lax.optimization_barrier(jax.tree.map(jnp.where, by_row, new, old))
+        genome, said = proposal.genome
+        return Chain(_written(genome, kept.genome, turn), _written_said(said, kept.said, turn))
 
-    def _say(self, genome: Genome, tokens: Array) -> tuple[Array, ...]:
-        tokens = jnp.minimum(tokens, len(self.token_words) - 1)
-        phrases = kernel.choose_phrases(genome.senses, self.token_words[tokens], self.token_cues[tokens].T)
+    def _say(self, senses: Array, tokens: Array) -> tuple[Array, ...]:
+        phrases = kernel.choose_phrases(senses, rows_of(self.schedule.token_cues, tokens))
         return tuple(look_up(half, phrases) for half in self.phrases)
 
-    def _change_words(self, noise: Noise, chain: Chain, padded: Array) -> tuple[Genome, Array]:
-        """One change to each of these words: to a sense, or to its class."""
-        genome, count = chain.genome, len(padded)
-        slots, vocabulary, chains = genome.senses.shape
-        words = jnp.minimum(padded, vocabulary - 1)
-        kind = moves.draw_kinds(noise, count)
-        drawn = look_up(
-            self.pool.senses,
-            self.pool.first[words, None] + noise.below(rows_of(self.pool.sizes[:, None], words), count),
-        )
-        is_unit = look_up(self.phrases[-1], drawn >> CUE_BITS) >> 16 != 0
-        places = lax.optimization_barrier(noise.below(slots - 1, 2, count).astype(jnp.uint32)).reshape(2, -1)
-        rows = jnp.arange(slots)[:, None] * vocabulary + words
-        listed = rows_of(genome.senses.reshape(-1, chains), rows).reshape(slots, -1)
-        listed, *change = moves.change_senses(listed, kind.ravel(), drawn.ravel(), is_unit.ravel(), places)
-        gone, come, is_default = (part.reshape(count, chains) for part in change)
-        rows = jnp.where(padded < vocabulary, rows, slots * vocabulary)
-        senses = (
-            genome.senses.reshape(-1, chains)
-            .at[rows]
-            .set(lax.optimization_barrier(listed).reshape(slots, count, chains), mode="drop")
+    def _changed(self, noise: Noise, old: Genome, turn: Turn, words: int) -> Genome:
+        cues = turn.cues[:, None]
+        senses = moves.change_senses(noise, old.senses, self.pool.draw(noise, turn.cues), cues < words)
+        classes = moves.draw_classes(noise, len(cues), old.marks.shape[1])
+        return lax.optimization_barrier(
+            Genome(
+                jnp.where(cues == 0, old.senses, senses),
+                jnp.where(turn.words[:, None] == EMPTY, old.classes, classes),
+                jnp.where(turn.changed[-1], moves.change_mark(noise, old.marks), old.marks),
+            )
         )
 
-        old_class = rows_of(genome.classes, words)
-        any_class = moves.draw_classes(noise, count, genome.marks.shape[1])
-        new_class = jnp.where(kind == moves.RECLASS, any_class, old_class)
-        price = functools.partial(self.description.of_sense, words[:, None], is_default=is_default)
-        rise = price(come) - price(gone)
-        rise += self.description.word_class * (jnp.sign(new_class) - jnp.sign(old_class))
-        new_class, rise = lax.optimization_barrier((new_class, rise))
-        classes = genome.classes.at[padded].set(new_class, mode="drop")
-        prices = chain.prices.at[padded].add(rise, mode="drop")
-        return Genome(senses.reshape(genome.senses.shape), classes, genome.marks), prices
+
+def _written(genome: Genome, rows: Genome, turn: Turn) -> Genome:
+    senses = with_rows(genome.senses, turn.cues, rows.senses)
+    return Genome(senses, with_rows(genome.classes, turn.words, rows.classes), rows.marks)
+
+
+def _written_said(said: tuple[Array, ...], rows: tuple[Array, ...], turn: Turn) -> tuple[Array, ...]:
+    return tuple(with_rows(half, turn.tokens, new) for half, new in zip(said, rows, strict=True))

@@ -8,7 +8,7 @@ from jaxtyping import Float, Int, Int32, UInt32
 
 from metla_jax.models.alignment import Alignment
 from metla_jax.models.bitext import EMPTY, Bitext
-from metla_jax.models.metla3.cues import Tokens
+from metla_jax.models.metla3.tokens import Tokens
 
 LONGEST_PHRASE = 3
 _DRAWS = (10, 2, 1)  # At each token: for the word alone, with the next word, and with the next two.

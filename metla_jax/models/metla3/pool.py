@@ -1,92 +1,58 @@
-"""The senses that a move may propose. Each is a phrase drawn for one token, and a cue that holds there."""
+"""The phrases that a move may propose for a cue: those drawn for the tokens where it holds."""
 
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Array, Float, Int, Int32, UInt32
+from jaxtyping import Array, Int32, UInt32
 
-from metla_jax.models.metla3.cues import Holding, Tokens
-from metla_jax.models.metla3.genome import CUE_BITS, NEVER
+from metla_jax.kernels.bits import Data, look_up, rounded_up, rows_of
+from metla_jax.models.metla3.cues import Holding
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws
+from metla_jax.search.noise import Noise
 
-_PER_TOKEN = 8  # Of each of the two kinds.
-_LIKELY = 0.08
+_HAND = 16
+_FLATTENING = 0.7  # The word links are only a guess, so their unlikely draws get a fair chance too.
 
 
 class Pool(NamedTuple):
-    """Grouped by word. A sense is listed the more often, the more it promises."""
+    """A hand is a token's phrases that cover equally many words. A likely phrase is in it more often."""
 
-    first: Int32[Array | np.ndarray, "words"]
-    sizes: Int32[Array | np.ndarray, "words"]
-    senses: UInt32[Array | np.ndarray, "senses"]
+    spans: Int32[Data, "cues 2"]  # Where each cue's members start, and how many there are.
+    members: Int32[Data, "members"]  # Numbers of hands.
+    hands: UInt32[Data, "cards"]
+
+    def draw(self, noise: Noise, cues: Int32[Array, "moves"]) -> UInt32[Array, "moves chains"]:
+        spans = rows_of(self.spans, cues)
+        hand = look_up(self.members, spans[:, :1] + noise.below(spans[:, 1:], len(cues)))
+        return look_up(self.hands, hand * _HAND + noise.below(_HAND, len(cues)))
 
 
-def make_pool(
-    inventory: Inventory, tokens: Tokens, holding: Holding, draws: Draws, random: np.random.Generator
-) -> Pool:
-    covers, unit_cues = inventory.phrases.covers, inventory.unit_cues()
-    wanted = _PER_TOKEN * np.bincount(tokens.words, minlength=len(inventory.bitext.source.vocabulary))
-    parts = []
-    for senses in _blind(tokens, holding, draws, random), _informed(inventory, tokens, holding, draws):
-        is_unit = covers[senses.phrases] > 0
-        senses = senses._replace(cues=np.where(is_unit, unit_cues[senses.phrases], senses.cues))
-        words = tokens.words[senses.tokens]
-        chosen = _sample_by_word(words, senses.weights * ~(is_unit & (senses.cues == NEVER)), wanted)
-        parts.append((words[chosen], senses.codes[chosen]))
-    owners, codes = map(np.concatenate, zip(*parts, strict=True))
-    sizes = np.bincount(owners, minlength=len(wanted)).astype(np.int32)
+def make_pool(inventory: Inventory, holding: Holding, draws: Draws) -> Pool:
+    """A phrase that covers further words goes only to the cue which says that they follow."""
+    covers, cue_covers = inventory.phrases.covers[draws.phrases], inventory.cues.covers[holding.cues]
+    hands: list[np.ndarray] = []
+    cues, members = [], []
+    for count in range(inventory.phrases.sources.shape[1]):
+        weights = np.where(covers == count, draws.weights**_FLATTENING, 0)
+        has_hand = weights.sum(1) > 0
+        is_member = has_hand[holding.tokens] & ((cue_covers == count) | (count == 0))
+        cues.append(holding.cues[is_member])
+        members.append(
+            sum(len(earlier) for earlier in hands) + (np.cumsum(has_hand) - 1)[holding.tokens[is_member]]
+        )
+        hands.append(_deal(draws.phrases[has_hand], weights[has_hand]))
+    owners = np.concatenate(cues)
+    sizes = np.bincount(owners, minlength=len(inventory.cues))
     return Pool(
-        np.cumsum(sizes, dtype=np.int32) - sizes,
-        sizes,
-        codes[np.argsort(owners, kind="stable")].astype(np.uint32),
+        np.column_stack([np.cumsum(sizes) - sizes, sizes]).astype(np.int32),
+        rounded_up(np.concatenate(members).astype(np.int32)[np.argsort(owners, kind="stable")]),
+        rounded_up(np.concatenate(hands).ravel().astype(np.uint32)),
     )
 
 
-class _Senses(NamedTuple):
-    tokens: np.ndarray
-    phrases: np.ndarray
-    cues: np.ndarray
-    weights: np.ndarray
-
-    @property
-    def codes(self) -> np.ndarray:
-        return self.phrases << CUE_BITS | self.cues
-
-
-def _blind(tokens: Tokens, holding: Holding, draws: Draws, random: np.random.Generator) -> _Senses:
-    """Any draw, with any cue that holds, and only a mild taste for the likely draws."""
-    counts = np.bincount(holding.tokens, minlength=len(tokens))
-    at, draw = np.nonzero(draws.weights)
-    chosen = (np.cumsum(counts) - counts)[at] + (random.random(len(at)) * counts[at]).astype(int)
-    cues = np.where(counts[at] > 0, np.append(holding.cues, NEVER)[chosen], NEVER)
-    return _Senses(at, draws.phrases[at, draw], cues, draws.weights[at, draw] ** 0.3)
-
-
-def _informed(inventory: Inventory, tokens: Tokens, holding: Holding, draws: Draws) -> _Senses:
-    """Each likely draw with each cue that holds, by how often and how surely the cue foretells the phrase."""
-    row, draw = np.nonzero((draws.weights > _LIKELY)[holding.tokens])
-    at = holding.tokens[row]
-    senses = _Senses(at, draws.phrases[at, draw], holding.cues[row], draws.weights[at, draw])
-    _, number = np.unique(senses.codes, return_inverse=True)
-    support = np.bincount(number, senses.weights)[number]
-    word_cues = tokens.words[holding.tokens] << CUE_BITS | holding.cues
-    precision = support / (np.bincount(word_cues)[word_cues[row]] + 0.5)
-    is_usual = inventory.usual_phrases()[tokens.words[at]] == senses.phrases  # It needs no cue.
-    is_unit = inventory.phrases.covers[senses.phrases] > 0  # It is listed here once for every cue.
-    damping = np.select([is_usual, is_unit], [0.1, 0.3], 1.0)
-    return senses._replace(weights=senses.weights * precision**2 * np.sqrt(support) * damping)
-
-
-def _sample_by_word(
-    words: Int[np.ndarray, "options"], weights: Float[np.ndarray, "options"], wanted: Int[np.ndarray, "words"]
-) -> Int[np.ndarray, "chosen"]:
-    """So many options for each word, at even steps through its weights."""
-    order = np.flatnonzero(weights > 0)
-    order = order[np.argsort(words[order], kind="stable")]
-    totals = np.bincount(words, weights, len(wanted))
-    wanted = wanted * (totals > 0)
-    owner = np.repeat(np.arange(len(wanted)), wanted)
-    step = np.arange(len(owner)) - (np.cumsum(wanted) - wanted)[owner]
-    marks = (np.cumsum(totals > 0) - 1)[owner] + (step + 0.5) / wanted[owner]
-    return order[np.searchsorted(np.cumsum(weights[order] / totals[words[order]]), marks)]
+def _deal(phrases: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A hand from each row, at even steps through its weights."""
+    totals = np.cumsum(weights, axis=1, dtype=float)
+    cards = np.diff(np.round(_HAND * totals / totals[:, -1:]).astype(int), axis=1, prepend=0)
+    return np.repeat(phrases.ravel(), cards.ravel()).reshape(-1, _HAND)

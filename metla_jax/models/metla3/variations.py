@@ -3,14 +3,61 @@
 from collections.abc import Sequence
 
 import numpy as np
+from jaxtyping import Int
+from scipy import sparse
 
 from metla_jax.models.bitext import Ids
-from metla_jax.models.metla3.cues import Tokens
+from metla_jax.models.metla3.tokens import Tokens
 
 _KINDS = {"cross": 0.3, "word": 0.35, "tail": 0.175, "head": 0.175}
+_REPLACED_SHARE, _SIMILAR_WORDS = 0.2, 256
+_SMOOTHING = 0.1
+_RARITY = 0.3  # Rare words are favoured, since the chains disagree on them most.
+_MOST_CELLS = 1 << 21
 
 
 def vary(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> list[Ids]:
+    """Up to `count` new sentences: recombined, and then with some words replaced by similar ones.
+
+    Without the second step they stay so near the training sentences that what a chain has merely memorised
+    seems to be right.
+    """
+    if not count:
+        return []
+    recombined = _recombined(sentences, count, random) or list(sentences)
+    tokens = Tokens([recombined[number % len(recombined)] for number in range(count)])
+    similar = _similar_words(Tokens(sentences), random)
+    replacements = similar[tokens.words, random.integers(_SIMILAR_WORDS, size=len(tokens))]
+    is_replaced = (random.random(len(tokens)) < _REPLACED_SHARE) & (tokens.neighbours(1) > 0)
+    words = np.where(is_replaced, replacements, tokens.words).tolist()
+    known = set(sentences)
+    made = (
+        tuple(words[start : start + size]) for start, size in zip(tokens.starts, tokens.lengths, strict=True)
+    )
+    return [sentence for sentence in dict.fromkeys(made) if sentence not in known]
+
+
+def _similar_words(tokens: Tokens, random: np.random.Generator) -> Int[np.ndarray, "words similar"]:
+    """For each word, draws of others that have had the same neighbours on the left and on the right."""
+    counts = np.bincount(tokens.words)
+    shares = np.maximum(counts, 1) / len(tokens)
+    walks = []
+    for offset in -1, 1:
+        beside = sparse.csr_array((np.ones(len(tokens)), (tokens.words, tokens.neighbours(offset) + 1)))
+        there = beside / np.maximum(counts, 1)[:, None]
+        walks.append((there.tocsr(), (beside / np.maximum(beside.sum(0), 1)).T.tocsr()))
+    fits = np.bincount(tokens.words, tokens.neighbours(1) > 0) > 0  # The end of a sentence stays there.
+    similar = np.zeros((len(counts), _SIMILAR_WORDS), int)
+    for words in np.array_split(np.arange(len(counts)), 1 + len(counts) ** 2 // _MOST_CELLS):
+        left, right = ((there[words] @ back).toarray() + _SMOOTHING * shares for there, back in walks)
+        weights = left * right * shares ** -(1 + _RARITY) * fits
+        weights[np.arange(len(words)), words] *= 1e-6
+        for word, totals in zip(words, np.cumsum(weights, axis=1), strict=True):
+            similar[word] = np.searchsorted(totals, (1 - random.random(_SIMILAR_WORDS)) * totals[-1])
+    return similar
+
+
+def _recombined(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> list[Ids]:
     """Up to `count` new sentences of usual length.
 
     Each crosses two sentences at a word that they share, or puts a word, a head or a tail of one in the
@@ -18,12 +65,11 @@ def vary(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> l
     """
     tokens = Tokens(sentences)
     longest = np.quantile(tokens.lengths, 0.97)
-    owner = np.repeat(np.arange(len(sentences)), tokens.lengths)
-    place = np.arange(len(tokens)) - tokens.starts[owner]
+    owner, place = tokens.owners, tokens.places
     tries = 4 * count
     frequency = np.bincount(tokens.words)[tokens.words]
     weights = frequency**-0.5 * (tokens.neighbours(1) > 0)
-    if not weights.any() or not count:
+    if not weights.any():
         return []
     chosen = random.choice(len(tokens), tries, p=weights / weights.sum())
     # A host: another token with the same neighbour on one side.

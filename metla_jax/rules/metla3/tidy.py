@@ -18,9 +18,17 @@ def size(grammar: Grammar) -> int:
     return sum(map(len, grammar.dictionary.values())) + sum(len(c.words) for c in grammar.classes.values())
 
 
-def tidy(grammar: Grammar, sentences: Sentences) -> Grammar:
-    """Drops the senses and groups that no sentence uses, and merges classes that mark alike."""
-    return _with_named_classes(_keeping(grammar, set(_uses(grammar, sentences))))
+def tidy(grammar: Grammar, sentences: Sentences, most_senses: int | None = None) -> Grammar:
+    """Drops the senses and groups that no sentence uses, and merges classes that mark alike.
+
+    A word with more than `most_senses` keeps those that are used most.
+    """
+    uses = _uses(grammar, sentences)
+    kept: set[Entry] = set()
+    for word, senses in grammar.dictionary.items():
+        used = [(word, sense) for sense in senses[:-1] if (word, sense) in uses]
+        kept.update(sorted(used, key=lambda entry: -len(uses[entry]))[: most_senses and most_senses - 1])
+    return _with_named_classes(_keeping(grammar, kept))
 
 
 def pruned(
