@@ -68,7 +68,7 @@ def random_genomes(inventory, landscape):
 
 def test_kernel_interpreter_and_reloaded_rules_agree(inventory, landscape):
     bitext, genomes = inventory.bitext, random_genomes(inventory, landscape)
-    sentences = [*bitext.source.sentences, *vary(bitext.source.sentences, 30, np.random.default_rng(2))]
+    sentences = [*bitext.source.sentences, *vary(bitext.source, 30, np.random.default_rng(2))]
     spelt = [bitext.source.spell(sentence) for sentence in sentences]
     answers = ask(genomes, inventory, *build.with_cues(inventory, sentences))
     fired = Counter()

@@ -8,7 +8,6 @@ import jax
 from jax.sharding import AxisType, Mesh, PartitionSpec
 
 AXIS = "chains"
-_FEWEST_CHAINS_ON_A_DEVICE = 16  # One vector register's worth.
 
 _CPU_OPTIONS = {
     # The first pass removes `optimization_barrier` before fusion, which then recomputes shared values.
@@ -35,8 +34,8 @@ def is_cpu() -> bool:
 
 
 def devices_for(chains: int) -> int:
-    """The most devices that share the chains evenly and usefully."""
-    most = min(len(available_devices()), max(1, chains // _FEWEST_CHAINS_ON_A_DEVICE))
+    """The most devices that share the chains evenly."""
+    most = min(len(available_devices()), chains)
     return next(count for count in range(most, 0, -1) if chains % count == 0)
 
 

@@ -1,11 +1,11 @@
 """Training METLA-3: independent chains learn from the pairs, and then one grammar learns from the chains."""
 
+import math
 from dataclasses import replace
 
 import jax
 import numpy as np
 
-from metla_jax.models.bitext import Bitext
 from metla_jax.models.metla3.build import (
     FULL_WEIGHT,
     Costs,
@@ -25,7 +25,7 @@ from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import pruned, size, tidy
 from metla_jax.search.driver import Outcome, Plan
 from metla_jax.search.sizing import block_size
-from metla_jax.training.metla3_defaults import is_tiny, with_defaults
+from metla_jax.training.metla3_defaults import Regime, regime_for, with_defaults
 from metla_jax.training.prepare import Prepared
 from metla_jax.training.runner import Candidate, Learned, Runner, log
 from metla_jax.training.segmenting import segment
@@ -33,36 +33,34 @@ from metla_jax.training.settings import Settings
 
 __all__ = ["learn", "with_defaults"]
 
-_CLEAN_WEIGHT = 2 * FULL_WEIGHT
-_VOTERS, _CLEAN_VOTERS = 64, 32  # Without noise, a lower energy marks a better chain.
-_START_STRICTNESS = 5.0
-_DISTILLING_CHAINS = 2  # Their many sentences fill the vector lanes, so one to a core is enough.
 _DISTILLING_TEMPERATURES = 0.2, 0.02
 _SMALLER = 0.5, 0.25, 0.1, 0.0  # The shares of the conditional senses that the smaller grammars keep.
 
 
 def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: float) -> Learned:
     own, random = settings.metla3, np.random.default_rng(settings.seed)
+    assert own.sense_cost is not None and own.class_cost is not None and own.group_cost is not None
     assert own.variations is not None
+    regime = regime_for(prepared.bitext)
     segmented = segment(prepared.bitext, prepared.questions, own.morphemes)
     for reason in segmented.reasons:
         runner.explain(reason)
     bitext = segmented.bitext
     inventory = Inventory.of(bitext, random)
-    costs = Costs(own.sense_cost, own.class_cost, own.unit_cost, own.group_cost)
+    costs = Costs(own.sense_cost, own.class_cost, own.unit_cost, own.group_cost, regime.piece_cost)
 
     def anneal(examples: Examples, start: Genome, plan: Plan) -> Outcome:
         # A token here has about four times the temporaries that it has in METLA-1.
         block = block_size(4 * plan.chains // plan.devices)
         landscape = make_landscape(inventory, examples, costs, start, block)
-        return runner.search(landscape, replace(plan, start_strictness=_START_STRICTNESS))
+        return runner.search(landscape, plan)
 
-    weight, voting = (_CLEAN_WEIGHT, _CLEAN_VOTERS) if is_tiny(bitext) else (FULL_WEIGHT, _VOTERS)
+    plan = replace(runner.plan(settings, 0.4 * time_share), start_strictness=regime.strictness[0])
     start = blank_genome(inventory, own.classes)
-    explored = anneal(training_examples(inventory, weight), start, runner.plan(settings, 0.4 * time_share))
-    best = voters = _chains(explored.genomes.genome, slice(voting))
+    explored = anneal(training_examples(inventory, regime.weight * FULL_WEIGHT), start, plan)
+    best = voters = _chains(explored.genomes.genome, slice(regime.voters))
 
-    variations = vary(bitext.source.sentences, own.variations, random)
+    variations = vary(bitext.source, own.variations, random)
     tokens, holding = with_cues(inventory, [*bitext.source.sentences, *variations])
     answers = ask(voters, inventory, tokens, holding)
     if own.distil_steps and variations and not runner.is_out_of_time:
@@ -73,12 +71,12 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
             tokens,
             holding,
             [*bitext.target.sentences, *consensus],
-            _weights(bitext, len(variations)),
+            regime.distilling_weights(len(bitext), len(variations)),
             votes_as_draws(answers.phrases, central[tokens.owners]),
         )
         leader = np.bincount(central[len(bitext) :]).argmax()
         start = _chains(voters, slice(leader, leader + 1))
-        best = anneal(examples, start, _distilling_plan(settings, runner, time_share)).genomes.genome
+        best = anneal(examples, start, _distilling_plan(settings, regime, runner, time_share)).genomes.genome
 
     grammar = replace(to_grammar(best, 0, inventory), splits=segmented.source_splits)
     grammar = tidy(grammar, [bitext.source.spell(sentence) for sentence in tokens.sentences], own.senses)
@@ -92,20 +90,14 @@ def _chains(genomes: Genome, which: slice) -> Genome:
     return jax.tree.map(lambda array: array[..., which], genomes)
 
 
-def _weights(bitext: Bitext, variations: int) -> np.ndarray:
-    """The chains have digested the pairs, which therefore count for less the more variations there are."""
-    half = FULL_WEIGHT // 2
-    own = _CLEAN_WEIGHT if is_tiny(bitext) else int(np.clip(half * len(bitext) / variations, half // 4, half))
-    return np.repeat([own, half], [len(bitext), variations])
-
-
-def _distilling_plan(settings: Settings, runner: Runner, time_share: float) -> Plan:
+def _distilling_plan(settings: Settings, regime: Regime, runner: Runner, time_share: float) -> Plan:
     plan = runner.plan(settings, 0.7 * time_share)
     hot, cold = _DISTILLING_TEMPERATURES
     return replace(
         plan,
-        chains=_DISTILLING_CHAINS,
-        devices=min(plan.devices, _DISTILLING_CHAINS),
+        chains=regime.distilling_chains,
+        start_strictness=regime.strictness[1],
+        devices=math.gcd(plan.devices, regime.distilling_chains),
         steps=settings.metla3.distil_steps or 1,
         start_temperature=hot,
         end_temperature=cold,

@@ -1,47 +1,104 @@
 """The settings of METLA-3 that are picked from the size of the corpus."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from jaxtyping import Int
 
 from metla_jax.corpus.paired_morphemes import MOST_PAIRS
 from metla_jax.models.bitext import Bitext
+from metla_jax.models.metla3.build import FULL_WEIGHT
 from metla_jax.search.sizing import chain_factor
 from metla_jax.training.settings import Settings
 
-_STEPS = 30_000
-# The most work for each number of chains. A few finished chains vote better than many unfinished ones.
-_CHAINS = (4000, 64), (10_000, 32), (24_000, 16), (math.inf, 8)
-_TINY_CHAINS = 128
-_VARIATIONS_PER_WORD, _VARIATIONS_WORK = 14, 160_000
-_FEWEST_VARIATIONS_PER_PAIR = 2
+
+@dataclass(frozen=True)
+class Regime:
+    """How far the pairs are trusted. Costs are in missing words."""
+
+    weight: int  # How many times the errors count.
+    sense_cost: float
+    class_cost: float
+    group_cost: float
+    piece_cost: float
+    temperatures: tuple[float, float]
+    strictness: tuple[float, float]  # See `Plan`: for the chains, and for distilling.
+    steps: int
+    chains: tuple[tuple[float, int], ...]  # The most work for each number of chains.
+    voters: int
+    distilling_chains: int
+
+    def distilling_weights(self, pairs: int, variations: int) -> Int[np.ndarray, "sentences"]:
+        """The chains have digested noisy pairs, which count for less the more variations there are."""
+        half = FULL_WEIGHT // 2
+        if self is CLEAN:
+            return np.repeat([4 * self.weight * FULL_WEIGHT, half // 2], [pairs, variations])
+        return np.repeat([np.clip(half * pairs // variations, half // 4, half), half], [pairs, variations])
 
 
-def is_tiny(bitext: Bitext) -> bool:
-    """A handful of pairs is taken to be free of noise, and must come out right."""
-    return len(bitext) <= MOST_PAIRS
+NOISY = Regime(
+    weight=1,
+    sense_cost=0.6,
+    class_cost=0.3,
+    group_cost=0.2,
+    piece_cost=0.0,
+    temperatures=(0.6, 0.06),
+    strictness=(5, 5),
+    steps=30_000,
+    # A few finished chains vote better than many unfinished ones.
+    chains=((4000, 64), (10_000, 32), (24_000, 16), (math.inf, 8)),
+    voters=64,
+    distilling_chains=2,  # Their many sentences fill the vector lanes, so one to a core is enough.
+)
+# A handful of pairs is taken to be free of noise, and must come out right. Groups are mostly chance there.
+CLEAN = Regime(
+    weight=4,
+    sense_cost=1.5,
+    class_cost=0.6,
+    group_cost=1.5,
+    piece_cost=0.7,
+    temperatures=(1.5, 0.3),
+    strictness=(3, 1),
+    steps=15_000,
+    chains=((1000, 256), (math.inf, 64)),
+    voters=32,  # Without noise, a lower energy marks a better chain.
+    distilling_chains=8,
+)
+_VARIATIONS_PER_WORD, _VARIATIONS_WORK, _FEWEST_VARIATIONS_PER_PAIR = 14, 160_000, 2
+
+
+def regime_for(bitext: Bitext) -> Regime:
+    return CLEAN if len(bitext) <= MOST_PAIRS else NOISY
 
 
 def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
-    own, work = settings.metla3, _work(bitext)
-    chains = _TINY_CHAINS if is_tiny(bitext) else next(count for most, count in _CHAINS if work <= most)
-    steps = settings.steps or _STEPS
+    regime, work = regime_for(bitext), _work(bitext)
+    steps = settings.steps or regime.steps
     variations = min(
-        _VARIATIONS_PER_WORD * len(bitext.source.vocabulary), int(_VARIATIONS_WORK / work * len(bitext))
+        _VARIATIONS_PER_WORD * len(bitext.source.vocabulary), _VARIATIONS_WORK / work * len(bitext)
     )
-    variations = max(variations, _FEWEST_VARIATIONS_PER_PAIR * len(bitext))
+    picked = {
+        "sense_cost": regime.sense_cost,
+        "class_cost": regime.class_cost,
+        "group_cost": regime.group_cost,
+        "variations": max(int(variations), _FEWEST_VARIATIONS_PER_PAIR * len(bitext)),
+        "distil_steps": steps,
+    }
+    open_values: dict[str, Any] = {
+        name: picked[name] for name in picked if getattr(settings.metla3, name) is None
+    }
     return replace(
         settings,
         model="metla3",
-        chains=settings.chains or chains * chain_factor(),
+        chains=settings.chains
+        or chain_factor() * next(count for most, count in regime.chains if work <= most),
         steps=steps,
-        start_temperature=settings.start_temperature or (0.8 if is_tiny(bitext) else 0.6),
-        end_temperature=settings.end_temperature or 0.06,
+        start_temperature=settings.start_temperature or regime.temperatures[0],
+        end_temperature=settings.end_temperature or regime.temperatures[1],
         survival=settings.survival or 1.0,
-        metla3=replace(
-            own,
-            variations=variations if own.variations is None else own.variations,
-            distil_steps=steps if own.distil_steps is None else own.distil_steps,
-        ),
+        metla3=replace(settings.metla3, **open_values),
     )
 
 

@@ -47,10 +47,10 @@ class Metla3Settings:
     senses: int | None = _whole(None, 2, 1 << 16)
     classes: int = _whole(24, 1, 64)
     morphemes: str = _one_of("auto", "none", "source", "target", "both")
-    sense_cost: float = _real(0.6, 0, 1000)
-    class_cost: float = _real(0.3, 0, 1000)
+    sense_cost: float | None = _real(None, 0, 1000)
+    class_cost: float | None = _real(None, 0, 1000)
     unit_cost: float = _real(0.6, 0, 1000)
-    group_cost: float = _real(0.2, 0, 1000)
+    group_cost: float | None = _real(None, 0, 1000)
     variations: int | None = _whole(None, 0, 1 << 20)
     distil_steps: int | None = _whole(None, 0, 1 << 30)
 

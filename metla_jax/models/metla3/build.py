@@ -49,6 +49,7 @@ class Costs:
     word_class: float
     unit: float  # More for each further word that a sense covers.
     group: float  # More for a condition on a group.
+    piece: float = 0.0  # More for each target piece after the first.
 
 
 def with_cues(inventory: Inventory, sentences: Sequence[Ids]) -> tuple[Tokens, Holding]:
@@ -81,6 +82,7 @@ def make_landscape(
     layers = deal(cues, tokens, examples.holding, examples.draws.phrases[:, 0])
     is_dealt = layers != LEFT_OUT
     holding = examples.holding.only(is_dealt)
+    further_pieces = (phrases.targets[:, 1:] != EMPTY).sum(1)
     return Metla3(
         buckets=_buckets(inventory, examples, layout),
         weights=np.append(examples.weights, 0).astype(np.int32)[layout.cases],
@@ -88,7 +90,7 @@ def make_landscape(
         pool=make_pool(inventory, holding, examples.draws),
         phrases=tuple(map(rounded_up, phrases.packed())),
         description=Prior(
-            rounded_up(_price(phrases.costs + costs.unit * phrases.covers)),
+            rounded_up(_price(phrases.costs + costs.unit * phrases.covers + costs.piece * further_pieces)),
             _price([_cue_cost(kind, costs) for kind in KINDS])[cues.kinds],
             _price(costs.word_class),
         ),

@@ -6,7 +6,8 @@ import numpy as np
 from jaxtyping import Int
 from scipy import sparse
 
-from metla_jax.models.bitext import Ids
+from metla_jax.corpus.pieces import GLUE
+from metla_jax.models.bitext import Ids, Side
 from metla_jax.models.metla3.tokens import Tokens
 
 _KINDS = {"cross": 0.3, "word": 0.35, "tail": 0.175, "head": 0.175}
@@ -16,7 +17,7 @@ _RARITY = 0.3  # Rare words are favoured, since the chains disagree on them most
 _MOST_CELLS = 1 << 21
 
 
-def vary(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> list[Ids]:
+def vary(source: Side, count: int, random: np.random.Generator) -> list[Ids]:
     """Up to `count` new sentences: recombined, and then with some words replaced by similar ones.
 
     Without the second step they stay so near the training sentences that what a chain has merely memorised
@@ -24,9 +25,10 @@ def vary(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> l
     """
     if not count:
         return []
+    sentences = source.sentences
     recombined = _recombined(sentences, count, random) or list(sentences)
     tokens = Tokens([recombined[number % len(recombined)] for number in range(count)])
-    similar = _similar_words(Tokens(sentences), random)
+    similar = _similar_words(source, random)
     replacements = similar[tokens.words, random.integers(_SIMILAR_WORDS, size=len(tokens))]
     is_replaced = (random.random(len(tokens)) < _REPLACED_SHARE) & (tokens.neighbours(1) > 0)
     words = np.where(is_replaced, replacements, tokens.words).tolist()
@@ -37,8 +39,9 @@ def vary(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> l
     return [sentence for sentence in dict.fromkeys(made) if sentence not in known]
 
 
-def _similar_words(tokens: Tokens, random: np.random.Generator) -> Int[np.ndarray, "words similar"]:
+def _similar_words(source: Side, random: np.random.Generator) -> Int[np.ndarray, "words similar"]:
     """For each word, draws of others that have had the same neighbours on the left and on the right."""
+    tokens = Tokens(source.sentences)
     counts = np.bincount(tokens.words)
     shares = np.maximum(counts, 1) / len(tokens)
     walks = []
@@ -46,11 +49,13 @@ def _similar_words(tokens: Tokens, random: np.random.Generator) -> Int[np.ndarra
         beside = sparse.csr_array((np.ones(len(tokens)), (tokens.words, tokens.neighbours(offset) + 1)))
         there = beside / np.maximum(counts, 1)[:, None]
         walks.append((there.tocsr(), (beside / np.maximum(beside.sum(0), 1)).T.tocsr()))
-    fits = np.bincount(tokens.words, tokens.neighbours(1) > 0) > 0  # The end of a sentence stays there.
+    # A suffix stands in only for a suffix, and so on; the end of a sentence stays there.
+    shapes = np.array([word.startswith(GLUE) + 2 * word.endswith(GLUE) for word in source.vocabulary])
+    shapes[np.bincount(tokens.words, tokens.neighbours(1) > 0) == 0] = -1
     similar = np.zeros((len(counts), _SIMILAR_WORDS), int)
     for words in np.array_split(np.arange(len(counts)), 1 + len(counts) ** 2 // _MOST_CELLS):
         left, right = ((there[words] @ back).toarray() + _SMOOTHING * shares for there, back in walks)
-        weights = left * right * shares ** -(1 + _RARITY) * fits
+        weights = left * right * shares ** -(1 + _RARITY) * (shapes[words, None] == shapes)
         weights[np.arange(len(words)), words] *= 1e-6
         for word, totals in zip(words, np.cumsum(weights, axis=1), strict=True):
             similar[word] = np.searchsorted(totals, (1 - random.random(_SIMILAR_WORDS)) * totals[-1])
