@@ -12,20 +12,21 @@ from twins import lcs, run_compiled
 from metla_jax import Translator
 from metla_jax.corpus.pieces import GLUE, join_pieces
 from metla_jax.models.bitext import Bitext, Side
-from metla_jax.models.blocks import Layout
 from metla_jax.models.metla3 import build, loss
-from metla_jax.models.metla3.consensus import ask, most_central
+from metla_jax.models.metla3.confidence import with_confidences
+from metla_jax.models.metla3.consensus import Answers, ask, most_central
 from metla_jax.models.metla3.export import to_grammar
 from metla_jax.models.metla3.genome import PHRASE_BITS, PHRASE_MASK, Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.variations import vary
-from metla_jax.rules.metla3.grammar import END, QUESTION
+from metla_jax.rules.metla3.grammar import END, QUESTION, Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import tidy
 from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 from metla_jax.search import anneal
+from metla_jax.search.driver import Plan, search
 from metla_jax.search.noise import Noise
 
 CHAINS = 16
@@ -110,8 +111,7 @@ def test_errors_equal_the_plain_formula(inventory, landscape):
     errors = run_compiled(
         lambda landscape, genomes: landscape.errors(landscape.complete(genomes)), landscape, genomes
     )
-    lengths = [len(words) for words in bitext.source.sentences]
-    cases = Layout.of(lengths, 10**4, int(sum(lengths) * build.BUCKET_COST)).cases
+    cases = build.layout_of(build.training_examples(inventory), 10**4).cases
     prices = build.missing_prices(bitext.target)
     for chain in range(CHAINS):
         grammar = to_grammar(genomes, chain, inventory)
@@ -143,6 +143,20 @@ def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, chains):
     assert (rebuilt.genome.senses > PHRASE_MASK).any()
 
 
+def test_a_search_does_not_depend_on_the_size_of_the_blocks(inventory, landscape):
+    """That size follows the chains on a device."""
+    if max(map(len, inventory.bitext.source.sentences)) > 10:
+        pytest.skip("once is enough")
+    in_small_blocks = build.make_landscape(
+        inventory, build.training_examples(inventory), COSTS, landscape.start, 30
+    )
+    assert len(in_small_blocks.weights) > len(landscape.weights)
+    one, other = (
+        search(each, Plan(4, 200, 0, 1, 2.0, 1.0)).genomes.genome for each in (landscape, in_small_blocks)
+    )
+    assert jax.tree.all(jax.tree.map(np.array_equal, one, other))
+
+
 def test_cues_of_one_layer_share_no_sentence_and_keep_all_their_tokens(inventory):
     tokens, holding = build.with_cues(inventory, inventory.bitext.source.sentences)
     layers = deal(inventory.cues, tokens, holding, inventory.draws.phrases[:, 0])
@@ -160,3 +174,17 @@ def test_the_consensus_is_the_output_nearest_to_all_others():
         np.uint16([[5, 4, 0], [0, 0, 0], [4, 5, 0]]),  # A tie, but for the pair that a reference has.
     ]
     assert most_central(outputs, target).tolist() == [1, 2]
+
+
+def test_the_line_that_the_chains_dispute_loses_confidence_and_its_neighbours_do_not():
+    sources = [[one, other, END] for one in "abcx" for other in "defg"]
+    bitext = Bitext.of([(words, [word.upper() for word in words[:-1]]) for words in sources])
+    dictionary = {word: (Sense((word.upper(),)),) for word in "abcxdefg"} | {END: (Sense(()),)}
+    doubted = bitext.target.vocabulary.index("X")
+    outputs = [np.uint16([[1 if n == doubted else n for n in ids] + [0]]) for ids in bitext.target.sentences]
+    answers = Answers(np.zeros((1, 1), np.uint32), outputs * 20)
+    grammar = Grammar(dictionary, {"other": WordClass()})
+    grammar = with_confidences(grammar, bitext, bitext.source.sentences * 20, answers)
+    trust = {word: senses[0].confidence for word, senses in grammar.dictionary.items()}
+    assert trust["x"] < 0.7 * trust["a"]
+    assert trust["d"] > 0.9 * trust["a"]

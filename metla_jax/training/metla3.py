@@ -16,7 +16,7 @@ from metla_jax.models.metla3.build import (
     with_cues,
 )
 from metla_jax.models.metla3.confidence import with_confidences
-from metla_jax.models.metla3.consensus import ask, most_central, votes_as_draws
+from metla_jax.models.metla3.consensus import ask, cues_in_use, most_central, votes_as_draws
 from metla_jax.models.metla3.export import to_grammar
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
@@ -33,6 +33,7 @@ from metla_jax.training.settings import Settings
 
 __all__ = ["learn", "with_defaults"]
 
+_DISTILLING_LAYERS = 18  # Fewer will do for the cues that the chains found useful, and steps are faster.
 _DISTILLING_TEMPERATURES = 0.2, 0.02
 _SMALLER = 0.5, 0.25, 0.1, 0.0  # The shares of the conditional senses that the smaller grammars keep.
 
@@ -69,10 +70,11 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
         consensus = [answers.output(*chosen) for chosen in list(enumerate(central.tolist()))[len(bitext) :]]
         examples = Examples(
             tokens,
-            holding,
+            holding.only(cues_in_use(voters, inventory) | inventory.cues.is_adjacent),
             [*bitext.target.sentences, *consensus],
             regime.distilling_weights(len(bitext), len(variations)),
             votes_as_draws(answers.phrases, central[tokens.owners]),
+            _DISTILLING_LAYERS,
         )
         leader = np.bincount(central[len(bitext) :]).argmax()
         start = _chains(voters, slice(leader, leader + 1))

@@ -33,7 +33,7 @@ class Regime:
     def distilling_weights(self, pairs: int, variations: int) -> Int[np.ndarray, "sentences"]:
         """The chains have digested noisy pairs, which count for less the more variations there are."""
         half = FULL_WEIGHT // 2
-        if self is CLEAN:
+        if self.weight > 1:
             return np.repeat([4 * self.weight * FULL_WEIGHT, half // 2], [pairs, variations])
         return np.repeat([np.clip(half * pairs // variations, half // 4, half), half], [pairs, variations])
 
@@ -45,10 +45,10 @@ NOISY = Regime(
     group_cost=0.2,
     piece_cost=0.0,
     temperatures=(0.6, 0.06),
-    strictness=(5, 5),
+    strictness=(5.0, 5.0),
     steps=30_000,
     # A few finished chains vote better than many unfinished ones.
-    chains=((4000, 64), (10_000, 32), (24_000, 16), (math.inf, 8)),
+    chains=((4e3, 64), (1e4, 32), (2.4e4, 16), (math.inf, 8)),
     voters=64,
     distilling_chains=2,  # Their many sentences fill the vector lanes, so one to a core is enough.
 )
@@ -60,13 +60,14 @@ CLEAN = Regime(
     group_cost=1.5,
     piece_cost=0.7,
     temperatures=(1.5, 0.3),
-    strictness=(3, 1),
+    strictness=(3.0, 1.0),
     steps=15_000,
-    chains=((1000, 256), (math.inf, 64)),
+    chains=((1e3, 256), (math.inf, 64)),
     voters=32,  # Without noise, a lower energy marks a better chain.
     distilling_chains=8,
 )
-_VARIATIONS_PER_WORD, _VARIATIONS_WORK, _FEWEST_VARIATIONS_PER_PAIR = 14, 160_000, 2
+_MOST_WORK, _FEWEST_STEPS = 2.5e9, 20_000  # A large corpus gets fewer steps, to end in minutes.
+_VARIATIONS_PER_WORD, _VARIATIONS_WORK, _FEWEST_VARIATIONS_PER_PAIR = 14, 130_000, 2
 
 
 def regime_for(bitext: Bitext) -> Regime:
@@ -75,7 +76,7 @@ def regime_for(bitext: Bitext) -> Regime:
 
 def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
     regime, work = regime_for(bitext), _work(bitext)
-    steps = settings.steps or regime.steps
+    steps = settings.steps or min(regime.steps, max(_FEWEST_STEPS, int(round(_MOST_WORK / work, -3))))
     variations = min(
         _VARIATIONS_PER_WORD * len(bitext.source.vocabulary), _VARIATIONS_WORK / work * len(bitext)
     )

@@ -17,7 +17,7 @@ from metla_jax.models.metla3.cues import KINDS, Holding, Kind
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.landscape import WEIGHT_BITS, Bucket, Metla3, Prior
-from metla_jax.models.metla3.layers import LEFT_OUT, deal
+from metla_jax.models.metla3.layers import LAYERS, LEFT_OUT, deal
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.pool import make_pool
 from metla_jax.models.metla3.schedule import make_schedule
@@ -28,7 +28,8 @@ from metla_jax.search.landscape import ENERGY_UNIT
 FULL_WEIGHT = 1 << WEIGHT_BITS
 _MISSING_COST, _LENGTH_COST = 0.4, 0.3  # For a missing word of usual length, and for each such length more.
 _CUE_COSTS = {0: 0.0, 1: 1.0, 2: 1.5, ANYWHERE: 2.0}  # By distance: a far word is more often a coincidence.
-BUCKET_COST = 0.25  # Another bucket must save this share of all the words in padding.
+_LONG_REFERENCE = 1.15  # Times the usual ratio of the two lengths.
+_BUCKET_COST = 0.3  # Another bucket must save this share of all the words in padding.
 
 
 class Examples(NamedTuple):
@@ -39,6 +40,7 @@ class Examples(NamedTuple):
     references: Sequence[Ids]
     weights: Int[np.ndarray, "sentences"]  # FULL_WEIGHT for a training pair.
     draws: Draws
+    depth: int = LAYERS  # The most layers of cues that a word may have.
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,8 @@ def make_landscape(
     inventory: Inventory, examples: Examples, costs: Costs, start: Genome, block_size: int
 ) -> Metla3:
     tokens, cues, phrases = examples.tokens, inventory.cues, inventory.phrases
-    layout = Layout.of(tokens.lengths.tolist(), block_size, int(len(tokens) * BUCKET_COST))
-    layers = deal(cues, tokens, examples.holding, examples.draws.phrases[:, 0])
+    layout = layout_of(examples, block_size)
+    layers = deal(cues, tokens, examples.holding, examples.draws.phrases[:, 0], examples.depth)
     is_dealt = layers != LEFT_OUT
     holding = examples.holding.only(is_dealt)
     further_pieces = (phrases.targets[:, 1:] != EMPTY).sum(1)
@@ -96,6 +98,15 @@ def make_landscape(
         ),
         start=start._replace(senses=start.senses * is_dealt[:, None]),
     )
+
+
+def layout_of(examples: Examples, block_size: int) -> Layout:
+    """A sentence with a long reference lies among longer ones, or it would widen all of its own length."""
+    lengths, wanted = examples.tokens.lengths, np.array([len(words) for words in examples.references])
+    sizes = np.maximum(
+        lengths, np.ceil(wanted * lengths.sum() / (_LONG_REFERENCE * wanted.sum())).astype(int)
+    )
+    return Layout.of(sizes.tolist(), block_size, int(lengths.sum() * _BUCKET_COST))
 
 
 def missing_prices(target: Side) -> Int32[np.ndarray, "words"]:

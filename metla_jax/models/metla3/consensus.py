@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import jax
 import numpy as np
-from jaxtyping import Float, Int, UInt16, UInt32
+from jaxtyping import Bool, Float, Int, UInt16, UInt32
 
 from metla_jax.corpus.pieces import letters
 from metla_jax.models.bitext import EMPTY, Ids, Side
@@ -42,8 +42,7 @@ def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding)
     """Every chain's translation of every sentence."""
     chains, sentences = genomes.classes.shape[1], len(tokens.lengths)
     words = np.append(tokens.words, EMPTY).astype(np.int32)
-    is_used = np.asarray(genomes.senses).any(1) | (inventory.cues.kinds == 0)
-    cues = holding.only(is_used).by_token(len(tokens))
+    cues = holding.only(cues_in_use(genomes, inventory)).by_token(len(tokens))
     translate = jax.jit(kernel.translate, compiler_options=compiler_options())
     packed, genomes = jax.device_put((inventory.phrases.packed(), genomes))
     layout = Layout.of(tokens.lengths.tolist(), max(1, _BLOCK_LANES // chains), _BUCKET_COST)
@@ -54,6 +53,10 @@ def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding)
             phrases[at], output = jax.device_get(translate(genomes, packed, words[at], cues[at]))
             outputs.update(zip(block, _in_order(output).reshape(len(block), chains, -1), strict=True))
     return Answers(phrases[:-1], [outputs[number] for number in range(sentences)])
+
+
+def cues_in_use(genomes: Genome, inventory: Inventory) -> Bool[np.ndarray, "cues"]:
+    return np.asarray(genomes.senses).any(1) | (inventory.cues.kinds == 0)
 
 
 def _in_order(output: kernel.Output) -> UInt16[np.ndarray, "lanes width"]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Int, Int32
+from jaxtyping import Bool, Int, Int32
 from scipy import sparse
 
 from metla_jax.models.bitext import EMPTY
@@ -43,7 +43,7 @@ class Holding(NamedTuple):
     cues: Flat
     tokens: Flat
 
-    def only(self, is_kept: np.ndarray) -> "Holding":
+    def only(self, is_kept: Bool[np.ndarray, "cues"]) -> "Holding":
         kept = is_kept[self.cues]
         return Holding(self.cues[kept], self.tokens[kept])
 
@@ -83,6 +83,11 @@ class Cues:
     @property
     def covers(self) -> Int[np.ndarray, "cues"]:
         return np.array([kind.covers for kind in KINDS])[self.kinds]
+
+    @property
+    def is_adjacent(self) -> Bool[np.ndarray, "cues"]:
+        """Whether it names the word just before or just after."""
+        return np.array([kind in (Kind((-1,)), Kind((1,))) for kind in KINDS])[self.kinds]
 
     def describe(self, cue: int) -> tuple[Kind, int, tuple[int, ...]]:
         """Its kind, its word, and what it names at each offset: a word, EMPTY for the start, or a group."""

@@ -78,7 +78,7 @@ class Metla3:
         return Chain(genome, self._say(genome.senses, jnp.arange(len(self.schedule.token_cues))))
 
     def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
-        genome, turn = chain.genome, self.schedule.draw(noise, moving, len(self.weights))
+        genome, turn = chain.genome, self.schedule.draw(noise, moving)
         old = Genome(rows_of(genome.senses, turn.cues), rows_of(genome.classes, turn.words), genome.marks)
         new = self._changed(noise, old, turn, words=len(genome.classes))
         price = self.description

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Float, Int
 from scipy import sparse
 
-from metla_jax.models.metla3.cues import KINDS, Cues, Holding
+from metla_jax.models.metla3.cues import Cues, Holding
 from metla_jax.models.metla3.tokens import Tokens
 
 LAYERS = 36
@@ -16,7 +16,7 @@ _MOST_CUES_OF_A_WORD = 4000
 
 
 def deal(
-    cues: Cues, tokens: Tokens, holding: Holding, labels: Int[np.ndarray, "tokens"]
+    cues: Cues, tokens: Tokens, holding: Holding, labels: Int[np.ndarray, "tokens"], depth: int = LAYERS
 ) -> Int[np.ndarray, "cues"]:
     """Each cue's layer. Those go first that best pick out an unusual label: a guess at a token's phrase."""
     sizes, words = np.bincount(holding.cues, minlength=len(cues)), cues.words
@@ -37,7 +37,7 @@ def deal(
         rows = np.repeat(starts[turn] - firsts, sizes[turn]) + np.arange(sizes[turn].sum())
         at = seats[holding.tokens[rows]]
         busy = np.bitwise_or.reduceat(taken[at], firsts)
-        free = ~busy & (busy + 1) & ((1 << LAYERS) - 1)
+        free = ~busy & (busy + 1) & ((1 << depth) - 1)
         taken[at] |= np.repeat(free, sizes[turn])
         layers[turn] = np.frexp(free)[1] - 1
     return layers
@@ -52,5 +52,4 @@ def _merit(
     is_usual = counts.col == commonest[cues.words[counts.row]]
     best = np.zeros(len(cues), np.float32)
     np.maximum.at(best, counts.row, counts.data * ~is_usual)
-    is_adjacent = np.array([kind in (((-1,), False), ((1,), False)) for kind in KINDS])[cues.kinds]
-    return best + np.bincount(counts.row, counts.data * (0.1 - is_usual), len(cues)) + 0.5 * is_adjacent
+    return best + np.bincount(counts.row, counts.data * (0.1 - is_usual), len(cues)) + 0.5 * cues.is_adjacent

@@ -1,7 +1,7 @@
 """The METLA-3 interpreter: it shares no code with the kernel, so each checks the other."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
 START, END, QUESTION = " start", " end", " question"
 ANYWHERE = 1000  # As an offset: anywhere to the right, or, negated, to the left.
 STRONGEST = 15
+_SHORT_LIST = 6  # Senses. Trying them all is as fast as an index.
 
 
 class Condition(NamedTuple):
@@ -74,7 +75,8 @@ class Grammar:
 
     def with_senses(self, word: str, senses: tuple[Sense, ...]) -> "Grammar":
         changed = replace(self, dictionary={**self.dictionary, word: senses})
-        changed.__dict__["_class_names"] = self._class_names  # Unchanged, and slow to build for each trial.
+        # These are slow to build for each trial.
+        changed.__dict__.update(_class_names=self._class_names, _indexes=self._indexes)
         return changed
 
     def word_for_word(self) -> "Grammar":
@@ -126,7 +128,7 @@ class Grammar:
         return [piece for place in self.order(words) if (sense := senses[place]) for piece in sense.phrase]
 
     def _sense(self, words: Sequence[str], at: int) -> Sense:
-        for sense in self.dictionary.get(words[at], ()):
+        for sense in self._candidates(words[at], words):
             if sense.covers and tuple(words[at + 1 : at + 1 + len(sense.covers)]) != sense.covers:
                 continue
             if all(self._holds(condition, words, at) for condition in sense.conditions):
@@ -134,6 +136,21 @@ class Grammar:
         return (
             Sense(()) if words[at] in (END, QUESTION) else Sense((words[at],), confidence=UNKNOWN_CONFIDENCE)
         )
+
+    def _candidates(self, word: str, words: Sequence[str]) -> Iterable[Sense]:
+        """A word's senses in order, less most of those that name a word which the sentence lacks."""
+        senses = self.dictionary.get(word, ())
+        if len(senses) <= _SHORT_LIST:
+            return senses
+        indexed, index = self._indexes.get(word, ((), {}))
+        if indexed is not senses:
+            index = _by_needed_word(senses)
+            self._indexes[word] = senses, index
+        return map(senses.__getitem__, sorted(n for needed in (START, *words) for n in index.get(needed, ())))
+
+    @cached_property
+    def _indexes(self) -> dict[str, tuple[tuple[Sense, ...], dict[str, list[int]]]]:
+        return {}
 
     def _holds(self, condition: Condition, words: Sequence[str], at: int) -> bool:
         offset, name, is_set = condition
@@ -148,6 +165,15 @@ class Grammar:
         if name in self.groups:
             return not self.groups[name].isdisjoint(nearby)
         return name in map(self.class_of, nearby)
+
+
+def _by_needed_word(senses: Sequence[Sense]) -> dict[str, list[int]]:
+    """The senses' numbers, each under a word that it needs; under START if it needs none."""
+    index: dict[str, list[int]] = {}
+    for number, sense in enumerate(senses):
+        needed = [*sense.covers, *(condition.name for condition in sense.conditions if not condition.is_set)]
+        index.setdefault(needed[-1] if needed else START, []).append(number)
+    return index
 
 
 def _arrange(boundaries: Sequence[Mark], start: int, end: int) -> list[int]:
