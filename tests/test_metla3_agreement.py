@@ -14,11 +14,12 @@ from metla_jax.corpus.pieces import GLUE, join_pieces
 from metla_jax.models.bitext import Bitext, Side
 from metla_jax.models.metla3 import build, loss
 from metla_jax.models.metla3.confidence import with_confidences
-from metla_jax.models.metla3.consensus import Answers, ask, most_central
+from metla_jax.models.metla3.consensus import Answers, ask, most_central, votes_as_draws
 from metla_jax.models.metla3.export import to_grammar
 from metla_jax.models.metla3.genome import PHRASE_BITS, PHRASE_MASK, Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
+from metla_jax.models.metla3.pool import make_pool
 from metla_jax.models.metla3.variations import vary
 from metla_jax.rules.metla3.grammar import END, QUESTION, Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
@@ -155,6 +156,18 @@ def test_a_search_does_not_depend_on_the_size_of_the_blocks(inventory, landscape
         search(each, Plan(4, 200, 0, 1, 2.0, 1.0)).genomes.genome for each in (landscape, in_small_blocks)
     )
     assert jax.tree.all(jax.tree.map(np.array_equal, one, other))
+
+
+def test_a_cue_is_offered_only_its_own_phrases_when_every_vote_covers_more_words(inventory):
+    tokens, holding = build.with_cues(inventory, inventory.bitext.source.sentences)
+    units = inventory.draws.phrases[:, -2:-1].astype(np.uint32)
+    assert inventory.phrases.covers[units].any()
+    draws = votes_as_draws(units, 0 * tokens.words, inventory.usual_phrases()[tokens.words])
+    cues, noise = np.unique(holding.cues), Noise(jax.random.key(0), jnp.arange(CHAINS, dtype=jnp.uint32))
+    drawn = np.asarray(make_pool(inventory, holding, draws).draw(noise, jnp.asarray(cues)))
+    assert ((inventory.phrases.sources[drawn, 0] == inventory.cues.words[cues, None]) | (drawn == 0)).all()
+    covers = inventory.phrases.covers[drawn]
+    assert ((covers == 0) | (covers == inventory.cues.covers[cues, None])).all()
 
 
 def test_cues_of_one_layer_share_no_sentence_and_keep_all_their_tokens(inventory):

@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import subprocess
@@ -81,6 +82,19 @@ def test_metla3_gives_a_table_of_grammars_and_the_same_rules_on_any_devices(root
 
 def test_metla3_learns_from_one_pair_of_words():
     assert train([("yes", "oui")], model="metla3", chains=16, steps=50).translate("Yes!") == "Oui!"
+
+
+def test_metla3_learns_between_two_scripts_without_spaces():
+    people = {"我们": "私達", "老师": "先生", "朋友": "友達", "医生": "医者"}
+    verbs = {"喜欢": "好む", "看见": "見る", "需要": "求める", "讨厌": "嫌う"}
+    things = {"苹果": "林檎", "电脑": "パソコン", "音乐": "音楽", "学校": "校舎"}
+    pairs = [
+        (f"{who}{does}{what}。", f"{people[who]}は{things[what]}を{verbs[does]}。")
+        for who, does, what in itertools.product(people, verbs, things)
+    ]
+    held_out = pairs[::7]
+    translator = train([pair for pair in pairs if pair not in held_out], model="metla3", steps=2000)
+    assert [translator.translate(source) for source, _ in held_out] == [target for _, target in held_out]
 
 
 def test_long_sentences_are_learned_whole_or_reported():

@@ -32,7 +32,8 @@ _SHORT_STEM = 2.0  # For each letter that a split word's stem has fewer than thr
 _TEXT_WEIGHT = 0.5
 _START_TEMPERATURE, _END_TEMPERATURE = 6.0, 1.5
 _RUNS, _STEPS_PER_WORD, _MOST_STEPS = 3, 700, 40_000
-_MOST_COMPARISONS = 1_000_000_000  # In a run. A step compares every two pieces in every pair.
+_MOST_COMPARISONS = 1_500_000_000  # In a run. A step compares every two pieces in every pair,
+_PAIRING_WORK = 10  # and choosing partners takes as long as so many pairs more.
 
 Pieces = tuple[str, ...]
 
@@ -99,7 +100,7 @@ def find_paired_morphemes(
     words = sum(map(len, (*sources, *targets)))
     counts = np.arange(sum(len(word) for sentence in (*sources, *targets) for word in sentence) + 1)
     naming = np.where(counts > 0, counts * math.log(words) - gammaln(np.maximum(counts, 1)), 0)
-    comparisons = len(sides[0].words) * len(sides[1].words) * len(sources)
+    comparisons = len(sides[0].words) * len(sides[1].words) * (len(sources) + _PAIRING_WORK)
     movable = sum(len(side.movable) for side in sides)
     steps = min(_STEPS_PER_WORD * movable, _MOST_STEPS, _MOST_COMPARISONS // comparisons)
     _, best = min(_anneal(sides, naming, steps, random.Random(run)) for run in range(_RUNS))

@@ -60,7 +60,7 @@ def with_rows(
 
 
 def rounded_up(table: Shaped[np.ndarray, "entries"]) -> Shaped[np.ndarray, "padded"]:
-    """Padded by at most an eighth to a round length, so that the compilation cache serves other seeds too."""
+    """Padded a little, by at least one entry, so that the compilation cache serves other seeds too."""
     step = 1 << max(len(table).bit_length() - 4, 4)
     return np.pad(table, (0, step - len(table) % step))
 

@@ -61,7 +61,7 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
     explored = anneal(training_examples(inventory, regime.weight * FULL_WEIGHT), start, plan)
     best = voters = _chains(explored.genomes.genome, slice(regime.voters))
 
-    variations = vary(bitext.source, own.variations, random)
+    variations = vary(bitext.source, 0 if runner.is_out_of_time else own.variations, random)
     tokens, holding = with_cues(inventory, [*bitext.source.sentences, *variations])
     answers = ask(voters, inventory, tokens, holding)
     if own.distil_steps and variations and not runner.is_out_of_time:
@@ -73,7 +73,7 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
             holding.only(cues_in_use(voters, inventory) | inventory.cues.is_adjacent),
             [*bitext.target.sentences, *consensus],
             regime.distilling_weights(len(bitext), len(variations)),
-            votes_as_draws(answers.phrases, central[tokens.owners]),
+            votes_as_draws(answers.phrases, central[tokens.owners], inventory.usual_phrases()[tokens.words]),
             _DISTILLING_LAYERS,
         )
         leader = np.bincount(central[len(bitext) :]).argmax()

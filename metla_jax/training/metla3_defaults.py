@@ -62,11 +62,11 @@ CLEAN = Regime(
     temperatures=(1.5, 0.3),
     strictness=(3.0, 1.0),
     steps=15_000,
-    chains=((1e3, 256), (math.inf, 64)),
+    chains=((1e3, 256), (1e4, 64), (math.inf, 16)),
     voters=32,  # Without noise, a lower energy marks a better chain.
     distilling_chains=8,
 )
-_MOST_WORK, _FEWEST_STEPS = 2.5e9, 20_000  # A large corpus gets fewer steps, to end in minutes.
+_MOST_WORK, _FEWEST_STEPS = 2.5e9, 20_000  # A large corpus gets up to a third fewer steps.
 _VARIATIONS_PER_WORD, _VARIATIONS_WORK, _FEWEST_VARIATIONS_PER_PAIR = 14, 130_000, 2
 
 
@@ -96,8 +96,10 @@ def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
         chains=settings.chains
         or chain_factor() * next(count for most, count in regime.chains if work <= most),
         steps=steps,
-        start_temperature=settings.start_temperature or regime.temperatures[0],
-        end_temperature=settings.end_temperature or regime.temperatures[1],
+        start_temperature=settings.start_temperature
+        or max(regime.temperatures[0], settings.end_temperature or 0),
+        end_temperature=settings.end_temperature
+        or min(regime.temperatures[1], settings.start_temperature or math.inf),
         survival=settings.survival or 1.0,
         metla3=replace(settings.metla3, **open_values),
     )

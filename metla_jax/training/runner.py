@@ -21,7 +21,7 @@ class Candidate(NamedTuple):
 
 
 class Learned(NamedTuple):
-    settings: Settings  # With every open value picked.
+    settings: Settings  # With the values that the run picked.
     candidates: list[Candidate]  # The result first, and then smaller grammars.
     energy: int
     steps: int

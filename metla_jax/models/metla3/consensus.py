@@ -112,11 +112,17 @@ def _support(
     return support
 
 
-def votes_as_draws(phrases: UInt32[np.ndarray, "tokens chains"], central: Int[np.ndarray, "tokens"]) -> Draws:
-    """Each token's phrase in its sentence's central chain, and then in a few others."""
-    others = min(_OTHER_VOTES, phrases.shape[1])
-    chains = (central[:, None] + np.arange(others)) % phrases.shape[1]
-    weights = np.where(np.arange(others) == 0, others**2, 1).astype(np.float32)
-    return Draws(
-        np.take_along_axis(phrases, chains, 1).astype(np.int32), np.broadcast_to(weights, chains.shape)
-    )
+def votes_as_draws(
+    phrases: UInt32[np.ndarray, "tokens chains"],
+    central: Int[np.ndarray, "tokens"],
+    usual: Int[np.ndarray, "tokens"],
+) -> Draws:
+    """Each token's phrase in its sentence's central chain, and then in a few others.
+
+    Its word's `usual` phrase comes last, for a token that every chain translates along with the next.
+    """
+    voters = min(_OTHER_VOTES, phrases.shape[1])
+    chains = (central[:, None] + np.arange(voters)) % phrases.shape[1]
+    drawn = np.column_stack([np.take_along_axis(phrases, chains, 1), usual]).astype(np.int32)
+    weights = np.array([voters**2, *[1] * (voters - 1), 1e-6], np.float32)
+    return Draws(drawn, np.broadcast_to(weights, drawn.shape))

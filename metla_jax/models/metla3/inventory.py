@@ -10,6 +10,7 @@ from metla_jax.errors import InputError
 from metla_jax.models.alignment import align
 from metla_jax.models.bitext import Bitext
 from metla_jax.models.metla3.cues import Cues
+from metla_jax.models.metla3.genome import PHRASE_MASK
 from metla_jax.models.metla3.groups import Groups, find_groups
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.phrases import Draws, Phrases, draw_phrases
@@ -38,6 +39,11 @@ class Inventory:
         for number, members in enumerate(groups.values()):
             memberships[sorted(members), number] = True
         phrases, draws = draw_phrases(bitext, alignment, random)
+        if len(phrases.costs) > PHRASE_MASK:
+            cause = (
+                f"the pairs offer {len(phrases.costs):,} phrases, and metla3 takes at most {PHRASE_MASK:,}"
+            )
+            raise InputError(cause, "Use fewer pairs.")
         tokens = Tokens(bitext.source.sentences)
         cues = Cues.of(tokens, memberships.tocsr())
         is_kept = (deal(cues, tokens, cues.holding(tokens), draws.phrases[:, 0]) != LEFT_OUT) | (

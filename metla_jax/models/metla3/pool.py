@@ -44,6 +44,7 @@ def make_pool(inventory: Inventory, holding: Holding, draws: Draws) -> Pool:
         hands.append(_deal(draws.phrases[has_hand], weights[has_hand]))
     owners = np.concatenate(cues)
     sizes = np.bincount(owners, minlength=len(inventory.cues))
+    assert sizes[holding.cues].all(), "a cue without members would draw from the next cue's"
     return Pool(
         np.column_stack([np.cumsum(sizes) - sizes, sizes]).astype(np.int32),
         rounded_up(np.concatenate(members).astype(np.int32)[np.argsort(owners, kind="stable")]),
