@@ -7,6 +7,7 @@ from metla_jax.corpus.pieces import GLUE
 from metla_jax.corpus.tokens import fold, tokenise
 from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
+from metla_jax.rules.metla3.tidy import tidy
 from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 
@@ -137,3 +138,22 @@ def test_a_damaged_file_gives_a_message_or_a_translator():
         except InputError:
             refused += 1
     assert 300 < refused < 1000
+
+
+def test_a_long_entry_keeps_its_order_and_a_limit_keeps_the_lines_used_most():
+    senses = (
+        *(Sense((f"t{n}",), (Condition(1, f"s{n}"),)) for n in range(8)),
+        Sense(("first",), (Condition(-1, START),)),
+        Sense(("never",), (Condition(1, "s0"),)),
+        Sense(("plain",)),
+    )
+    grammar = Grammar({"w": senses}, {"other": WordClass()})
+    sentences = [["w", "s7"], ["w", "s7"], ["w", "s0"], ["w", "x"], ["s1", "w"]]
+    assert [" ".join(grammar.translate(words)) for words in sentences[1:]] == [
+        "t7 s7",
+        "t0 s0",
+        "first x",
+        "s1 plain",
+    ]
+    assert grammar.with_senses("w", senses[1:]).translate(["w", "s0"]) == ["first", "s0"]
+    assert tidy(grammar, sentences, most_senses=2).dictionary["w"] == (senses[7], senses[-1])

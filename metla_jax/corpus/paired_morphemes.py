@@ -2,8 +2,8 @@
 
 One language's statistics say little about twenty words. But a piece that occurs in just the sentences where
 the other language has some piece is probably its translation. So annealing looks for the shortest description
-of both sides: each piece is spelt once, and two pieces that go together are named as one (after Snyder and
-Barzilay, 2008). A piece has one partner at most, or a word could be cut up at no cost.
+of both sides: each piece is spelt once, and two pieces that go together are named as one. A piece has one
+partner at most, or a word could be cut up at no cost.
 """
 
 import functools
