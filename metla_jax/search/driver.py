@@ -31,9 +31,8 @@ class Plan:
     start_temperature: float
     end_temperature: float
     survival: float = 1.0  # The share of chains that go on after each stretch; the rest copy the best.
-    start_strictness: float = (
-        1.0  # How many times more the prior weighs at first, so that wide rules come first.
-    )
+    # How many times more the prior weighs at first, so that wide rules come first.
+    start_strictness: float = 1.0
     deadline: float | None = None  # On the clock of `time.monotonic`.
 
 

@@ -17,8 +17,8 @@ from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.search.devices import compiler_options
+from metla_jax.search.sizing import block_size
 
-_BLOCK_LANES = 1 << 16
 _BUCKET_COST = 300_000  # Words of padding that take as long as compiling for one more length.
 _SENTENCES_AT_ONCE = 200
 _PAIR_WEIGHT = 3  # Two neighbouring words count as so many letters,
@@ -45,7 +45,7 @@ def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding)
     cues = holding.only(cues_in_use(genomes, inventory)).by_token(len(tokens))
     translate = jax.jit(kernel.translate, compiler_options=compiler_options())
     packed, genomes = jax.device_put((inventory.phrases.packed(), genomes))
-    layout = Layout.of(tokens.lengths.tolist(), max(1, _BLOCK_LANES // chains), _BUCKET_COST)
+    layout = Layout.of(tokens.lengths.tolist(), block_size(chains), _BUCKET_COST)
     phrases = np.zeros((len(tokens) + 1, chains), np.uint32)
     outputs: dict[int, Outputs] = {}
     for bucket, numbers in zip(tokens.numbers_in(layout), layout.buckets, strict=True):
@@ -56,7 +56,7 @@ def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding)
 
 
 def cues_in_use(genomes: Genome, inventory: Inventory) -> Bool[np.ndarray, "cues"]:
-    return np.asarray(genomes.senses).any(1) | (inventory.cues.kinds == 0)
+    return np.asarray(genomes.senses).any(1) | inventory.cues.is_default
 
 
 def _in_order(output: kernel.Output) -> UInt16[np.ndarray, "lanes width"]:

@@ -77,6 +77,10 @@ class Cues:
         return self.keys >> 3 * _ID_BITS
 
     @property
+    def is_default(self) -> Bool[np.ndarray, "cues"]:
+        return self.kinds == 0
+
+    @property
     def words(self) -> Int[np.ndarray, "cues"]:
         return (self.keys >> 2 * _ID_BITS) % (1 << _ID_BITS)
 

@@ -18,7 +18,7 @@ def to_grammar(genomes: Genome, chain: int, inventory: Inventory) -> Grammar:
         members = source.spell(np.flatnonzero(word_classes == number)) if number else ()
         classes[f"class{number}"] = WordClass(left, right, frozenset(members))
     listed: dict[str, list[Sense]] = {word: [] for word in source.vocabulary[1:]}
-    used = np.flatnonzero((senses != 0) | (inventory.cues.kinds == 0))
+    used = np.flatnonzero((senses != 0) | inventory.cues.is_default)
     for cue in used[np.argsort(~senses[used], kind="stable")].tolist():
         if cue != EMPTY:
             word, sense = _entry(cue, int(senses[cue]) & PHRASE_MASK, inventory)

@@ -46,9 +46,9 @@ class Inventory:
             raise InputError(cause, "Use fewer pairs.")
         tokens = Tokens(bitext.source.sentences)
         cues = Cues.of(tokens, memberships.tocsr())
-        is_kept = (deal(cues, tokens, cues.holding(tokens), draws.phrases[:, 0]) != LEFT_OUT) | (
-            cues.kinds == 0
-        )
+        is_kept = (
+            deal(cues, tokens, cues.holding(tokens), draws.phrases[:, 0]) != LEFT_OUT
+        ) | cues.is_default
         return cls(bitext, groups, Cues(cues.keys[is_kept], cues.memberships), phrases, draws)
 
     def usual_phrases(self) -> Int[np.ndarray, "words"]:

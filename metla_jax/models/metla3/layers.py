@@ -20,7 +20,7 @@ def deal(
 ) -> Int[np.ndarray, "cues"]:
     """Each cue's layer. Those go first that best pick out an unusual label: a guess at a token's phrase."""
     sizes, words = np.bincount(holding.cues, minlength=len(cues)), cues.words
-    is_default = cues.kinds == 0
+    is_default = cues.is_default
     # A cue that holds wherever its word stands says nothing, unless it lets the word cover others.
     wanted = np.flatnonzero((sizes > 0) & (is_default | (sizes < sizes[words]) | (cues.covers > 0)))
     merit = np.where(is_default, np.inf, _merit(cues, tokens, holding, labels))
