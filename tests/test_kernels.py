@@ -1,10 +1,9 @@
-import jax.numpy as jnp
 import numpy as np
 import pytest
 from twins import lcs, run_compiled
 
 from metla_jax.kernels.bits import PackedTable
-from metla_jax.kernels.distance import common_subsequence
+from metla_jax.kernels.distance import Items, common_subsequence
 from metla_jax.kernels.reorder import places
 
 
@@ -16,15 +15,15 @@ def test_a_packed_table_reads_like_a_list(entries, width):
     assert read.tolist() == values.tolist()
 
 
-@pytest.mark.parametrize(("items", "key_bits"), [(1, 2), (9, 2), (32, 10), (33, 10), (70, 20)])
-def test_places_are_those_of_a_stable_sort(items, key_bits):
-    keys = np.random.default_rng(items).integers(0, 2**key_bits, (items, 7), np.uint32)
-    found = run_compiled(lambda keys: places(keys, key_bits), keys)
+@pytest.mark.parametrize(
+    ("items", "dtype"), [(2, np.uint16), (9, np.uint16), (33, np.uint32), (120, np.uint32)]
+)
+def test_a_place_is_the_number_of_smaller_keys_in_all_groups(items, dtype):
+    keys = np.random.default_rng(items).integers(0, np.iinfo(dtype).max, (items, 7), dtype)
+    keys[0] = keys[-1]
+    found = np.concatenate(run_compiled(places, np.array_split(keys, 2)))
     for lane in range(7):
-        assert sorted(range(items), key=lambda i: found[i, lane]) == sorted(
-            range(items), key=lambda i: keys[i, lane]
-        )
-        assert sorted(found[:, lane]) == list(range(items))
+        assert found[:, lane].tolist() == [sorted(keys[:, lane]).index(key) for key in keys[:, lane]]
 
 
 @pytest.mark.parametrize(
@@ -33,9 +32,9 @@ def test_places_are_those_of_a_stable_sort(items, key_bits):
 @pytest.mark.parametrize("alphabet", [2, 30])
 def test_the_common_subsequence_equals_the_table_filling_one(items, length, alphabet):
     random = np.random.default_rng(items)
-    tokens = random.integers(0, alphabet, (items, 3, 8), np.int32)
+    tokens = random.integers(0, alphabet, (items, 24), np.int32)
     order = random.random(tokens.shape).argsort(0)
-    reference = random.integers(0, alphabet, (length, 3), np.int32)
-    found = run_compiled(common_subsequence, tokens, jnp.uint32(order.argsort(0)), reference[..., None])
-    outputs = np.take_along_axis(tokens, order, 0)
-    assert found.tolist() == [[lcs(outputs[:, s, c], reference[:, s]) for c in range(8)] for s in range(3)]
+    reference = random.integers(0, alphabet, length, np.int32)
+    halves = (np.array_split(array, min(items, 2)) for array in (tokens, np.uint32(order.argsort(0))))
+    found = run_compiled(common_subsequence, list(map(Items, *halves)), reference)
+    assert found.tolist() == [lcs(output, reference) for output in np.take_along_axis(tokens, order, 0).T]

@@ -34,7 +34,7 @@ def test_packages_import_only_those_below_them(root):
         for top, *rest in imports(path):
             if top == "metla_jax" and rest:
                 assert rest[0] in BELOW[package] | {package}, path
-            assert not (package in WITHOUT_JAX and top in {"jax", "optax"}), path
+            assert not (package in WITHOUT_JAX and top in {"jax", "jaxlib"}), path
 
 
 def test_the_public_names():

@@ -60,17 +60,18 @@ def test_kernel_interpreter_and_reloaded_rules_agree(rules, parts, depth, dictio
     bitext, genome = random_case(rules, parts, dictionaries, words, longest)
     (bucket,), _ = make_buckets(bitext, block_size=10**6, bucket_cost=10**9)
     vocabulary = len(bitext.target.vocabulary)
-    targets, places = run_compiled(
+    output = run_compiled(
         lambda genome, words: kernel.translate(kernel.Tables.of(genome, depth, vocabulary), words),
         genome,
         bucket.words[0],
     )
-    outputs = np.take_along_axis(targets, places.argsort(0), 0)
+    targets, places = (np.concatenate(arrays, 1) for arrays in zip(*output, strict=True))
+    outputs = np.take_along_axis(targets, places.argsort(1), 1)
     for chain in range(CHAINS):
         grammar = to_grammar(genome, chain, depth, bitext)
         whole, exported = reloaded(grammar), reloaded(tidy(grammar, bitext.source.spelt))
         for number, source in enumerate(bitext.source.spelt):
-            expected = list(bitext.target.spell(outputs[:, number, chain]))
+            expected = list(bitext.target.spell(outputs[number, :, chain]))
             assert grammar.translate(source) == expected
             assert whole.translate(" ".join(source)).split() == expected
             assert exported.translate(" ".join(source)).split() == expected
@@ -81,7 +82,11 @@ def test_errors_are_the_insert_delete_distance(rules, parts, depth, dictionaries
     bitext, genome = random_case(rules, parts, dictionaries, words, longest)
     buckets, cases = make_buckets(bitext, block_size=3 * longest, bucket_cost=longest**2 // 2)
     assert len(buckets) > 1
-    errors = run_compiled(lambda *data: score(*data, depth, len(bitext.target.vocabulary)), genome, buckets)
+    errors = run_compiled(
+        lambda own, buckets: score(kernel.Tables.of(own, depth, len(bitext.target.vocabulary)), buckets),
+        genome,
+        buckets,
+    )
     assert not errors[cases == len(bitext)].any()
     for chain in range(CHAINS):
         grammar = to_grammar(genome, chain, depth, bitext)

@@ -1,7 +1,7 @@
 """The kernel, the interpreter and the exported rules are three readings of one METLA-3 genome."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 
 import jax
 import jax.numpy as jnp
@@ -29,8 +29,10 @@ from metla_jax.rules.writing import Writing
 from metla_jax.search import anneal
 from metla_jax.search.driver import Plan, search
 from metla_jax.search.noise import Noise
+from metla_jax.search.sizing import Sizes, Spread
 
 CHAINS = 16
+SIZES = Sizes(block=10**4, row=4)
 COSTS = build.Costs(sense=0.1, word_class=0.1, unit=0.1, group=0.0)
 
 
@@ -43,13 +45,13 @@ def inventory(request):
         words = random.integers(0, 14, length)
         target = [f"t{word}" if random.random() < 0.8 else f"{GLUE}x{word % 3}" for word in words]
         pairs.append(([*(f"s{word}" for word in words), END if length % 3 else QUESTION], ["la", *target]))
-    return Inventory.of(Bitext.of(pairs), random)
+    return Inventory.of(Bitext.of(pairs), random, layers=36)
 
 
 @pytest.fixture(scope="module")
 def landscape(inventory):
     start = build.blank_genome(inventory, classes=7)
-    return build.make_landscape(inventory, build.training_examples(inventory), COSTS, start, 10**4)
+    return build.make_landscape(inventory, build.training_examples(inventory), COSTS, start, SIZES)
 
 
 def random_genomes(inventory, landscape):
@@ -60,7 +62,7 @@ def random_genomes(inventory, landscape):
         random.integers(1, 4, (cues - words, CHAINS), np.uint32) << PHRASE_BITS
     )  # Ranks often tie.
     senses[words:][random.random((cues - words, CHAINS)) < 0.9] = 0
-    senses[~np.isin(np.arange(cues), landscape.schedule.token_cues) | (np.arange(cues) == 0)] = 0
+    senses[~np.isin(np.arange(cues), landscape.token_cues) | (np.arange(cues) == 0)] = 0
     return Genome(
         senses,
         random.integers(0, 7, (words, CHAINS), np.int32),
@@ -112,11 +114,14 @@ def test_errors_equal_the_plain_formula(inventory, landscape):
     errors = run_compiled(
         lambda landscape, genomes: landscape.errors(landscape.complete(genomes)), landscape, genomes
     )
-    cases = build.layout_of(build.training_examples(inventory), 10**4).cases
+    cases = build.layout_of(build.training_examples(inventory), SIZES).cases
     prices = build.missing_prices(bitext.target)
     for chain in range(CHAINS):
         grammar = to_grammar(genomes, chain, inventory)
         for row, number in zip(errors, cases, strict=True):
+            if number == len(bitext):
+                assert row[chain] == 0
+                continue
             output = [
                 bitext.target.vocabulary.index(word)
                 for word in grammar.translate(bitext.source.spelt[number])
@@ -130,17 +135,17 @@ def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, chains):
         def one(number, state):
             return anneal.step(jax.random.fold_in(key, number), state, landscape, jnp.float32(2), 1.5)[0]
 
-        key = jax.random.key(0)
-        start = anneal.init(key, landscape, jnp.arange(chains, dtype=jnp.uint32))
+        key, ids = jax.random.key(0), jnp.arange(chains, dtype=jnp.uint32)
+        start = anneal.init(landscape, landscape.initialise(Noise(key, ids)), ids)
         state = jax.lax.fori_loop(0, 400, one, start)
-        rebuilt = landscape.complete(state.genome.genome)
-        return start, state, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt)
+        rebuilt = landscape.complete(state.chain.genome)
+        return start, state, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt.genome)
 
     start, state, rebuilt, errors, prior = run_compiled(run, landscape)
-    assert jax.tree.all(jax.tree.map(np.array_equal, state.genome, rebuilt))
+    assert jax.tree.all(jax.tree.map(np.array_equal, state.chain, rebuilt))
     assert np.array_equal(state.errors, errors)
     assert np.array_equal(state.prior, prior)
-    assert all((old != new).any() for old, new in zip(start.genome.genome, rebuilt.genome, strict=True))
+    assert all((old != new).any() for old, new in zip(start.chain.genome, rebuilt.genome, strict=True))
     assert (rebuilt.genome.senses > PHRASE_MASK).any()
 
 
@@ -149,11 +154,11 @@ def test_a_search_does_not_depend_on_the_size_of_the_blocks(inventory, landscape
     if max(map(len, inventory.bitext.source.sentences)) > 10:
         pytest.skip("once is enough")
     in_small_blocks = build.make_landscape(
-        inventory, build.training_examples(inventory), COSTS, landscape.start, 30
+        inventory, build.training_examples(inventory), COSTS, landscape.start, Sizes(block=120)
     )
-    assert len(in_small_blocks.weights) > len(landscape.weights)
+    assert len(in_small_blocks.buckets[0].words) > len(landscape.buckets[0].words)
     one, other = (
-        search(each, Plan(4, 200, 0, 1, 2.0, 1.0)).genomes.genome for each in (landscape, in_small_blocks)
+        search(each, Plan(Spread.of(4), 200, 0, 2.0, 1.0)).genomes for each in (landscape, in_small_blocks)
     )
     assert jax.tree.all(jax.tree.map(np.array_equal, one, other))
 
@@ -172,12 +177,29 @@ def test_a_cue_is_offered_only_its_own_phrases_when_every_vote_covers_more_words
 
 def test_cues_of_one_layer_share_no_sentence_and_keep_all_their_tokens(inventory):
     tokens, holding = build.with_cues(inventory, inventory.bitext.source.sentences)
-    layers = deal(inventory.cues, tokens, holding, inventory.draws.phrases[:, 0])
+    layers = deal(inventory.cues, tokens, holding, inventory.draws.phrases[:, 0], 36)
     seats = {}
     for cue, token in zip(*holding.only(layers != LEFT_OUT), strict=True):
         assert seats.setdefault((tokens.owners[token], tokens.words[token], layers[cue]), cue) == cue
         assert (layers[cue] == 0) == (cue == tokens.words[token])
     assert max(Counter(zip(layers, inventory.cues.words, strict=True)).values()) > 5
+
+
+def test_the_moves_of_a_turn_share_no_sentence_and_own_all_that_they_touch(inventory, landscape):
+    tokens, holding = build.with_cues(inventory, inventory.bitext.source.sentences)
+    cases = build.layout_of(build.training_examples(inventory), SIZES).cases
+    touched = defaultdict(set)
+    for cue, token in zip(*holding, strict=True):
+        touched[cue].add(tokens.owners[token])
+    turns = landscape.turns
+    for cues, words, owners, at, token_owners in zip(*turns, strict=True):
+        for move, cue in enumerate([*cues, *words]):
+            assert set(cases[owners == move]) == touched[cue]
+        assert Counter(token_owners[at != len(landscape.token_cues) - 1]) == {
+            move: (holding.cues == cue).sum() for move, cue in enumerate(cues) if cue
+        }
+    assert set(turns.cues.ravel()) == {0, *holding.cues}
+    assert set(turns.words.ravel()) == {0, *tokens.words}
 
 
 def test_the_consensus_is_the_output_nearest_to_all_others():

@@ -1,18 +1,21 @@
-from typing import NamedTuple
+from dataclasses import replace
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import stats
-from twins import run_compiled
+from twins import Switches, run_compiled
 
 from metla_jax import read_corpus
-from metla_jax.models.metla1.landscape import Rounds
-from metla_jax.search import anneal
-from metla_jax.search.driver import Plan, search
-from metla_jax.search.landscape import ENERGY_UNIT, Proposal
+from metla_jax.models.metla1.rounds import Rounds
+from metla_jax.search import anneal, selection
+from metla_jax.search.driver import Plan, Search, search
+from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.search.noise import Noise
+from metla_jax.search.pacing import Cooling, Pacer
+from metla_jax.search.sizing import Spread
+from metla_jax.search.team import Team
 from metla_jax.training import metla1
 from metla_jax.training.prepare import prepare
 from metla_jax.training.settings import Settings
@@ -20,51 +23,29 @@ from metla_jax.training.settings import Settings
 KEY = jax.random.key(0)
 
 
-class Switches(NamedTuple):
-    """Independent switches, each with a price for being on."""
-
-    prices: jax.Array
-
-    def initialise(self, noise):
-        return noise.below(2, len(self.prices))
-
-    def propose(self, noise, genome, moving):
-        sites = jnp.arange(len(genome))
-        proposed = jnp.where(moving, noise.below(2, len(genome)), genome)
-        return Proposal(proposed, sites, moving & (sites >= 0), 0 * genome, genome)
-
-    def errors(self, genome):
-        return genome * self.prices[:, None]
-
-    def prior(self, genome):
-        return jnp.zeros_like(genome[0])
-
-    def settle(self, proposal, accepted):
-        return jnp.where(accepted, proposal.genome, proposal.change)
-
-
 def after_steps(landscape, chains, steps, temperature):
     def run(landscape):
         def one(number, state):
             return anneal.step(jax.random.fold_in(KEY, number), state, landscape, jnp.float32(temperature))[0]
 
-        state = jax.lax.fori_loop(
-            0, steps, one, anneal.init(KEY, landscape, jnp.arange(chains, dtype=jnp.uint32))
-        )
-        return state, landscape.errors(state.genome), landscape.prior(state.genome)
+        ids = jnp.arange(chains, dtype=jnp.uint32)
+        start = anneal.init(landscape, landscape.initialise(Noise(KEY, ids)), ids)
+        state = jax.lax.fori_loop(0, steps, one, start)
+        rebuilt = landscape.complete(state.chain.genome)
+        return state, start.chain.genome, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt.genome)
 
     return run_compiled(run, landscape)
 
 
 @pytest.fixture(scope="module")
 def french(root):
-    return prepare(read_corpus(root / "corpora/french/train.tsv")).bitext
+    return prepare(read_corpus(root / "corpora/french/train.tsv"))
 
 
 def test_chains_sample_the_boltzmann_distribution():
     energies = np.array([0, 0.5, 1, 2])
     state, *_ = after_steps(Switches(np.int32(energies * ENERGY_UNIT)), 20_000, 40, temperature=0.5)
-    assert state.genome.mean(1) == pytest.approx(1 / (1 + np.exp(energies / 0.5)), abs=0.012)
+    assert state.chain.genome.mean(1) == pytest.approx(1 / (1 + np.exp(energies / 0.5)), abs=0.012)
 
 
 def test_noise_is_uniform_and_independent():
@@ -75,37 +56,78 @@ def test_noise_is_uniform_and_independent():
 
 
 def test_scores_kept_move_by_move_equal_a_full_rescoring(french):
-    landscape = metla1.landscape(Settings(), french, Plan(16, 300, 0, 1, 1.0, 1.0))
-    state, errors, prior = after_steps(landscape, 16, 300, temperature=1.0)
+    stage = metla1.stage(metla1.with_defaults(Settings(), french.bitext, 1), french)
+    state, start, rebuilt, errors, prior = after_steps(
+        stage.landscape(stage.plan(Spread.of(16))), 16, 300, 1.0
+    )
+    assert jax.tree.all(jax.tree.map(np.array_equal, state.chain, rebuilt))
     assert np.array_equal(state.errors, errors)
     assert np.array_equal(state.prior, prior)
-    start = landscape.initialise(Noise(KEY, jnp.asarray(state.chain_ids)))
-    assert all((old != new).any() for old, new in zip(start, state.genome, strict=True)), (
+    assert all((old != new).any() for old, new in zip(start, rebuilt.genome, strict=True)), (
         "every move was made"
     )
-    assert (np.sort(state.genome.ranks, 0) == np.arange(3)[:, None, None]).all()
+    assert (np.sort(rebuilt.genome.ranks, 0) == np.arange(3)[:, None, None]).all()
 
 
 def test_words_that_move_together_share_no_sentence(french):
-    rounds = Rounds.of(french.source, np.arange(len(french)), count=2)
-    assert rounds.changed.any(0).all()
-    for owners, changed in zip(rounds.owners, rounds.changed, strict=True):
-        for owner, sentence in zip(owners, french.source.sentences, strict=True):
-            assert {word for word in sentence if changed[word]} == {owner} - {0}
+    source = french.bitext.source
+    rounds = Rounds.of(source, np.arange(len(source.sentences)), count=2)
+    moved = [words[:count].tolist() for words, count in zip(rounds.words, rounds.counts, strict=True)]
+    assert {word for words in moved for word in words} == set(range(len(source.vocabulary)))
+    for owners, words in zip(rounds.owners, moved, strict=True):
+        for owner, sentence in zip(owners, source.sentences, strict=True):
+            assert set(sentence) & set(words) <= {words[owner]}
 
 
-def test_selection_copies_the_best_over_the_worst():
-    energies = jnp.int32([[5, 1, 9, 3]])
-    state = anneal.replace_worst(
-        anneal.State(jnp.uint32([0, 1, 2, 3]), energies, energies, 0 * energies[0]), 1
+@pytest.mark.parametrize(
+    ("first", "places", "real"), [(0, 4, 4), (0, 12, 9), (0, 2500, 2300), (2048, 1024, 2500)]
+)
+def test_in_each_island_the_best_are_copied_over_the_worst(first, places, real):
+    energies = np.random.default_rng(places).integers(0, 50, places, np.int32)
+    expected = list(range(places))
+    for start in range(0, real - first, selection.ISLAND):
+        ranked = sorted(range(start, min(start + selection.ISLAND, real - first)), key=energies.__getitem__)
+        count = len(ranked) // 4
+        for worse, better in zip(ranked[len(ranked) - count :], ranked, strict=False):
+            expected[worse] = better
+    ids = np.arange(first, first + places, dtype=np.uint32)
+    assert (
+        run_compiled(selection.parents, energies, ids, np.uint32(real), np.float32(0.75)).tolist() == expected
     )
-    assert state.genome.tolist() == [[5, 1, 1, 3]]
-    assert state.chain_ids.tolist() == [0, 1, 2, 3]
 
 
-def test_a_passed_deadline_still_gives_scored_genomes():
-    prices = np.int32([100, 200])
-    seen = []
-    outcome = search(Switches(prices), Plan(8, 10**9, 0, 1, 1.0, 0.1, deadline=0.0), seen.append)
-    assert (outcome.steps, seen[-1].fraction) == (1, 1.0)
-    assert outcome.energies.tolist() == sorted(prices @ outcome.genomes)
+def switches_plan(chains, devices=1, widest_tile=4096):
+    return Plan(Spread.of(chains, devices, widest_tile), 300, 5, 3.0, 1.0, survival=0.8)
+
+
+SWITCHES = Switches(np.arange(-200, 200, 10, dtype=np.int32))
+
+
+@pytest.mark.parametrize(("chains", "widest_tile"), [(45, 4096), (45, 16), (2048, 256), (2100, 4096)])
+def test_a_search_does_not_depend_on_devices_tiles_or_padding(chains, widest_tile):
+    one, other = (search(SWITCHES, switches_plan(chains, *shape)) for shape in ((), (2, widest_tile)))
+    assert one.genomes.shape == (40, chains)
+    assert np.array_equal(one.genomes, other.genomes)
+    assert np.array_equal(one.energies, SWITCHES.prices @ one.genomes)
+
+
+def test_a_search_does_not_depend_on_where_it_is_cut_and_saved():
+    random, saved = np.random.default_rng(0), None
+    plan = replace(switches_plan(45), steps=1234)
+    while saved is None or saved.cooling.steps_left:
+        running = Search(
+            SWITCHES, replace(plan, spread=Spread.of(45, int(random.integers(1, 3)))), Team(), saved
+        )
+        running.advance(int(random.integers(1, 30)))
+        saved = running.snapshot()
+    assert np.array_equal(saved.outcome().genomes, search(SWITCHES, plan).genomes)
+
+
+def test_under_a_deadline_cooling_speeds_up_and_still_ends_cold():
+    pacer = Pacer()
+    assert pacer.fitted(Cooling(0, 1000), 1000, seconds_left=5.0) == Cooling(0, 1000)
+    pacer.record(steps=100, seconds=1.0)
+    assert pacer.fitted(Cooling(100, 1000), 1000, seconds_left=60.0) == Cooling(100, 1000)
+    hurried = pacer.fitted(Cooling(100, 1000), 1000, seconds_left=2.0)
+    assert (hurried.last_step, float(hurried.fraction), hurried._replace(step=300).fraction) == (300, 0.1, 1)
+    assert pacer.fitted(hurried, 1000, seconds_left=-1.0).steps_left == 1

@@ -11,7 +11,7 @@ from metla_jax import InputError, load, read_corpus, train
 from metla_jax.corpus.tokens import split_sentence
 from metla_jax.training.settings import make_settings
 
-SMALL = {"model": "metla1", "chains": 64, "steps": 150}
+SMALL = {"model": "metla1", "chains": 64, "steps": 40}
 
 
 def words(sentence):

@@ -1,8 +1,42 @@
 """Plain Python twins of the kernels, and a way to run a kernel as training does."""
 
+from typing import NamedTuple
+
 import jax
+import jax.numpy as jnp
 
 from metla_jax.search.devices import compiler_options
+from metla_jax.search.landscape import Chain, Proposal
+
+
+class Switches(NamedTuple):
+    """A landscape of independent switches, each with a price for being on."""
+
+    prices: jax.Array
+
+    @property
+    def cases(self):
+        return len(self.prices)
+
+    def initialise(self, noise):
+        return noise.below(2, self.cases)
+
+    def complete(self, genome):
+        return Chain(genome, ())
+
+    def propose(self, noise, chain, moving):
+        sites = jnp.arange(self.cases)
+        proposed = jnp.where(moving, noise.below(2, self.cases), chain.genome)
+        return Proposal(Chain(proposed, ()), sites, moving & (sites >= 0), 0 * proposed, chain.genome)
+
+    def errors(self, chain):
+        return chain.genome * self.prices[:, None]
+
+    def prior(self, genome):
+        return jnp.zeros_like(genome[0])
+
+    def settle(self, proposal, accepted):
+        return Chain(jnp.where(accepted, proposal.chain.genome, proposal.change), ())
 
 
 def run_compiled(function, *arguments):

@@ -1,39 +1,60 @@
-"""Progress on standard error: a bar on a terminal, and a plain line for each tenth in a log."""
+"""Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from datetime import timedelta
 
-from rich import progress as rich
-from rich.console import Console
+from metla_jax.training.progress import Progress
 
-if TYPE_CHECKING:
-    from metla_jax.training.train import Progress
+_LONGEST_SILENCE = 60.0  # Seconds without a line in a log.
 
 
 @contextmanager
-def showing_progress() -> Iterator[Callable[["Progress"], None]]:
+def showing_progress() -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
         yield _Lines()
         return
-    columns = rich.BarColumn(), rich.TaskProgressColumn(), rich.TimeRemainingColumn(), "{task.description}"
-    with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("getting ready", total=None)
-        yield lambda now: bar.update(task, total=1, completed=now.fraction, description=_describe(now))
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = rich.BarColumn(bar_width=None), rich.TextColumn("{task.description}", markup=False)
+    with rich.Progress(*columns, console=Console(stderr=True), transient=True, expand=True) as bar:
+        tasks = [bar.add_task("getting ready", total=None)]
+
+        def show(now: Progress) -> None:
+            bar.update(tasks[0], total=1, completed=now.fraction, description=_describe(now))
+            if now.fraction == 1:  # A bar cannot go back to having no total.
+                bar.remove_task(tasks.pop())
+                tasks.append(bar.add_task("working on the result", total=None))
+
+        yield show
 
 
 class _Lines:
+    """A line for each tenth of a stage, and at least one a minute."""
+
     def __init__(self) -> None:
-        self._tenths = 0
+        self._tenths, self._seconds = 0, 0.0
 
-    def __call__(self, now: "Progress") -> None:
+    def __call__(self, now: Progress) -> None:
         tenths = int(now.fraction * 10 + 1e-6)
-        is_new = tenths > self._tenths
-        self._tenths = tenths  # It falls back when the next search begins.
-        if is_new:
-            print(f"{now.fraction:4.0%}  step {now.step:,}, {_describe(now)}", file=sys.stderr)
+        if tenths > self._tenths or now.seconds - self._seconds >= _LONGEST_SILENCE:
+            print(f"{_describe(now)}, step {now.step:,}", file=sys.stderr, flush=True)
+            self._seconds = now.seconds
+        self._tenths = tenths % 10
 
 
-def _describe(now: "Progress") -> str:
-    return f"best energy {now.best_energy:,.1f}, {now.acceptance:.0%} of moves accepted"
+def _describe(now: Progress) -> str:
+    left = str(timedelta(seconds=round(now.seconds_left))).removeprefix("0:")
+    return (
+        f"{now.fraction:4.0%}, {left} left, best error {now.best_error:,.1f}, "
+        f"{now.acceptance:.0%} accepted, {_rounded(now.moves_per_second)} moves/s"
+    )
+
+
+def _rounded(count: float) -> str:
+    size, letter = next(
+        unit for unit in ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1, "")) if count >= unit[0] or not unit[1]
+    )
+    return f"{count / size:.1f}{letter}"

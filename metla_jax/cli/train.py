@@ -1,11 +1,21 @@
+import atexit
+import gc
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import metla_jax
 from metla_jax.cli.options import CorpusFile, Encoding, Format, Reverse, Source, Target, TargetFile, tell
 from metla_jax.rules.translator import RULES_FILE
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_MACHINES = "Several machines (found by themselves under Slurm)"
 
 
 def train(
@@ -23,7 +33,22 @@ def train(
     config: Annotated[
         Path | None, Option(metavar="FILE", help="Settings in TOML, or the summary.json of a run to repeat.")
     ] = None,
-    devices: Annotated[int | None, Option(help="How many GPUs, or CPU cores, to use.")] = None,
+    devices: Annotated[int | None, Option(help="How many GPUs, or CPU cores, each process uses.")] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Go on from the checkpoint in RUN, if there is one.")
+    ] = False,
+    checkpoint_interval: Annotated[
+        float | None, Option(metavar="SECONDS", help="10 by default, or longer if saving is slow.")
+    ] = None,
+    coordinator: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Where process 0 listens.", rich_help_panel=_MACHINES)
+    ] = None,
+    processes: Annotated[
+        int | None, Option(help="How many share the run. 1 works alone.", rich_help_panel=_MACHINES)
+    ] = None,
+    process_id: Annotated[
+        int | None, Option(help="This one's number. 0 writes the result.", rich_help_panel=_MACHINES)
+    ] = None,
     format: Format = None,
     encoding: Encoding = None,
     source: Source = None,
@@ -31,13 +56,17 @@ def train(
     reverse: Reverse = False,
 ) -> None:
     """Learn a translator from sentence pairs. Sizes that you leave out are picked for you."""
+    # JAX makes a great many lasting objects, which the collector would visit again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     from metla_jax.cli.progress import showing_progress
+    from metla_jax.training.cluster import is_writer
 
     corpus = metla_jax.read_corpus(
         path, target_file, format=format, encoding=encoding, source=source, target=target, reverse=reverse
     )
     tell(corpus.notes)
-    with showing_progress() as show:
+    with _ending_cleanly(), showing_progress() as show:
         summary = metla_jax.train(
             corpus,
             output,
@@ -50,7 +79,31 @@ def train(
             time_limit=time_limit,
             seed=seed,
             devices=devices,
+            resume=resume,
+            checkpoint_interval=checkpoint_interval,
+            coordinator=coordinator,
+            processes=processes,
+            process_id=process_id,
         ).summary
+    if is_writer():
+        _print_result(summary, output)
+
+
+@contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    from metla_jax.training.cluster import LOST_PROCESS, TeamError
+
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    except TeamError as error:
+        print(f"metla: {LOST_PROCESS}\n(JAX says: {error})", file=sys.stderr, flush=True)
+        os._exit(1)  # A normal exit would wait for the dead process.
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _print_result(summary: dict[str, Any], output: Path) -> None:
     print(
         f"{summary['exact']:,} of {summary['pairs']:,} training pairs come out exactly, "
         f"with {summary['error']:,} words to insert or delete in all ({summary['seconds']:.0f} s)."

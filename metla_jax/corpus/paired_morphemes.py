@@ -14,10 +14,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # Its parts are slow to import, and load only when they are used.
 from jaxtyping import Float
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
-from scipy.special import gammaln
 
 from metla_jax.corpus.analyses import PREFIX, STEM, SUFFIX, Analysis, Morph, changed
 from metla_jax.corpus.morphemes import is_splittable, mark_affixes
@@ -99,7 +97,7 @@ def find_paired_morphemes(
     sides = _Side(sources), _Side(targets)
     words = sum(map(len, (*sources, *targets)))
     counts = np.arange(sum(len(word) for sentence in (*sources, *targets) for word in sentence) + 1)
-    naming = np.where(counts > 0, counts * math.log(words) - gammaln(np.maximum(counts, 1)), 0)
+    naming = np.where(counts > 0, counts * math.log(words) - scipy.special.gammaln(np.maximum(counts, 1)), 0)
     comparisons = len(sides[0].words) * len(sides[1].words) * (len(sources) + _PAIRING_WORK)
     movable = sum(len(side.movable) for side in sides)
     steps = min(_STEPS_PER_WORD * movable, _MOST_STEPS, _MOST_COMPARISONS // comparisons)
@@ -134,12 +132,16 @@ def _total(described: Sequence[_Description], naming: Float[np.ndarray, "counts"
     """`naming` is the cost of saying that one thing occurs so many times in the text."""
     source, target = described
     own, other = source.counts.sum(1).astype(int)[:, None], target.counts.sum(1).astype(int)
-    together = (own + other - cdist(source.counts, target.counts, "cityblock").astype(int)) // 2
+    together = (
+        own + other - scipy.spatial.distance.cdist(source.counts, target.counts, "cityblock").astype(int)
+    ) // 2
     saving = (
         naming[own] + naming[other] - naming[together] - naming[own - together] - naming[other - together]
     )
     saving = np.maximum(saving, 0)
     text = (
-        naming[own].sum() + naming[other].sum() - saving[linear_sum_assignment(saving, maximize=True)].sum()
+        naming[own].sum()
+        + naming[other].sum()
+        - saving[scipy.optimize.linear_sum_assignment(saving, maximize=True)].sum()
     )
     return float(source.cost + target.cost + _TEXT_WEIGHT * text)

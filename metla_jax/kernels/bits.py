@@ -1,10 +1,12 @@
 """Bit tricks that stand in for per-chain gathers, which do not vectorise."""
 
+import dataclasses
 import functools
 import operator
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, TypeVar
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -46,10 +48,10 @@ def pick(index: Integer[Array, "..."], options: Sequence[Array]) -> Array:
 
 
 def rows_of(table: Shaped[Data, "rows chains"], index: Integer[Data, "*at"]) -> Shaped[Array, "*at chains"]:
-    """`table[index]`, copied out once: a loop with the gather fused into it is not vectorised."""
-    return lax.optimization_barrier(
-        jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
-    )
+    """`table[index]`, copied out once: a loop is not vectorised if it gathers, or ends in a reshape."""
+    flat = lax.optimization_barrier(index).ravel()
+    rows = jnp.asarray(table).at[flat].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    return lax.optimization_barrier(rows).reshape(*index.shape, table.shape[1])
 
 
 def with_rows(
@@ -67,18 +69,15 @@ def rounded_up(table: Shaped[np.ndarray, "entries"]) -> Shaped[np.ndarray, "padd
 
 def look_up(table: Shaped[Data, "entries"], index: Integer[Array, "*lanes"]) -> Shaped[Array, "*lanes"]:
     """A true gather, with its own index in every lane. It costs as much as a hundred bit operations."""
-    return rows_of(table[:, None], lax.optimization_barrier(index.ravel())).reshape(index.shape)
+    return rows_of(table[:, None], index).reshape(index.shape)
 
 
-def to_lanes(shared: Shaped[Array, "*rows sentences"], chains: int) -> Shaped[Array, "*rows lanes"]:
-    """Repeats each sentence's value for every chain, along one merged axis."""
+def to_lanes(shared: Shaped[Data, "*rows sentences"], chains: int) -> Shaped[Array, "*rows lanes"]:
+    """Repeats each sentence's value for every chain, along one merged axis. A lone value only broadcasts."""
+    if 1 in (chains, shared.shape[-1]):
+        return lax.optimization_barrier(jnp.asarray(shared))
     repeated = jnp.broadcast_to(lax.optimization_barrier(shared)[..., None], (*shared.shape, chains))
     return lax.optimization_barrier(repeated).reshape(*shared.shape[:-1], -1)
-
-
-def shifted(rows: Array, by: int) -> Array:
-    """Row i holds row i - `by`, or zeros where there is none."""
-    return lax.pad(rows, jnp.zeros((), rows.dtype), [(by, -by, 0)] + [(0, 0, 0)] * (rows.ndim - 1))
 
 
 def fold_rows(step: Callable[[Array, Total], Total], rows: int, start: Total) -> Total:
@@ -89,11 +88,13 @@ def fold_rows(step: Callable[[Array, Total], Total], rows: int, start: Total) ->
     return lax.fori_loop(0, rows, step, start, unroll=min(rows, _LONGEST_UNROLL))
 
 
-class PackedTable(NamedTuple):
+@jax.tree_util.register_dataclass
+@dataclasses.dataclass(frozen=True)
+class PackedTable:
     """A small table in each lane, as equal bit fields of a few words."""
 
-    words: tuple[Array, ...]
-    width: int
+    words: tuple[Any, ...]  # Arrays of uint32.
+    width: int = dataclasses.field(metadata={"static": True})
 
     @classmethod
     def of(cls, entries: Sequence[Integer[Array, "*lanes"]], width: int) -> "PackedTable":
@@ -108,13 +109,22 @@ class PackedTable(NamedTuple):
         )
         return cls(lax.optimization_barrier(tuple(words)), width)
 
+    def __getitem__(self, at: int | slice) -> "PackedTable":
+        return PackedTable(tuple(word[at] for word in self.words), self.width)
+
     def rows(self, index: Integer[Array, "..."]) -> "PackedTable":
         """The tables at `index` along the first axis."""
         return PackedTable(tuple(rows_of(word, index) for word in self.words), self.width)
 
-    def read(self, index: UInt32[Array, "..."]) -> UInt32[Array, "..."]:
+    def read(self, index: int | UInt32[Array, "..."]) -> UInt32[Array, "..."]:
         """Each lane's entry number `index`."""
         start = index * self.width
+        if isinstance(start, int):
+            return field(self.words[start // WORD_BITS], start % WORD_BITS, self.width)
         if len(self.words) == 1:
             return field(self.words[0], start, self.width)
         return field(pick(start // WORD_BITS, self.words), start % WORD_BITS, self.width)
+
+    def bit(self, number: UInt32[Array, "..."]) -> UInt32[Array, "..."]:
+        """Each lane's bit of that number, counted through all the entries."""
+        return PackedTable(self.words, 1).read(number)

@@ -1,8 +1,12 @@
-"""The longest common subsequence of an output and a reference, bit-parallel over the output's places."""
+"""The longest common subsequence of an output and a reference, bit-parallel over the output's places.
 
-from collections.abc import Callable
+The output is never gathered into order: bit p of a mask stands for place p. A long mask has several limbs.
+"""
 
-import jax
+import functools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Int32, Integer, UInt
@@ -11,63 +15,56 @@ from metla_jax.kernels.bits import WORD_BITS, fold_rows, narrowest
 
 _MOST_FUSED_COMPARISONS = 200  # One loop for the whole table reads each item once, but compiles slowly.
 
-
-Tokens = Integer[Array, "items *lanes"]
-Places = UInt[Array, "items *lanes"]
-Reference = Integer[Array, "length ..."]  # Each row broadcasts over the lanes.
+Limbs = tuple[UInt[Array, "..."], ...]
 
 
-def common_subsequence(tokens: Tokens, places: Places, reference: Reference) -> Int32[Array, "*lanes"]:
-    """The length of the longest subsequence shared by `reference` and the tokens, each put at its place.
+class Items(NamedTuple):
+    """Words of an output. Places are distinct among those that can match; padding must match nothing."""
 
-    The output is never gathered into order: bit p of a mask stands for place p. Places are below the number
-    of items, and distinct among items that can match. Padding need only be unequal to all on the other side.
-    """
-    if len(tokens) > WORD_BITS or len(tokens) * len(reference) > _MOST_FUSED_COMPARISONS:
-        return subsequence_length(match_places(tokens, places, reference, len(tokens)))
-    places_of = _finder(tokens, places, len(tokens))
-    return _length(lambda row: places_of(reference[row][None])[0], len(reference))
+    tokens: Integer[Array, "*sentences items lanes"]
+    places: UInt[Array, "*sentences items lanes"]
 
 
-def match_places(
-    tokens: Tokens, places: Places, reference: Reference, width: int
-) -> UInt[Array, "length limbs *lanes"]:
-    """For each reference word, the mask of the places where the output has it. Places are below `width`."""
-    return lax.optimization_barrier(_finder(tokens, places, width)(reference))
-
-
-def subsequence_length(matches: UInt[Array, "length limbs *lanes"]) -> Int32[Array, "*lanes"]:
-    return _length(lambda row: matches[row], len(matches))
-
-
-def _finder(tokens: Tokens, places: Places, width: int) -> Callable[[Array], Array]:
+def common_subsequence(groups: Sequence[Items], reference: Integer[Array, "length"]) -> Int32[Array, "lanes"]:
+    """The length of the longest subsequence that `reference` shares with the items, each put at its place."""
+    width = sum(len(items.tokens) for items in groups)
+    groups, reference = lax.optimization_barrier((groups, reference.astype(groups[0].tokens.dtype)))
     limb = narrowest(width)
-    limb_starts = jnp.arange(0, width, jnp.iinfo(limb).bits, dtype=limb).reshape(-1, *[1] * (places.ndim - 1))
     # A shift past the limb's width gives 0, and so does one that wrapped around below 0.
-    place_bits = jnp.ones((), limb) << (places.astype(limb)[:, None] - limb_starts)
-    tokens, place_bits = lax.optimization_barrier((tokens, place_bits))
+    bits = [
+        [jnp.ones((), limb) << (items.places.astype(limb) - first) for items in groups]
+        for first in range(0, width, WORD_BITS)
+    ]
 
-    def places_of(words: Array) -> Array:
-        wanted = words.astype(tokens.dtype)[:, None]
-        nowhere = jnp.zeros((len(words), *place_bits.shape[1:]), limb)
-        return fold_rows(
-            lambda item, found: jnp.where(tokens[item] == wanted, found | place_bits[item], found),
-            len(tokens),
-            nowhere,
-        )
+    def places_of(words: Array, limb_bits: list[Array]) -> Array:
+        def add_item(tokens: Array, bits: Array, item: Array, found: Array) -> Array:
+            return jnp.where(tokens[item] == words, found | bits[item], found)
 
-    return places_of
+        found = jnp.zeros(jnp.broadcast_shapes(words.shape, limb_bits[0].shape[1:]), limb)
+        for items, own in zip(groups, limb_bits, strict=True):
+            found = fold_rows(functools.partial(add_item, items.tokens, own), len(own), found)
+        return found
 
-
-def _length(matches_in_row: Callable[[Array], Array], rows: int) -> Int32[Array, "..."]:
-    nowhere = jnp.zeros_like(jax.eval_shape(matches_in_row, jnp.int32(0)))
-    unmatched = fold_rows(lambda row, old: _advance(old, matches_in_row(row)), rows, ~nowhere)
-    return sum(lax.population_count(~unmatched), start=nowhere[0]).astype(jnp.int32)
+    if width <= WORD_BITS and width * len(reference) <= _MOST_FUSED_COMPARISONS:
+        return _length(lambda row: (places_of(reference[row], bits[0]),), len(reference), [bits[0][0][0]])
+    matches = tuple(places_of(reference[:, None], own) for own in lax.optimization_barrier(bits))
+    return subsequence_length(lax.optimization_barrier(matches))
 
 
-def _advance(
-    unmatched: UInt[Array, "limbs *lanes"], matches: UInt[Array, "limbs *lanes"]
-) -> UInt[Array, "limbs *lanes"]:
+def subsequence_length(matches: tuple[UInt[Array, "length lanes"], ...]) -> Int32[Array, "lanes"]:
+    """`matches` has, for each reference word, the places where the output has it."""
+    return _length(lambda row: tuple(m[row] for m in matches), len(matches[0]), [m[0] for m in matches])
+
+
+def _length(matches_in_row: Callable[[Array], Limbs], rows: int, like: list[Array]) -> Int32[Array, "lanes"]:
+    start = tuple(~jnp.zeros_like(limb) for limb in like)
+    unmatched = fold_rows(lambda row, old: _advance(old, matches_in_row(row)), rows, start)
+    count = functools.reduce(jnp.add, (lax.population_count(~limb) for limb in unmatched))
+    # The widest type in a loop sets its number of lanes, so the count is widened only after it.
+    return lax.optimization_barrier(count).astype(jnp.int32)
+
+
+def _advance(unmatched: Limbs, matches: Limbs) -> Limbs:
     """One row of the LCS table, whose steps up are the zero bits (Crochemore and others, 2001).
 
     Adding a match ripples a carry through its run of ones, which moves the next step down to the match.
@@ -79,4 +76,4 @@ def _advance(
         total = row + hits + carry
         carry = (hits | (row & ~total)) >> (jnp.iinfo(row.dtype).bits - 1)
         limbs.append(total | (row ^ hits))
-    return jnp.stack(limbs)
+    return tuple(limbs)

@@ -1,6 +1,8 @@
 """Sentences in padded blocks: a few lengths, so that little is compiled and little is padding."""
 
 import functools
+import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -9,31 +11,34 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Int, Int32
 
+from metla_jax.kernels.bits import Data
 from metla_jax.models.bitext import EMPTY, Bitext
 
 NO_WORD = -1  # Pads references, and equals no output.
 
 
 class Bucket(NamedTuple):
-    words: Int32[Array | np.ndarray, "blocks words sentences"]
-    references: Int32[Array | np.ndarray, "blocks length sentences"]
+    words: Int32[Data, "blocks sentences words"]
+    references: Int32[Data, "blocks sentences length"]
 
 
 class Layout(NamedTuple):
-    """For each bucket, the number of the sentence in each place; one past the last where it is padding."""
+    """For each bucket, the number of the sentence in each place; one past the last where it is padding.
 
-    buckets: tuple[Int[np.ndarray, "blocks sentences"], ...]
+    A block should fit the second-level cache. A row, some sentences side by side, should fit the first.
+    """
+
+    buckets: tuple[Int[np.ndarray, "_blocks _rows _sentences"], ...]
 
     @classmethod
-    def of(cls, lengths: Sequence[int], block_size: int, bucket_cost: int) -> "Layout":
+    def of(cls, lengths: Sequence[int], block_size: int, bucket_cost: int, row_size: int = 1) -> "Layout":
         """A block holds about `block_size` words. Another bucket must save `bucket_cost` words of padding."""
         sizes = np.array(lengths)
         buckets, shorter = [], 0
         for width in _widths(sizes, bucket_cost):
             members = np.flatnonzero((shorter < sizes) & (sizes <= width))
             blocks = min(len(members), -(-len(members) * width // block_size))
-            places = np.pad(members, (0, -len(members) % blocks), constant_values=len(sizes))
-            buckets.append(places.reshape(blocks, -1))
+            buckets.append(_filled(members, blocks, row_size, filler=len(sizes)))
             shorter = width
         return cls(tuple(buckets))
 
@@ -41,29 +46,45 @@ class Layout(NamedTuple):
     def cases(self) -> Int[np.ndarray, "cases"]:
         return np.concatenate([places.ravel() for places in self.buckets])
 
-    def pad(
-        self, rows: Sequence[Sequence[int] | np.ndarray], filler: int, dtype: type = np.int32
+    def pad(self, values: Sequence[Sequence[int]], filler: int, dtype: type = np.int32) -> list[np.ndarray]:
+        """For each bucket, an array of [block, row, position, sentence] from each sentence's values."""
+        flat = np.fromiter(itertools.chain.from_iterable(values), np.int64)
+        return self.pad_flat(flat, np.array([len(own) for own in values]), filler, dtype)
+
+    def pad_flat(
+        self,
+        values: Int[np.ndarray, "values"],
+        lengths: Int[np.ndarray, "sentences"],
+        filler: int,
+        dtype: type,
     ) -> list[np.ndarray]:
-        """For each bucket, an array of [block, position, sentence, ...] from a row for each sentence."""
-        arrays = []
+        values, lengths = np.append(values, filler).astype(dtype), np.append(lengths, 0)
+        starts, arrays = np.cumsum(lengths) - lengths, []
         for places in self.buckets:
-            present = [(at, rows[number]) for at, number in np.ndenumerate(places) if number < len(rows)]
-            width = max(2, *(len(row) for _, row in present))
-            padded: np.ndarray = np.full(
-                (len(places), width, places.shape[1], *np.shape(rows[0])[1:]), filler, dtype
-            )
-            for (block, sentence), row in present:
-                padded[block, : len(row), sentence] = row
-            arrays.append(padded)
+            numbers, positions = places[:, :, None], np.arange(max(2, lengths[places].max()))[:, None]
+            arrays.append(values[np.where(positions < lengths[numbers], starts[numbers] + positions, -1)])
         return arrays
 
 
 def make_buckets(
     bitext: Bitext, block_size: int, bucket_cost: int
 ) -> tuple[tuple[Bucket, ...], Int[np.ndarray, "cases"]]:
+    """With one sentence in each row."""
     layout = Layout.of([len(words) for words in bitext.source.sentences], block_size, bucket_cost)
     sides = layout.pad(bitext.source.sentences, EMPTY), layout.pad(bitext.target.sentences, NO_WORD)
-    return tuple(map(Bucket, *sides)), layout.cases
+    return tuple(Bucket(w[..., 0], r[..., 0]) for w, r in zip(*sides, strict=True)), layout.cases
+
+
+def _filled(members: Int[np.ndarray, "members"], blocks: int, row_size: int, filler: int) -> np.ndarray:
+    """The rows that need least padding, among those that are a whole number of eighths of `row_size`."""
+    eighth = -(-row_size // 8)
+    options = []
+    for count in range(blocks, min(len(members), blocks + blocks // 4 + 1) + 1):
+        for row in range(row_size, row_size // 2, -eighth):
+            rows = -(-len(members) // (count * row))
+            options.append((count, rows, -(-len(members) // (count * rows * eighth)) * eighth))
+    shape = min(options, key=lambda shape: math.prod(shape) + shape[0] * len(members) / (20 * blocks))
+    return np.pad(members, (0, math.prod(shape) - len(members)), constant_values=filler).reshape(shape)
 
 
 def map_blocks(score: Callable[..., Array], buckets: Sequence[tuple]) -> Int32[Array, "cases chains"]:

@@ -1,5 +1,6 @@
 """The words, signs and sections of a rules file, whatever its model."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -57,7 +58,7 @@ class Line:
 
     file: str
     number: int
-    tokens: list[Token]
+    tokens: tuple[Token, ...]
     position: int = 0
 
     def error(self, cause: str, remedy: str = "") -> InputError:
@@ -165,7 +166,7 @@ def read_sections(text: str, file: str) -> list[Section]:
     """Checks the format version. The lines before the first heading form a section with no title."""
     scanned = (_scan(line, file, number) for number, line in enumerate(split_lines(text), start=1))
     lines = (line for line in scanned if line.tokens)
-    sections = [Section(_read_version(next(lines, Line(file, 1, []))), ())]
+    sections = [Section(_read_version(next(lines, Line(file, 1, ()))), ())]
     for line in lines:
         if not line.accept("["):
             sections[-1].lines.append(line)
@@ -193,22 +194,34 @@ def _read_version(line: Line) -> Line:
 
 
 def _scan(text: str, file: str, number: int) -> Line:
-    line = Line(file, number, [])
+    try:
+        return Line(file, number, _tokens(text))
+    except _ScanError as error:
+        raise Line(file, number, ()).error(*error.args) from None
+
+
+class _ScanError(Exception):
+    """A cause and a remedy."""
+
+
+@functools.lru_cache(1 << 14)  # The grammars of one run share most of their lines.
+def _tokens(text: str) -> tuple[Token, ...]:
+    tokens = []
     for match in _TOKEN.finditer(normalise(text)):
         kind, found = str(match.lastgroup), match.group()
         if kind == "quoted":
-            line.tokens.append(Token(_unquote(found, line), kind))
+            tokens.append(Token(_unquote(found), kind))
         elif _CONFIDENCE.fullmatch(found):
-            line.tokens.append(Token(found, "confidence"))
+            tokens.append(Token(found, "confidence"))
         elif kind != "rest":
-            line.tokens.append(Token(ARROW if found == "→" else found, kind))
+            tokens.append(Token(ARROW if found == "→" else found, kind))
         elif found.startswith('"'):
-            raise line.error("a quotation mark is not closed", r'Close it. The mark itself is written "\"".')
-    return line
+            raise _ScanError("a quotation mark is not closed", r'Close it. The mark itself is written "\"".')
+    return tuple(tokens)
 
 
-def _unquote(quoted: str, line: Line) -> str:
-    word = re.sub(r'\\(["\\])', r"\1", quoted[1:-1])
-    if not normalise(word):
-        raise line.error("there is nothing between the quotation marks", f"Write {NOTHING} for nothing.")
-    return normalise(word)
+def _unquote(quoted: str) -> str:
+    word = normalise(re.sub(r'\\(["\\])', r"\1", quoted[1:-1]))
+    if not word:
+        raise _ScanError("there is nothing between the quotation marks", f"Write {NOTHING} for nothing.")
+    return word

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float32, Int32, PRNGKeyArray, UInt32
 
-from metla_jax.search.landscape import ENERGY_UNIT, Genome, Landscape
+from metla_jax.search.landscape import ENERGY_UNIT, Chain, Genome, Landscape
 from metla_jax.search.noise import Noise
 
 _UNSCORED = -1
@@ -14,7 +14,7 @@ _UNSCORED = -1
 
 class State(NamedTuple):
     chain_ids: UInt32[Array, "chains"]
-    genome: Genome
+    chain: Chain
     errors: Int32[Array, "cases chains"]
     prior: Int32[Array, "chains"]
 
@@ -28,11 +28,11 @@ class Info(NamedTuple):
     accepted: Int32[Array, "chains"]
 
 
-def init(key: PRNGKeyArray, landscape: Landscape, chain_ids: UInt32[Array, "chains"]) -> State:
+def init(landscape: Landscape, genome: Genome, chain_ids: UInt32[Array, "chains"]) -> State:
     """The first step scores the genome instead of moving it, so the fitness kernel is compiled only once."""
-    genome = landscape.initialise(Noise(key, chain_ids))
-    errors = jnp.full_like(jax.eval_shape(landscape.errors, genome), _UNSCORED)
-    return State(chain_ids, genome, errors, landscape.prior(genome))
+    chain = landscape.complete(genome)
+    errors = jnp.full((landscape.cases, len(chain_ids)), _UNSCORED, jnp.int32)
+    return State(chain_ids, chain, errors, landscape.prior(genome))
 
 
 def step(
@@ -45,8 +45,8 @@ def step(
     """Moves are judged as if the prior weighed `strictness` times as much."""
     noise = Noise(key, state.chain_ids)
     is_scored = state.errors[0, 0] != _UNSCORED
-    proposal = jax.lax.optimization_barrier(landscape.propose(noise, state.genome, is_scored))
-    errors = landscape.errors(proposal.genome)
+    proposal = jax.lax.optimization_barrier(landscape.propose(noise, state.chain, is_scored))
+    errors = landscape.errors(proposal.chain)
 
     worse, rise = jax.lax.optimization_barrier(
         (errors - state.errors, (strictness * proposal.prior_rise).astype(jnp.int32))
@@ -64,10 +64,3 @@ def step(
     )
     proposed = jnp.broadcast_to(proposal.changed.sum(), state.chain_ids.shape)
     return moved, Info(proposed, accepted.sum(0))
-
-
-def replace_worst(state: State, count: int) -> State:
-    """The worst chains become copies of the best. They keep their own random numbers, and so drift apart."""
-    order = jnp.argsort(state.energy, stable=True)
-    parents = jnp.arange(len(order)).at[order[len(order) - count :]].set(order[:count])
-    return jax.tree.map(lambda array: array[..., parents], state)._replace(chain_ids=state.chain_ids)

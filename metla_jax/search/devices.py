@@ -5,27 +5,37 @@ import os
 from typing import Any
 
 import jax
+import numpy as np
 from jax.sharding import AxisType, Mesh, PartitionSpec
 
 AXIS = "chains"
 
+_MOST_WITHOUT_CORES = 16  # More CPU devices than cores only serve to try out sharding.
 _CPU_OPTIONS = {
     # The first pass removes `optimization_barrier` before fusion, which then recomputes shared values.
     # The second hands small loops to an emitter that cannot compile a barrier.
     "xla_disable_hlo_passes": "cse_barrier_expander,small-while-loop-hoisting",
     "xla_cpu_prefer_vector_width": 512,
+    # Each device has one core, so reusing buffers, which keeps them in its cache, beats running ahead.
+    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
 }
 
 
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def split_cpu(wanted: int | None = None) -> None:
+    """Asks for a CPU device for each core, since a single one uses a second core badly."""
+    if jax.config.values["jax_num_cpu_devices"] > 0 or "device_count" in os.environ.get("XLA_FLAGS", ""):
+        return
+    with contextlib.suppress(RuntimeError):  # The caller has started JAX already, and keeps its devices.
+        jax.config.update("jax_num_cpu_devices", max(core_count(), min(wanted or 1, _MOST_WITHOUT_CORES)))
+
+
 def available_devices() -> list[Any]:
-    """The accelerators, or else one CPU device for each core: a single one uses a second core badly."""
-    is_chosen = jax.config.values["jax_num_cpu_devices"] > 0 or "device_count" in os.environ.get(
-        "XLA_FLAGS", ""
-    )
-    if not is_chosen:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        with contextlib.suppress(RuntimeError):  # The caller has started JAX already, and keeps its devices.
-            jax.config.update("jax_num_cpu_devices", cores)
+    """This process's accelerators, or else its CPU devices."""
+    split_cpu()
     return jax.local_devices()
 
 
@@ -33,19 +43,15 @@ def is_cpu() -> bool:
     return available_devices()[0].platform == "cpu"
 
 
-def devices_for(chains: int) -> int:
-    """The most devices that share the chains evenly."""
-    most = min(len(available_devices()), chains)
-    return next(count for count in range(most, 0, -1) if chains % count == 0)
+def chain_mesh(devices: int, processes: int = 1) -> Mesh:
+    """Equally many devices from each process in turn, so that a process holds one run of chains."""
+    groups = [available_devices()] if processes == 1 else list(map(jax.local_devices, range(processes)))
+    chosen = [device for group in groups for device in group[: devices // processes]]
+    return Mesh(np.array(chosen), (AXIS,), (AxisType.Auto,))
 
 
-def chain_mesh(devices: int) -> Mesh:
-    return jax.make_mesh((devices,), (AXIS,), (AxisType.Auto,), devices=available_devices()[:devices])
-
-
-def by_chain(tree: Any) -> Any:
-    """Partition specs that split the last axis of every array."""
-    return jax.tree.map(lambda array: PartitionSpec(*[None] * (array.ndim - 1), AXIS), tree)
+def by_chain(array: Any) -> PartitionSpec:
+    return PartitionSpec(*[None] * (array.ndim - 1), AXIS)
 
 
 def compiler_options() -> dict[str, Any]:

@@ -1,198 +1,155 @@
-"""Runs the chains in jitted stretches of many steps, and reports between them."""
+"""A search as the host sees it: calls of many steps, between which it can be reported on, saved or left."""
 
 import functools
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
-import optax
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
-from jaxtyping import Array, Float32, Int, Int32, PRNGKeyArray
+from jax.sharding import NamedSharding, PartitionSpec
+from jaxtyping import Int
 
-from metla_jax.search import anneal
-from metla_jax.search.devices import AXIS, by_chain, chain_mesh, compiler_options
-from metla_jax.search.landscape import ENERGY_UNIT, Genome, Landscape
+from metla_jax.search.devices import by_chain, chain_mesh, compiler_options
+from metla_jax.search.landscape import Genome, Landscape
+from metla_jax.search.pacing import Cooling
+from metla_jax.search.population import Population, Stretch, programs
+from metla_jax.search.sizing import Spread
+from metla_jax.search.team import Team
 
-_STRETCHES = 100
-_STRICT_SHARE = 0.8  # Of a run. After it, the prior has its true weight.
-_LONGEST_TIMED_STRETCH = 0.5  # Seconds; bounds how far a run can overshoot its time limit.
+_MILESTONES = 100
+_CLOSEST_MILESTONES = 200  # Steps, where there is no selection. Each one ends a call.
 
 
 @dataclass(frozen=True)
 class Plan:
-    chains: int
+    spread: Spread
     steps: int
     seed: int
-    devices: int
     start_temperature: float
     end_temperature: float
-    survival: float = 1.0  # The share of chains that go on after each stretch; the rest copy the best.
+    survival: float = 1.0  # The share of chains that go on after each milestone; the rest copy the best.
     # How many times more the prior weighs at first, so that wide rules come first.
     start_strictness: float = 1.0
-    deadline: float | None = None  # On the clock of `time.monotonic`.
+
+    @property
+    def milestones(self) -> int:
+        """How often each chain's best genome is noted, and the chains are selected."""
+        return _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-self.steps // _CLOSEST_MILESTONES))
+
+    def stretch(self, cooling: Cooling, steps: int, ends_at_milestone: bool) -> Stretch:
+        return Stretch(
+            np.uint32(cooling.step),
+            np.uint32(steps),
+            np.bool_(ends_at_milestone),
+            np.uint32(cooling.origin_step),
+            np.float32(cooling.origin_fraction),
+            np.float32(float(cooling.pace)),
+            np.float32(self.start_temperature),
+            np.float32(self.end_temperature),
+            np.float32(self.start_strictness),
+        )
 
 
-class Progress(NamedTuple):
-    step: int
-    fraction: float  # Of the cooling schedule.
-    best_energy: float
-    acceptance: float
+class Totals(NamedTuple):
+    """What one call did, over the whole population."""
+
+    steps: int
+    is_milestone: bool
+    proposed: int
+    accepted: int
+    best_error: int
+    best_energy: int
 
 
 class Outcome(NamedTuple):
-    """The best genome that each chain held at the end of a stretch, lowest energy first."""
+    """Each chain's best genome."""
 
     genomes: Genome
     energies: Int[np.ndarray, "chains"]
     steps: int
 
-
-class _Run(NamedTuple):
-    state: anneal.State
-    best: Genome
-    best_energy: Int32[Array, "chains"]
-
-
-class _Stretch(NamedTuple):
-    """Some steps, and the part of the cooling schedule that they cover."""
-
-    first_step: Any
-    steps: Any
-    first_fraction: Any
-    fraction_per_step: Any
+    def ranked(self, ranks: Any) -> Genome:
+        """The genomes at these ranks, a slice or a list. Rank 0 has the lowest energy."""
+        chains = np.argsort(self.energies, kind="stable")[ranks]
+        return jax.tree.map(lambda array: array[..., chains], self.genomes)
 
 
-def search(landscape: Landscape, plan: Plan, report: Callable[[Progress], None] | None = None) -> Outcome:
-    mesh = chain_mesh(plan.devices)
-    start, advance, select = _programs(mesh)
-    landscape, (start_key, key), temperatures = jax.device_put(
-        (
-            landscape,
-            tuple(jax.random.split(jax.random.key(plan.seed, impl="threefry2x32"))),
-            np.array([plan.start_temperature, plan.end_temperature, plan.start_strictness], np.float32),
-        ),
-        NamedSharding(mesh, PartitionSpec()),
-    )
-    run = start(start_key, landscape, np.arange(plan.chains, dtype=np.uint32))
-    pacer = _Pacer(plan)
-    while stretch := pacer.next_stretch():
-        run, info = advance(key, run, landscape, temperatures, stretch)
-        best_energy, proposed, accepted = jax.device_get((run.best_energy, *info))
+class Snapshot(NamedTuple):
+    """All that a search needs to go on, in NumPy arrays. It says nothing of the devices."""
+
+    population: Population
+    cooling: Cooling
+
+    def outcome(self) -> Outcome:
+        now = self.population
+        if now.energies.min() < now.best_energies.min():  # Only between milestones.
+            return Outcome(now.genomes, now.energies, self.cooling.step)
+        return Outcome(now.best, now.best_energies, self.cooling.step)
+
+
+class Search:
+    def __init__(self, landscape: Landscape, plan: Plan, team: Team, saved: Snapshot | None = None) -> None:
+        self.plan, self._team = plan, team
+        self.cooling = saved.cooling if saved else Cooling(0, plan.steps)
+        self._mesh = chain_mesh(plan.spread.devices, team.processes)
+        start, advance, self._select = programs(self._mesh, plan.spread.width, (*compiler_options().items(),))
+        self._chain_ids = self._sharded(np.arange(plan.spread.places, dtype=np.uint32))
+        seed = np.random.SeedSequence(plan.seed).generate_state(2)
+        self._shared = jax.tree.map(functools.partial(self._placed, spec=PartitionSpec()), (landscape, seed))
+        self._population = (
+            jax.tree.map(self._sharded, saved.population) if saved else start(self._chain_ids, *self._shared)
+        )
+        # Compiled here, so that no call is timed with the compiler in it.
+        arguments = self._population, self._chain_ids, *self._shared, plan.stretch(self.cooling, 1, False)
+        self._advance = advance.lower(*arguments).compile()
         if plan.survival < 1:
-            run = run._replace(state=select(run.state, int(plan.chains * (1 - plan.survival))))
-        if report:
-            acceptance = accepted.sum(dtype=float) / max(1.0, proposed.sum(dtype=float))
-            report(
-                Progress(
-                    pacer.step, pacer.fraction, float(best_energy.min() / ENERGY_UNIT), float(acceptance)
-                )
-            )
-    genomes, energies = jax.device_get((run.best, run.best_energy))
-    order = np.argsort(energies, kind="stable")
-    return Outcome(jax.tree.map(lambda array: array[..., order], genomes), energies[order], pacer.step)
+            self._select = self._select.lower(self._population, self._chain_ids, *self._selection).compile()
 
+    def advance(self, most_steps: int) -> Totals:
+        """Stops early at a milestone. The result does not depend on how the steps are cut into calls."""
+        to_milestone = self.cooling.steps_to_milestone(self.plan.milestones)
+        steps, is_milestone = min(most_steps, to_milestone), to_milestone <= most_steps
+        stretch = self.plan.stretch(self.cooling, steps, is_milestone)
+        self._population, tally = self._advance(self._population, self._chain_ids, *self._shared, stretch)
+        self.cooling = self.cooling._replace(step=self.cooling.step + steps)
+        proposed, accepted, errors, energies = self._gathered(np.stack([self._own(array) for array in tally]))
+        if is_milestone and self.plan.survival < 1:
+            with self._team.communicating():
+                selected = self._select(self._population, self._chain_ids, *self._selection)
+                self._population = jax.block_until_ready(selected)
+        figures = proposed.sum(dtype=np.int64), accepted.sum(dtype=np.int64), errors.min(), energies.min()
+        return Totals(steps, is_milestone, *map(int, figures))
 
-class _Pacer:
-    """Cuts a run into stretches. Under a deadline it cools faster, so that the chains still freeze."""
+    def snapshot(self) -> Snapshot:
+        return Snapshot(jax.tree.map(lambda a: self._gathered(self._own(a)), self._population), self.cooling)
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._stretch_ends = iter(
-            sorted({-(-plan.steps * n // _STRETCHES) for n in range(1, _STRETCHES + 1)})
+    @property
+    def _selection(self) -> tuple[np.uint32, np.float32]:
+        return np.uint32(self.plan.spread.chains), np.float32(self.plan.survival)
+
+    def _placed(self, array: Any, spec: PartitionSpec) -> jax.Array:
+        whole = np.asarray(array)
+        return jax.make_array_from_callback(
+            whole.shape, NamedSharding(self._mesh, spec), lambda at: whole[at]
         )
-        self._last: tuple[float, int] | None = None
-        self.step = 0
-        self.fraction = 0.0
 
-    def next_stretch(self) -> _Stretch | None:
-        left = self._plan.steps - self.step
-        if left == 0 or self.fraction >= 1:
-            return None
-        if self._plan.deadline is None:
-            steps = next(self._stretch_ends) - self.step
-        else:
-            steps, left = self._fit_to_deadline(self._plan.deadline, left)
-        pace = (1 - self.fraction) / left
-        stretch = _Stretch(
-            np.uint32(self.step), np.uint32(steps), np.float32(self.fraction), np.float32(pace)
-        )
-        self.step += steps
-        self.fraction = 1.0 if steps == left else self.fraction + steps * pace
-        return stretch
+    def _sharded(self, array: np.ndarray) -> jax.Array:
+        padding = [(0, 0)] * (array.ndim - 1) + [(0, self.plan.spread.places - array.shape[-1])]
+        return self._placed(np.pad(array, padding, "edge"), by_chain(array))
 
-    def _fit_to_deadline(self, deadline: float, left: int) -> tuple[int, int]:
-        """The steps of this stretch and of all that remain, at the speed of the last stretch."""
-        now, last = time.monotonic(), self._last
-        self._last = now, self.step
-        if now >= deadline:
-            return 1, 1
-        if last is None or self.step < 2:  # The first step includes compilation, so its speed says nothing.
-            return 1, left
-        speed = (self.step - last[1]) / max(now - last[0], 1e-6)
-        left = max(1, min(left, int(speed * (deadline - now))))
-        steps = min(left, int(speed * _LONGEST_TIMED_STRETCH), -(-self._plan.steps // _STRETCHES))
-        return max(1, steps), left
+    def _own(self, array: jax.Array) -> np.ndarray:
+        """A copy of this process's chains."""
+        shards = sorted(array.addressable_shards, key=lambda shard: shard.index[-1].start or 0)
+        return np.concatenate([shard.data for shard in shards], axis=-1)
+
+    def _gathered(self, own: np.ndarray) -> np.ndarray:
+        parts = self._team.exchange(own)
+        return (own if len(parts) == 1 else np.concatenate(parts, axis=-1))[..., : self.plan.spread.chains]
 
 
-@functools.cache
-def _programs(mesh: Mesh) -> tuple[Callable[..., Any], ...]:
-    """Start, advance and select, jitted. Each device runs its own chains; only selection crosses devices."""
-    everywhere = PartitionSpec()
-    on_devices = functools.partial(jax.shard_map, mesh=mesh, check_vma=False)
-
-    def start(key: Array, landscape: Landscape, chain_ids: Array) -> _Run:
-        shapes = jax.eval_shape(_start, key, landscape, chain_ids)
-        specs = (everywhere, everywhere, PartitionSpec(AXIS))
-        return on_devices(_start, in_specs=specs, out_specs=by_chain(shapes))(key, landscape, chain_ids)
-
-    def advance(key: Array, run: _Run, *shared: Any) -> tuple[_Run, anneal.Info]:
-        specs = (everywhere, by_chain(run), *[everywhere] * len(shared))
-        return on_devices(
-            _advance,
-            in_specs=specs,
-            out_specs=(by_chain(run), PartitionSpec(AXIS)),
-        )(key, run, *shared)
-
-    def select(state: anneal.State, count: int) -> anneal.State:
-        shardings = jax.tree.map(lambda spec: NamedSharding(mesh, spec), by_chain(state))
-        return jax.lax.with_sharding_constraint(anneal.replace_worst(state, count), shardings)
-
-    jit = functools.partial(jax.jit, compiler_options=compiler_options())
-    return jit(start), jit(advance, donate_argnums=1), jit(select, static_argnums=1)
-
-
-def _start(key: PRNGKeyArray, landscape: Landscape, chain_ids: Array) -> _Run:
-    state = anneal.init(key, landscape, chain_ids)
-    return _Run(state, state.genome, jnp.full_like(state.energy, jnp.iinfo(jnp.int32).max))
-
-
-def _advance(
-    key: PRNGKeyArray,
-    run: _Run,
-    landscape: Landscape,
-    temperatures: Float32[Array, "3"],
-    stretch: _Stretch,
-) -> tuple[_Run, anneal.Info]:
-    # Geometric cooling. Optax wants a fixed rate, so the run is measured in halvings.
-    hot, cold, strict = temperatures
-    schedule, halvings = optax.exponential_decay(1.0, 1, 0.5), jnp.log2(hot / cold)
-
-    def one_step(number: Array, carry: tuple[anneal.State, anneal.Info]) -> tuple[anneal.State, anneal.Info]:
-        state, totals = carry
-        fraction = stretch.first_fraction + (number + 1) * stretch.fraction_per_step
-        step_key = jax.random.fold_in(key, stretch.first_step + number)
-        strictness = strict ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
-        state, info = anneal.step(step_key, state, landscape, hot * schedule(fraction * halvings), strictness)
-        return state, jax.tree.map(jnp.add, totals, info)
-
-    none = jnp.zeros_like(run.best_energy)
-    state, totals = jax.lax.fori_loop(
-        jnp.uint32(0), stretch.steps, one_step, (run.state, anneal.Info(none, none))
-    )
-    is_better = state.energy <= run.best_energy
-    best = jax.tree.map(lambda new, old: jnp.where(is_better, new, old), state.genome, run.best)
-    return _Run(state, best, jnp.minimum(state.energy, run.best_energy)), totals
+def search(landscape: Landscape, plan: Plan) -> Outcome:
+    """A whole search in one process, with no report and no checkpoint."""
+    running = Search(landscape, plan, Team())
+    while running.cooling.steps_left:
+        running.advance(plan.steps)
+    return running.snapshot().outcome()

@@ -11,10 +11,15 @@ Genome = Any  # A pytree of integer arrays, each with the chains as its last axi
 ENERGY_UNIT = 100  # Energies are integers, so sums are exact on any device. This much is temperature 1.
 
 
+class Chain(NamedTuple):
+    genome: Genome
+    cache: Any  # What follows from the genome. Moves keep it up to date, since they change little of it.
+
+
 class Proposal(NamedTuple):
     """Several moves in every chain. No case depends on two of them, so each is judged alone."""
 
-    genome: Genome
+    chain: Chain
     owners: Int32[Array, "cases"]  # The move that each case depends on; any move, if none.
     changed: Bool[Array, "moves"]  # Which moves are made at all.
     prior_rise: Int32[Array, "moves chains"]
@@ -25,14 +30,19 @@ class Proposal(NamedTuple):
 class Landscape(Protocol):
     """A pytree of data with pure methods. A chain's energy is the sum of its errors and its prior."""
 
+    @property
+    def cases(self) -> int: ...
+
     def initialise(self, noise: Noise) -> Genome: ...
 
-    def propose(self, noise: Noise, genome: Genome, moving: Bool[Array, ""]) -> Proposal:
+    def complete(self, genome: Genome) -> Chain: ...
+
+    def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
         """Changes nothing unless `moving`."""
 
-    def errors(self, genome: Genome) -> Int32[Array, "cases chains"]: ...
+    def errors(self, chain: Chain) -> Int32[Array, "cases chains"]: ...
 
     def prior(self, genome: Genome) -> Int32[Array, "chains"]: ...
 
-    def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Genome:
-        """The proposed genome, with the refused moves taken back."""
+    def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Chain:
+        """The proposed chain, with the refused moves taken back."""

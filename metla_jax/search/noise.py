@@ -40,6 +40,11 @@ class Noise:
         return jax.lax.optimization_barrier(_mix(rows + _mix(self._step_seed + self._calls)))
 
 
+def key_of_step(seed: UInt32[Array, "2"], step: UInt32[Array, ""]) -> PRNGKeyArray:
+    """As `jax.random.fold_in`, which on a CPU is a loop that costs as much as a small step."""
+    return jax.random.wrap_key_data(_mix(seed + _mix(step)), impl="threefry2x32")
+
+
 def _mix(bits: UInt32[Array, "*lanes"]) -> UInt32[Array, "*lanes"]:
     """MurmurHash3's finaliser: a bijection in which each input bit flips half of the output bits."""
     bits = (bits ^ bits >> 16) * jnp.uint32(0x85EBCA6B)

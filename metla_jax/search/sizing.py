@@ -1,22 +1,68 @@
-"""Sizes that suit the hardware. None depends on the load, and only `chain_factor` alters a result."""
+"""Sizes that suit the hardware. None depends on the load, and only the number of chains alters a result."""
 
-from metla_jax.search.devices import available_devices, is_cpu
+from typing import NamedTuple
+
+from metla_jax.search.devices import available_devices, core_count, is_cpu
 
 _CACHE_LANES = 1 << 16  # The arrays in use at one time then fit in a core's second-level cache.
+_ROW_LANES = 256
 _GPU_LANES = 1 << 24
 _LANES_IN_A_COMPILATION = 2e8  # What a core scores in the time it takes to compile the kernel once more.
+_VECTOR = 16  # Chains in the widest register.
+_WIDEST_TILE, _TILE_BYTES, _GPU_TILE_BYTES = 1024, 1 << 23, 1 << 32
 
 
-def chain_factor() -> int:
-    """How many times more chains a default run has here than on a CPU."""
-    return 1 if is_cpu() else 16 * len(available_devices())
+class Footprint(NamedTuple):
+    """The bytes that one chain needs."""
+
+    genome: int
+    working: int  # Caches and temporaries, while its tile is moving.
+
+    @property
+    def widest_tile(self) -> int:
+        if not is_cpu():
+            return max(_VECTOR, _GPU_TILE_BYTES // self.working // _VECTOR * _VECTOR)
+        fitting = min(max(_TILE_BYTES // self.genome, _VECTOR), _WIDEST_TILE)
+        return 1 << fitting.bit_length() - 1
 
 
-def block_size(chains: int) -> int:
-    """How many items to score at once, for this many chains on a device."""
-    return max(1, (_CACHE_LANES if is_cpu() else _GPU_LANES) // chains)
+class Spread(NamedTuple):
+    """Each device has equally many tiles of chains. Places past `chains` run, but count for nothing."""
+
+    chains: int
+    devices: int = 1
+    tiles: int = 1
+    width: int = 1
+
+    @classmethod
+    def of(
+        cls, chains: int, devices: int = 1, widest_tile: int = _WIDEST_TILE, processes: int = 1
+    ) -> "Spread":
+        """`devices` counts one process's. Those that would hold only padding are left out."""
+        each = -(-chains // (devices * processes))
+        tiles = -(-each // widest_tile)
+        width = each if tiles == 1 else -(-each // (tiles * _VECTOR)) * _VECTOR
+        return cls(chains, -(-chains // (each * processes)) * processes, tiles, width)
+
+    @property
+    def places(self) -> int:
+        return self.devices * self.tiles * self.width
 
 
-def bucket_cost(chains: int, steps: int) -> int:
-    """How many items of padding cost as much over a run as compiling for one more shape."""
-    return int(_LANES_IN_A_COMPILATION * (1 if is_cpu() else 100) / (chains * steps))
+class Sizes(NamedTuple):
+    """How to lay out the items of a corpus."""
+
+    block: int  # Items to score at once.
+    row: int = 1  # Sentences to lay side by side, so that with the chains they fill the vector lanes.
+    bucket_cost: int = 0  # Items of padding that cost as much over a run as compiling for one more shape.
+
+    @classmethod
+    def of(cls, spread: Spread, steps: int = 1) -> "Sizes":
+        lanes, compilation = (_CACHE_LANES, 1) if is_cpu() else (_GPU_LANES, 100)
+        bucket_cost = int(_LANES_IN_A_COMPILATION * compilation / (spread.tiles * spread.width * steps))
+        return cls(max(1, lanes // spread.width), max(1, _ROW_LANES // spread.width), bucket_cost)
+
+
+def chain_factor(processes: int) -> int:
+    """How many times more chains a default run has here than on two CPU cores."""
+    return max(1, core_count() * processes // 2) if is_cpu() else 16 * len(available_devices()) * processes

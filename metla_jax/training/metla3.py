@@ -1,107 +1,153 @@
 """Training METLA-3: independent chains learn from the pairs, and then one grammar learns from the chains."""
 
-import math
-from dataclasses import replace
+import functools
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import jax
 import numpy as np
 
-from metla_jax.models.metla3.build import (
-    FULL_WEIGHT,
-    Costs,
-    Examples,
-    blank_genome,
-    make_landscape,
-    training_examples,
-    with_cues,
-)
+from metla_jax.models.bitext import Ids
+from metla_jax.models.metla3 import build
 from metla_jax.models.metla3.confidence import with_confidences
-from metla_jax.models.metla3.consensus import ask, cues_in_use, most_central, votes_as_draws
+from metla_jax.models.metla3.consensus import Answers, ask, cues_in_use, most_central, votes_as_draws
+from metla_jax.models.metla3.cues import Holding
 from metla_jax.models.metla3.export import to_grammar
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
+from metla_jax.models.metla3.layers import LEFT_OUT, deal
+from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.models.metla3.variations import vary
+from metla_jax.rules.metla3.grammar import Grammar
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import pruned, size, tidy
+from metla_jax.rules.translator import format_rules
 from metla_jax.search.driver import Outcome, Plan
-from metla_jax.search.sizing import block_size
+from metla_jax.search.landscape import Landscape
+from metla_jax.search.sizing import Sizes, Spread
+from metla_jax.training import metla3_inventory
 from metla_jax.training.metla3_defaults import Regime, regime_for, with_defaults
 from metla_jax.training.prepare import Prepared
-from metla_jax.training.runner import Candidate, Learned, Runner, log
-from metla_jax.training.segmenting import segment
+from metla_jax.training.records import Record
+from metla_jax.training.runner import Candidate, Learned, Runner, Stage, plan_of
+from metla_jax.training.segmenting import Splits, segment
 from metla_jax.training.settings import Settings
 
 __all__ = ["learn", "with_defaults"]
 
+log = logging.getLogger("metla_jax")
+
+_DISTILLING = "distilling"
 _DISTILLING_LAYERS = 18  # Fewer will do for the cues that the chains found useful, and steps are faster.
 _DISTILLING_TEMPERATURES = 0.2, 0.02
 _SMALLER = 0.5, 0.25, 0.1, 0.0  # The shares of the conditional senses that the smaller grammars keep.
 
 
 def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: float) -> Learned:
-    own, random = settings.metla3, np.random.default_rng(settings.seed)
-    assert own.sense_cost is not None and own.class_cost is not None and own.group_cost is not None
-    assert own.variations is not None
-    regime = regime_for(prepared.bitext)
-    segmented = segment(prepared.bitext, prepared.questions, own.morphemes)
+    record = runner.store.made_once("inventory", lambda: take_inventory(settings, prepared))
+    segmented, inventory = metla3_inventory.from_record(record)
     for reason in segmented.reasons:
         runner.explain(reason)
-    bitext = segmented.bitext
-    inventory = Inventory.of(bitext, random)
-    costs = Costs(own.sense_cost, own.class_cost, own.unit_cost, own.group_cost, regime.piece_cost)
+    run = Run(settings, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
+    bitext, own = inventory.bitext, settings.metla3
 
-    def anneal(examples: Examples, start: Genome, plan: Plan) -> Outcome:
-        # A token here has about four times the temporaries that it has in METLA-1.
-        block = block_size(4 * plan.chains // plan.devices)
-        landscape = make_landscape(inventory, examples, costs, start, block)
-        return runner.search(landscape, plan)
+    assert settings.chains and own.variations is not None
+    will_distil = own.variations and own.distil_steps
+    explored = runner.search(run.exploring(), settings.chains, time_share * (0.4 if will_distil else 0.8))
+    chains, best = len(explored.energies), explored.ranked([0])
+    sentences, answers = bitext.source.sentences, None
 
-    plan = replace(runner.plan(settings, 0.4 * time_share), start_strictness=regime.strictness[0])
-    start = blank_genome(inventory, own.classes)
-    explored = anneal(training_examples(inventory, regime.weight * FULL_WEIGHT), start, plan)
-    best = voters = _chains(explored.genomes.genome, slice(regime.voters))
+    count = own.variations if runner.has_time_for(_DISTILLING) else 0
+    if variations := vary(bitext.source, count, np.random.default_rng([settings.seed, 1])):
+        sentences, voters = (*sentences, *variations), explored.ranked(slice(run.regime.voters))
+        tokens, holding = build.with_cues(inventory, sentences)
+        answers = ask(voters, inventory, tokens, holding)
+        if will_distil and runner.has_time_for(_DISTILLING):
+            log.info(f"Distilling what the chains agree on, over {len(variations):,} new sentences.")
+            stage = run.distilling(voters, tokens, holding, answers)
+            best = runner.search(stage, run.regime.distilling_chains(chains), 0.7 * time_share).ranked([0])
 
-    variations = vary(bitext.source, 0 if runner.is_out_of_time else own.variations, random)
-    tokens, holding = with_cues(inventory, [*bitext.source.sentences, *variations])
-    answers = ask(voters, inventory, tokens, holding)
-    if own.distil_steps and variations and not runner.is_out_of_time:
-        log.info(f"Distilling what the chains agree on, over {len(variations):,} new sentences.")
-        central = most_central(answers.outputs, bitext.target)
-        consensus = [answers.output(*chosen) for chosen in list(enumerate(central.tolist()))[len(bitext) :]]
-        examples = Examples(
-            tokens,
-            holding.only(cues_in_use(voters, inventory) | inventory.cues.is_adjacent),
-            [*bitext.target.sentences, *consensus],
-            regime.distilling_weights(len(bitext), len(variations)),
-            votes_as_draws(answers.phrases, central[tokens.owners], inventory.usual_phrases()[tokens.words]),
-            _DISTILLING_LAYERS,
-        )
-        leader = np.bincount(central[len(bitext) :]).argmax()
-        start = _chains(voters, slice(leader, leader + 1))
-        best = anneal(examples, start, _distilling_plan(settings, regime, runner, time_share)).genomes.genome
-
-    grammar = replace(to_grammar(best, 0, inventory), splits=segmented.source_splits)
-    grammar = tidy(grammar, [bitext.source.spell(sentence) for sentence in tokens.sentences], own.senses)
-    grammar = with_confidences(grammar, bitext, tokens.sentences, answers)
-    grammars = [grammar, *pruned(grammar, bitext.source.spelt, bitext.target.spelt, _SMALLER)]
+    grammar = run.grammar(best, sentences, answers)
+    shares = _SMALLER[-1:] if settings.time_limit and not variations else _SMALLER
+    grammars = [grammar, *pruned(grammar, bitext.source.spelt, bitext.target.spelt, shares)]
     candidates = [Candidate(size(grammar), format_grammar(grammar)) for grammar in grammars]
-    return Learned(settings, candidates, int(explored.energies[0]), explored.steps)
+    return Learned(replace(settings, chains=chains), candidates, int(explored.energies.min()), explored.steps)
 
 
-def _chains(genomes: Genome, which: slice) -> Genome:
-    return jax.tree.map(lambda array: array[..., which], genomes)
+def take_inventory(settings: Settings, prepared: Prepared) -> Record:
+    own = settings.metla3
+    assert own.contexts is not None
+    segmented = segment(prepared.bitext, prepared.questions, own.morphemes)
+    inventory = Inventory.of(segmented.bitext, np.random.default_rng(settings.seed), 1 + own.contexts)
+    return metla3_inventory.to_record(segmented, inventory)
 
 
-def _distilling_plan(settings: Settings, regime: Regime, runner: Runner, time_share: float) -> Plan:
-    plan = runner.plan(settings, 0.7 * time_share)
-    hot, cold = _DISTILLING_TEMPERATURES
-    return replace(
-        plan,
-        chains=regime.distilling_chains,
-        start_strictness=regime.strictness[1],
-        devices=math.gcd(plan.devices, regime.distilling_chains),
-        steps=settings.metla3.distil_steps or 1,
-        start_temperature=hot,
-        end_temperature=cold,
-        survival=1.0,
-    )
+@dataclass(frozen=True)
+class Run:
+    settings: Settings
+    regime: Regime
+    prepared: Prepared
+    inventory: Inventory
+    splits: Splits
+
+    def exploring(self) -> Stage:
+        def plan(spread: Spread) -> Plan:
+            return replace(plan_of(self.settings, spread), start_strictness=self.regime.strictness[0])
+
+        examples = build.training_examples(self.inventory, self.regime.weight * build.FULL_WEIGHT)
+        start = build.blank_genome(self.inventory, self.settings.metla3.classes)
+        footprint = build.footprint(start, examples.tokens)
+        return Stage("metla3", Genome, footprint, plan, self._landscape(examples, start), self._draft)
+
+    def distilling(self, voters: Genome, tokens: Tokens, holding: Holding, answers: Answers) -> Stage:
+        def plan(spread: Spread) -> Plan:
+            steps, strictness = self.settings.metla3.distil_steps or 1, self.regime.strictness[1]
+            return Plan(spread, steps, self.settings.seed, *_DISTILLING_TEMPERATURES, 1.0, strictness)
+
+        @functools.cache
+        def draft() -> str:
+            """A grammar that is half distilled is worse than the best chain."""
+            return self._draft(Outcome(voters, np.zeros(1, int), 0))
+
+        inventory, pairs = self.inventory, len(self.inventory.bitext)
+        central = most_central(answers.outputs, inventory.bitext.target)
+        consensus = [answers.output(*chosen) for chosen in list(enumerate(central.tolist()))[pairs:]]
+        draws = votes_as_draws(
+            answers.phrases, central[tokens.owners], inventory.usual_phrases()[tokens.words]
+        )
+        holding = holding.only(cues_in_use(voters, inventory) | inventory.cues.is_adjacent)
+        layers = deal(inventory.cues, tokens, holding, draws.phrases[:, 0], _DISTILLING_LAYERS)
+        examples = build.Examples(
+            tokens,
+            holding.only(layers != LEFT_OUT),
+            [*inventory.bitext.target.sentences, *consensus],
+            self.regime.distilling_weights(pairs, len(consensus)),
+            draws,
+        )
+        leader = np.bincount(central[pairs:]).argmax()
+        start = jax.tree.map(lambda array: array[..., leader, None], voters)
+        footprint = build.footprint(start, tokens)
+        return Stage(
+            _DISTILLING, Genome, footprint, plan, self._landscape(examples, start), lambda _: draft()
+        )
+
+    def grammar(self, genome: Genome, sentences: Sequence[Ids], answers: Answers | None) -> Grammar:
+        bitext = self.inventory.bitext
+        grammar = replace(to_grammar(genome, 0, self.inventory), splits=self.splits)
+        grammar = tidy(grammar, list(map(bitext.source.spell, sentences)), self.settings.metla3.senses)
+        return with_confidences(grammar, bitext, sentences, answers)
+
+    def _draft(self, outcome: Outcome) -> str:
+        grammar = self.grammar(outcome.ranked([0]), self.inventory.bitext.source.sentences, None)
+        return format_rules("metla3", format_grammar(grammar), self.prepared.writing)
+
+    def _landscape(self, examples: build.Examples, start: Genome) -> Callable[[Plan], Landscape]:
+        own = self.settings.metla3
+        assert own.sense_cost is not None and own.class_cost is not None and own.group_cost is not None
+        costs = build.Costs(
+            own.sense_cost, own.class_cost, own.unit_cost, own.group_cost, self.regime.piece_cost
+        )
+        return lambda plan: build.make_landscape(
+            self.inventory, examples, costs, start, Sizes.of(plan.spread, plan.steps)
+        )

@@ -10,7 +10,6 @@ from jaxtyping import Int
 from metla_jax.corpus.paired_morphemes import MOST_PAIRS
 from metla_jax.models.bitext import Bitext
 from metla_jax.models.metla3.build import FULL_WEIGHT
-from metla_jax.search.sizing import chain_factor
 from metla_jax.training.settings import Settings
 
 
@@ -26,9 +25,13 @@ class Regime:
     temperatures: tuple[float, float]
     strictness: tuple[float, float]  # See `Plan`: for the chains, and for distilling.
     steps: int
+    contexts: int
     chains: tuple[tuple[float, int], ...]  # The most work for each number of chains.
     voters: int
-    distilling_chains: int
+    fewest_distilling_chains: int
+
+    def distilling_chains(self, chains: int) -> int:
+        return max(self.fewest_distilling_chains, chains // _CHAINS_PER_DISTILLING_CHAIN)
 
     def distilling_weights(self, pairs: int, variations: int) -> Int[np.ndarray, "sentences"]:
         """The chains have digested noisy pairs, which count for less the more variations there are."""
@@ -46,11 +49,12 @@ NOISY = Regime(
     piece_cost=0.0,
     temperatures=(0.6, 0.06),
     strictness=(5.0, 5.0),
-    steps=30_000,
+    steps=20_000,
+    contexts=23,
     # A few finished chains vote better than many unfinished ones.
     chains=((4e3, 64), (1e4, 32), (2.4e4, 16), (math.inf, 8)),
     voters=64,
-    distilling_chains=2,  # Their many sentences fill the vector lanes, so one to a core is enough.
+    fewest_distilling_chains=2,  # Their many sentences fill the vector lanes, so one to a core is enough.
 )
 # A handful of pairs is taken to be free of noise, and must come out right. Groups are mostly chance there.
 CLEAN = Regime(
@@ -62,46 +66,67 @@ CLEAN = Regime(
     temperatures=(1.5, 0.3),
     strictness=(3.0, 1.0),
     steps=15_000,
+    contexts=35,
     chains=((1e3, 256), (1e4, 64), (math.inf, 16)),
     voters=32,  # Without noise, a lower energy marks a better chain.
-    distilling_chains=8,
+    fewest_distilling_chains=8,
 )
-_MOST_WORK, _FEWEST_STEPS = 2.5e9, 20_000  # A large corpus gets up to a third fewer steps.
+_CHAINS_PER_DISTILLING_CHAIN = 32
+_MOST_WORK, _FEWEST_STEPS = 1.7e9, 14_000  # A large corpus gets up to a third fewer steps.
 _VARIATIONS_PER_WORD, _VARIATIONS_WORK, _FEWEST_VARIATIONS_PER_PAIR = 14, 130_000, 2
+
+# A run with few steps or little time does less of what has a fixed cost. These nominal times stand in
+# for the clock, so that the same request has the same shapes, which the compilation cache then knows.
+_SECONDS_PER_WORK, _FIXED_SECONDS, _SECONDS_PER_FORM = 3e-9, 3.0, 0.006
+_HASTY_SHARE, _HASTY_CONTEXTS = 0.25, 7
 
 
 def regime_for(bitext: Bitext) -> Regime:
     return CLEAN if len(bitext) <= MOST_PAIRS else NOISY
 
 
-def with_defaults(settings: Settings, bitext: Bitext) -> Settings:
-    regime, work = regime_for(bitext), _work(bitext)
-    steps = settings.steps or min(regime.steps, max(_FEWEST_STEPS, int(round(_MOST_WORK / work, -3))))
+def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
+    regime, work, own = regime_for(bitext), _work(bitext), settings.metla3
+    steps = min(regime.steps, max(_FEWEST_STEPS, int(round(_MOST_WORK / work, -3))))
+    chains = next(count for most, count in regime.chains if work <= most)
     variations = min(
         _VARIATIONS_PER_WORD * len(bitext.source.vocabulary), _VARIATIONS_WORK / work * len(bitext)
     )
-    picked = {
+    variations = max(variations, _FEWEST_VARIATIONS_PER_PAIR * len(bitext))
+
+    seconds = _FIXED_SECONDS + _SECONDS_PER_WORK * steps * work * (chains + 2 * variations / len(bitext))
+    time_share = min(1.0, (settings.time_limit or math.inf) / seconds)
+    share = min(time_share, 2 * (settings.steps or steps) / steps) if regime is NOISY else 1.0
+    is_hasty = share < _HASTY_SHARE
+    picked: dict[str, Any] = {
+        "contexts": _HASTY_CONTEXTS if is_hasty else regime.contexts,
         "sense_cost": regime.sense_cost,
         "class_cost": regime.class_cost,
         "group_cost": regime.group_cost,
-        "variations": max(int(variations), _FEWEST_VARIATIONS_PER_PAIR * len(bitext)),
-        "distil_steps": steps,
+        "variations": 0 if is_hasty and not own.distil_steps else int(variations * max(share, _HASTY_SHARE)),
+        "distil_steps": settings.steps or steps,
     }
-    open_values: dict[str, Any] = {
-        name: picked[name] for name in picked if getattr(settings.metla3, name) is None
-    }
+    own = replace(own, **{name: value for name, value in picked.items() if getattr(own, name) is None})
+    forms = max(len(bitext.source.vocabulary), len(bitext.target.vocabulary))
+    if (
+        own.morphemes == "auto"
+        and regime is NOISY
+        and (settings.time_limit or math.inf) < _SECONDS_PER_FORM * forms
+    ):
+        own = replace(own, morphemes="none")
+    if time_share < _HASTY_SHARE:  # Without a vote, steps are worth more than chains.
+        chains = max(2, chains // 8)
     return replace(
         settings,
         model="metla3",
-        chains=settings.chains
-        or chain_factor() * next(count for most, count in regime.chains if work <= most),
-        steps=steps,
+        chains=settings.chains or chains * chain_factor,
+        steps=settings.steps or steps,
         start_temperature=settings.start_temperature
         or max(regime.temperatures[0], settings.end_temperature or 0),
         end_temperature=settings.end_temperature
         or min(regime.temperatures[1], settings.start_temperature or math.inf),
         survival=settings.survival or 1.0,
-        metla3=replace(settings.metla3, **open_values),
+        metla3=own,
     )
 
 

@@ -1,18 +1,32 @@
-"""What the searches of one run share: the clock, the devices and the progress report."""
+"""Runs the searches of one run: it keeps the clock, reports, saves, and stops when asked to."""
 
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
 
 from metla_jax.errors import InputError
-from metla_jax.search.devices import available_devices, devices_for
-from metla_jax.search.driver import Outcome, Plan, Progress, search
-from metla_jax.search.landscape import Landscape
+from metla_jax.search.driver import Outcome, Plan, Search, Snapshot, Totals
+from metla_jax.search.landscape import ENERGY_UNIT, Landscape
+from metla_jax.search.pacing import Pacer
+from metla_jax.search.sizing import Footprint, Spread
+from metla_jax.search.team import Team
+from metla_jax.training.cluster import agree
+from metla_jax.training.hardware import Hardware
+from metla_jax.training.progress import Progress
 from metla_jax.training.settings import Settings
+from metla_jax.training.signals import Stopped, StopRequest
+from metla_jax.training.snapshots import to_record, to_snapshot
+from metla_jax.training.store import Store
 
 log = logging.getLogger("metla_jax")
+
+_LEAST_SHARE, _LEAST_SECONDS = 0.15, 1.0  # Of a time limit, for each search.
+_SHORTEST_INTERVAL, _INTERVAL_TO_SAVING = 10.0, 30  # So that checkpoints take about 3% of a run at most.
 
 
 class Candidate(NamedTuple):
@@ -27,55 +41,146 @@ class Learned(NamedTuple):
     steps: int
 
 
+class Stage(NamedTuple):
+    """One search."""
+
+    name: str
+    genome_type: type
+    footprint: Footprint
+    plan: Callable[[Spread], Plan]
+    landscape: Callable[[Plan], Landscape]
+    draft: Callable[[Outcome], str]  # The rules to leave if the run ends here.
+
+
 @dataclass
 class Runner:
-    time_limit: float | None
+    team: Team
+    hardware: Hardware
+    store: Store
+    stop: StopRequest
+    interval: float | None
     report: Callable[[Progress], None] | None
-    started: float = field(default_factory=time.monotonic)
+    started: float  # On the clock of `time.monotonic`.
     choices: list[str] = field(default_factory=list)
+    devices_used: int = 1
+    _history: list[dict[str, Any]] = field(default_factory=list)
+    _save_last_stage: Callable[[], None] | None = None
 
     def explain(self, choice: str) -> None:
         self.choices.append(choice)
         log.info(choice)
 
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self.started
+    def pulse(self) -> tuple[float, int]:
+        """The run's seconds on the writer's clock, and any process's signal. So all decide alike."""
+        own = np.array([self.store.seconds_before + time.monotonic() - self.started, self.stop.number])
+        seconds, signals = np.transpose(self.team.exchange(own))
+        return float(seconds[0]), int(signals.max())
 
-    @property
-    def is_out_of_time(self) -> bool:
-        return self.time_limit is not None and self.seconds >= self.time_limit
+    def has_time_for(self, stage: str) -> bool:
+        limit = self.store.identity.asked.time_limit
+        return limit is None or self.pulse()[0] < limit or self.store.has(stage)
 
-    def plan(self, settings: Settings, time_share: float) -> Plan:
-        """A search that may take this share of the time that is left."""
-        assert settings.chains and settings.steps and settings.start_temperature and settings.end_temperature
-        deadline = None
-        if self.time_limit is not None:
-            deadline = time.monotonic() + time_share * (self.time_limit - self.seconds)
-        return Plan(
-            chains=settings.chains,
-            steps=settings.steps,
-            seed=settings.seed,
-            devices=settings.devices or devices_for(settings.chains),
-            start_temperature=settings.start_temperature,
-            end_temperature=settings.end_temperature,
-            survival=settings.survival or 1.0,
-            deadline=deadline,
+    def search(self, stage: Stage, chains: int, time_share: float) -> Outcome:
+        """It may take this share of the time that is left."""
+        record, saved, earlier = self.store.read(stage.name), None, len(self._history)
+        if record:
+            saved = to_snapshot(record, stage.genome_type, self.store.place_of(stage.name))
+            self._history += record.header["history"]
+            chains = len(saved.population.energies)
+
+        def save(snapshot: Snapshot, has_draft: bool = True) -> None:
+            draft = (lambda: stage.draft(snapshot.outcome())) if has_draft else None
+            self.store.save(stage.name, to_record(snapshot, self._history[earlier:]), self.pulse()[0], draft)
+            self.store.write_history(self._history)
+
+        if saved is None or saved.cooling.steps_left:
+            if self._save_last_stage and (signal := self.pulse()[1]):
+                self._save_last_stage()
+                raise self._stopped(signal)
+            search = self._started(stage, chains, saved)
+            del record, saved
+            self._run(stage.name, search, time_share, save)
+            save(saved := search.snapshot(), has_draft=False)
+        self._save_last_stage = lambda: save(saved)
+        return saved.outcome()
+
+    def _started(self, stage: Stage, chains: int, saved: Snapshot | None) -> Search:
+        may_shrink = saved is None and self.store.identity.asked.chains is None
+        plan = stage.plan(self.hardware.spread(chains, stage.footprint, may_shrink))
+        devices = plan.spread.devices
+        self.devices_used = max(self.devices_used, devices)
+        log.info(
+            f"{stage.name}: {plan.spread.chains:,} chains on {devices} device{'s' * (devices > 1)}, "
+            f"{plan.steps:,} steps" + (f", going on from step {saved.cooling.step:,}." if saved else ".")
         )
+        landscape = stage.landscape(plan)
+        if self.team.processes > 1 and not agree(
+            self.team, b"".join(map(bytes_of, jax.tree.leaves(landscape)))
+        ):
+            remedy = "Give them all the same kind of processor, and the same versions of the libraries."
+            raise InputError("the processes have prepared different searches", remedy)
+        return Search(landscape, plan, self.team, saved)
 
-    def search(self, landscape: Landscape, plan: Plan) -> Outcome:
-        return search(landscape, plan, self.report)
+    def _run(self, name: str, search: Search, time_share: float, save: Callable[[Snapshot], None]) -> None:
+        pacer, limit = Pacer(), self.store.identity.asked.time_limit
+        now = saved_at = self.pulse()[0]
+        deadline = None
+        if limit is not None:  # Even if compiling took all the time, a short search is far better than none.
+            deadline = now + max(time_share * (limit - now), min(_LEAST_SHARE * limit, _LEAST_SECONDS))
+        interval = self.interval or _SHORTEST_INTERVAL
+        while search.cooling.steps_left:
+            if deadline is not None:
+                search.cooling = pacer.fitted(search.cooling, search.plan.steps, deadline - now)
+            totals, before = search.advance(pacer.call_steps()), now
+            now, signal = self.pulse()
+            pacer.record(totals.steps, now - before)
+            self._note(_progress(name, search, totals, now, now - before, pacer.speed), totals.is_milestone)
+            is_due = self.store.output is not None and now - saved_at >= interval
+            if search.cooling.steps_left and (signal or is_due):
+                save(search.snapshot())
+                if signal:
+                    raise self._stopped(signal)
+                saved_at = self.pulse()[0]
+                interval = self.interval or max(_SHORTEST_INTERVAL, _INTERVAL_TO_SAVING * (saved_at - now))
+                now = saved_at
+
+    def _note(self, progress: Progress, is_milestone: bool) -> None:
+        if is_milestone:
+            self._history.append(asdict(progress))
+            self.store.write_history(self._history)
+        if self.report and self.team.is_writer:
+            self.report(progress)
+
+    def _stopped(self, signal: int) -> Stopped:
+        self.pulse()  # No process leaves before the writer has saved.
+        if self.store.output is not None and self.store.is_up_to_date:
+            log.warning(
+                f"Stopped. {self.store.output} has the best rules so far, and --resume goes on from here."
+            )
+        return Stopped(signal)
 
 
-def check_search(settings: Settings) -> None:
-    """Refuses picked settings that do not fit each other or the hardware."""
-    assert settings.chains and settings.start_temperature and settings.end_temperature
-    devices, hot, cold = settings.devices or 1, settings.start_temperature, settings.end_temperature
-    if devices > len(available_devices()):
-        raise InputError(f"devices is {devices}, but there are {len(available_devices())}", "Ask for fewer.")
-    if settings.chains % devices:
-        cause = f"{settings.chains} chains cannot be shared evenly among {devices} devices"
-        raise InputError(cause, f"Use {settings.chains + -settings.chains % devices} chains.")
-    if cold > hot:
-        cause = f"end_temperature ({cold}) is above start_temperature ({hot})"
-        raise InputError(cause, "Annealing cools: lower the first or raise the second.")
+def bytes_of(array: Any) -> bytes:
+    return np.asarray(array).tobytes()
+
+
+def plan_of(settings: Settings, spread: Spread) -> Plan:
+    assert settings.steps and settings.start_temperature and settings.end_temperature
+    temperatures = settings.start_temperature, settings.end_temperature
+    return Plan(spread, settings.steps, settings.seed, *temperatures, survival=settings.survival or 1.0)
+
+
+def _progress(
+    stage: str, search: Search, totals: Totals, now: float, seconds: float, speed: float
+) -> Progress:
+    return Progress(
+        stage=stage,
+        step=search.cooling.step,
+        fraction=float(search.cooling.fraction),
+        seconds=now,
+        seconds_left=search.cooling.steps_left / speed,
+        best_error=totals.best_error / ENERGY_UNIT,
+        best_energy=totals.best_energy / ENERGY_UNIT,
+        acceptance=totals.accepted / max(1, totals.proposed),
+        moves_per_second=totals.proposed / max(seconds, 1e-6),
+    )

@@ -45,6 +45,7 @@ class Metla1Settings:
 @dataclass(frozen=True)
 class Metla3Settings:
     senses: int | None = _whole(None, 2, 1 << 16)
+    contexts: int | None = _whole(None, 0, 60)
     classes: int = _whole(24, 1, 64)
     morphemes: str = _one_of("auto", "none", "source", "target", "both")
     sense_cost: float | None = _real(None, 0, 1000)
@@ -68,16 +69,22 @@ class Settings:
     devices: int | None = _whole(None, 1, 1 << 16)
     start_temperature: float | None = _real(None, 0.001, 1000)
     end_temperature: float | None = _real(None, 0.001, 1000)
+    checkpoint_interval: float | None = _real(None, 0.01, 1e9)
     survival: float | None = _real(None, 0.5, 1)
     metla1: Metla1Settings = field(default_factory=Metla1Settings)
     metla3: Metla3Settings = field(default_factory=Metla3Settings)
 
 
-def make_settings(config: PathLike | None, overrides: Mapping[str, Any]) -> Settings:
-    """The defaults, then the file, then the overrides. An override of None changes nothing."""
+def given_settings(config: PathLike | None, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The file, then the overrides. An override of None changes nothing."""
     values = {} if config is None else _checked(Settings, _read_config(config), config)
     for name, value in _checked(Settings, overrides, None).items():
         values[name] = {**values.get(name, {}), **value} if isinstance(value, dict) else value
+    return values
+
+
+def make_settings(config: PathLike | None, overrides: Mapping[str, Any]) -> Settings:
+    values = given_settings(config, overrides)
     tables = {name: type(getattr(Settings(), name))(**v) for name, v in values.items() if isinstance(v, dict)}
     return Settings(**{**values, **tables})
 

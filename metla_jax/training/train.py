@@ -1,37 +1,37 @@
 """The library's `train`."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, replace
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import jax
-from rapidfuzz.distance import Indel
-
-import metla_jax
-from metla_jax.corpus.pairs import Corpus, Pair, as_corpus, fingerprint
-from metla_jax.corpus.pieces import graphemes, is_unspaced
-from metla_jax.corpus.text import PathLike
-from metla_jax.corpus.tokens import fold, split_sentence
-from metla_jax.models.correlation import correlation_dictionary
-from metla_jax.rules.metla1.grammar import word_for_word
-from metla_jax.rules.metla1.text import format_grammar
-from metla_jax.rules.translator import RULES_FILE, Translator, format_rules
-from metla_jax.search.devices import available_devices
-from metla_jax.search.driver import Progress
-from metla_jax.search.landscape import ENERGY_UNIT
-from metla_jax.training import folder, metla1, metla3
+from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint
+from metla_jax.corpus.text import PathLike, decode
+from metla_jax.errors import InputError
+from metla_jax.rules.translator import RULES_FILE
+from metla_jax.search.cache import mending_cache, use_cache
+from metla_jax.search.devices import split_cpu
+from metla_jax.search.sizing import chain_factor
+from metla_jax.search.team import Team
+from metla_jax.training import cluster, metla1, metla3
 from metla_jax.training.choice import models_to_try
+from metla_jax.training.folder import BASELINE_FILE
+from metla_jax.training.hardware import Hardware, TooLargeError
+from metla_jax.training.identity import Identity
 from metla_jax.training.prepare import Prepared, prepare
-from metla_jax.training.runner import Learned, Runner, check_search, log
-from metla_jax.training.settings import make_settings
+from metla_jax.training.progress import Progress
+from metla_jax.training.result import Result, TrainedTranslator, baseline_rules
+from metla_jax.training.runner import Runner
+from metla_jax.training.settings import Settings, given_settings, make_settings
+from metla_jax.training.signals import StopRequest, deferring_signals
+from metla_jax.training.store import Store
+
+log = logging.getLogger("metla_jax")
 
 _MODELS = {"metla1": metla1, "metla3": metla3}
-
-
-class TrainedTranslator(Translator):
-    """A translator, and in `summary` what its run's `summary.json` holds."""
-
-    summary: dict[str, Any]
 
 
 def train(
@@ -40,101 +40,111 @@ def train(
     *,
     config: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    resume: bool = False,
+    coordinator: str | None = None,
+    processes: int | None = None,
+    process_id: int | None = None,
     **settings: Any,
 ) -> TrainedTranslator:
     """Learns a translator from (source, target) pairs, and writes a run folder if `output` names one.
 
     `settings` override the TOML file `config`: `chains=4096, seed=1, metla1={"rules": 12}`.
-    `progress` is called about a hundred times in each search, with an object that has `step`, `fraction`,
-    `best_energy` and `acceptance`.
+    `progress` is called often in each search, with an object that has `step`, `fraction`, `best_energy`,
+    `acceptance` and the other columns of the history file.
+    `resume` goes on from the folder's checkpoint, if there is one. Ctrl-C and SIGTERM first write one.
+    `coordinator`, `processes` and `process_id` share the run among processes, which all make the same call.
     Raises `InputError` for a bad setting or corpus, and for a folder that already holds a result.
     """
-    asked = make_settings(config, settings)
-    runner = Runner(asked.time_limit, progress)
-    corpus = as_corpus(corpus)
-    prepared = prepare(corpus)
+    started, given = time.monotonic(), given_settings(config, settings)
+    asked, corpus = make_settings(None, given), as_corpus(corpus)
+    if resume and output is None:
+        raise InputError("resume needs the folder of the run", "Name it as the output.")
+    prepared, corpus_hash = prepare(corpus), fingerprint(corpus)
+
+    split_cpu(asked.devices)
+    job = repr((corpus_hash, replace(asked, checkpoint_interval=None), bool(resume), output is None))
+    team = cluster.join(cluster.Address(coordinator, processes, process_id), f"{job} {output}")
+    if not cluster.agree(team, job.encode()):
+        raise InputError("the processes were given different corpora or settings", "Give them all the same.")
+    hardware = Hardware.of(team, asked.devices)
     models, why = models_to_try(prepared.bitext) if asked.model == "auto" else ((asked.model,), "")
-    attempts = [_MODELS[model].with_defaults(asked, prepared.bitext) for model in models]
-    for attempt in attempts:
-        check_search(attempt)
-    if output is not None:
-        folder.claim(output)
-    for message in prepared.skipped:
-        log.warning(message)
-    if why:
-        runner.explain(why)
+    attempts = tuple(_picked(model, asked, prepared, team) for model in models)
 
-    for number, attempt in enumerate(attempts):
-        log.info(
-            f"Learning {attempt.model} from {len(prepared.pairs):,} pairs: "
-            f"{attempt.chains:,} chains, {attempt.steps:,} steps."
+    with ExitStack() as stack:
+        stop = StopRequest()
+        if output is not None:
+            stack.enter_context(deferring_signals(stop))
+        stack.enter_context(_logging_once(team))
+        store = stack.enter_context(
+            closing(Store(output, team, Identity(corpus.name, corpus_hash, asked, attempts)))
         )
-        learned = _MODELS[attempt.model].learn(attempt, prepared, runner, 1 / (len(attempts) - number))
-        files, table = _exported(learned, prepared)
-        wrong = len(prepared.pairs) - table[0]["exact"]
-        if attempt is attempts[-1]:
-            break
-        if wrong and runner.is_out_of_time:
-            runner.explain(
-                f"{attempt.model} gets {wrong:,} pairs wrong, but no time is left for another model."
-            )
-            break
+        if summary := store.open(resume, given):
+            log.info(f"{output} is finished already.")
+            place = str(Path(output or "", RULES_FILE))
+            translator = TrainedTranslator(decode(store.read_file(RULES_FILE), place), place)
+            translator.summary = summary
+            return translator
+        if reason := use_cache():
+            log.warning(f"Compiled programs are not kept for later runs: {reason}.")
+        stack.enter_context(mending_cache())
+
+        runner = Runner(team, hardware, store, stop, asked.checkpoint_interval, progress, started)
+        for message in prepared.skipped:
+            log.warning(message)
+        if why and store.identity.asked.model == "auto":
+            runner.explain(why)
+        result = _first_that_fits(prepared, runner)
+        result.translator.summary = summary = result.summary(corpus, prepared, runner)
+        if output is not None:
+            store.write_result({**result.files, BASELINE_FILE: baseline_rules(prepared)}, summary)
+        return result.translator
+
+
+def _picked(model: str, asked: Settings, prepared: Prepared, team: Team) -> Settings:
+    picked = _MODELS[model].with_defaults(asked, prepared.bitext, chain_factor(team.processes))
+    hot, cold = picked.start_temperature, picked.end_temperature
+    if cold > hot:
+        cause = f"end_temperature ({cold}) is above start_temperature ({hot})"
+        raise InputError(cause, "Annealing cools: lower the first or raise the second.")
+    return picked
+
+
+def _first_that_fits(prepared: Prepared, runner: Runner) -> Result:
+    """The first model that gets every pair right, or else the last for which there is time and memory."""
+    attempts = runner.store.identity.attempts
+
+    def learn(number: int) -> Result:
+        settings = attempts[number]
+        log.info(f"Learning {settings.model} from {len(prepared.pairs):,} pairs.")
+        time_share = 1 / (len(attempts) - number)
+        return Result.of(_MODELS[settings.model].learn(settings, prepared, runner, time_share), prepared)
+
+    result = learn(0)
+    for number in range(1, len(attempts)):
+        model, following = attempts[number - 1].model, attempts[number].model
+        wrong = len(prepared.pairs) - result.table[0]["exact"]
         if not wrong:
-            runner.explain(f"{attempt.model} gets every pair right, so it is kept.")
+            runner.explain(f"{model} gets every pair right, so it is kept.")
             break
-        runner.explain(
-            f"{attempt.model} gets {wrong:,} pairs wrong, so {attempts[number + 1].model} takes over."
-        )
-
-    translator = TrainedTranslator(files[RULES_FILE], RULES_FILE)
-    translator.summary = {
-        "format": folder.SUMMARY_VERSION,
-        "model": learned.settings.model,
-        "error": table[0]["error"],
-        "exact": table[0]["exact"],
-        "pairs": len(prepared.pairs),
-        "energy": learned.energy / ENERGY_UNIT,
-        "steps": learned.steps,
-        "seconds": round(runner.seconds, 1),
-        "choices": runner.choices,
-        "grammars": table,
-        "settings": asdict(replace(learned.settings, devices=None)),  # Devices do not alter the result.
-        "corpus": {
-            "name": corpus.name,
-            "sha256": fingerprint(corpus),
-            "notes": [*corpus.notes, *prepared.skipped],
-        },
-        "machine": {
-            "devices": runner.plan(learned.settings, 1).devices,
-            "kind": available_devices()[0].device_kind,
-        },
-        "versions": {"metla-jax": metla_jax.__version__, "jax": jax.__version__},
-    }
-    if output is not None:
-        baseline = format_grammar(word_for_word(correlation_dictionary(prepared.bitext)))
-        files[folder.BASELINE_FILE] = format_rules("metla1", baseline, prepared.writing)
-        folder.write_run(output, files, translator.summary)
-    return translator
+        if not runner.has_time_for(following):
+            runner.explain(f"{model} gets {wrong:,} pairs wrong, but no time is left for another model.")
+            break
+        runner.explain(f"{model} gets {wrong:,} pairs wrong, so {following} takes over.")
+        try:
+            result = learn(number)
+        except TooLargeError as error:
+            runner.explain(f"{model} is kept after all. With {following}, {error}")
+            break
+    return result
 
 
-def _exported(learned: Learned, prepared: Prepared) -> tuple[dict[str, str], list[dict[str, Any]]]:
-    """The rules files by name, and their size-against-error table, measured on the rules as read back."""
-    files: dict[str, str] = {}
-    table: list[dict[str, Any]] = []
-    for size, sections in learned.candidates:
-        if not table or size < table[-1]["size"]:
-            name = f"{folder.SMALLER_FOLDER}/{size}.rules" if table else RULES_FILE
-            files[name] = format_rules(learned.settings.model, sections, prepared.writing)
-            errors = _errors(Translator(files[name], name), prepared.pairs)
-            table.append({"file": name, "size": size, "error": sum(errors), "exact": errors.count(0)})
-    return files, table
+@contextmanager
+def _logging_once(team: Team) -> Iterator[None]:
+    def is_writer(_: logging.LogRecord) -> bool:
+        return team.is_writer
 
-
-def _errors(translator: Translator, pairs: Sequence[Pair]) -> list[int]:
-    """The words to insert or delete in each pair; in a script without spaces, the letters."""
-
-    def units(text: str) -> list[str]:
-        words = (fold(word).replace("ı", "i") for word in split_sentence(text).words)
-        return [unit for word in words for unit in (graphemes(word) if is_unspaced(word) else [word])]
-
-    return [Indel.distance(units(translator.translate(source)), units(target)) for source, target in pairs]
+    log.addFilter(is_writer)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_writer)

@@ -1,157 +1,119 @@
 """Times the METLA-1 fitness kernel beside scalar C, in turns on one core, once both give the same errors."""
 
 import argparse
-import ctypes
-import os
 import statistics
-import subprocess
-import tempfile
-import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import jax
+import jax.numpy as jnp
 import numpy as np
+import scalar
+from harness import EXAMPLE, keep_to_cores, print_head, print_row, seconds
+from stages import Setup
 
-from metla_jax import read_corpus
 from metla_jax.models.bitext import Bitext
-from metla_jax.models.blocks import make_buckets
-from metla_jax.models.metla1.genome import INHERIT, Genome
+from metla_jax.models.blocks import Bucket, make_buckets
+from metla_jax.models.metla1.genome import Genome
+from metla_jax.models.metla1.kernel import Tables
 from metla_jax.models.metla1.landscape import score
 from metla_jax.search.devices import compiler_options
-from metla_jax.search.driver import Plan, search
+from metla_jax.search.driver import search
 from metla_jax.search.landscape import ENERGY_UNIT
-from metla_jax.search.sizing import block_size, bucket_cost
-from metla_jax.training import metla1
-from metla_jax.training.prepare import prepare
-from metla_jax.training.settings import Metla1Settings, Settings
+from metla_jax.search.sizing import Sizes, Spread
+from metla_jax.training.settings import Metla1Settings
 
-HERE = Path(__file__).parent
-SIZES = Metla1Settings()
-C_VARIANTS = {"masks": [], "scan": ["-DSCAN_FOR_MARKERS"]}
-TURNS = 101
+DESIGN = Metla1Settings()
+TURNS, REPEATS = 41, 10
 
 
 def random_genomes(bitext: Bitext, chains: int, marker_share: float) -> Genome:
     random = np.random.default_rng(0)
-    words, parts, rules = len(bitext.source.vocabulary), SIZES.fan_out, SIZES.rules
+    words, parts, rules = len(bitext.source.vocabulary), DESIGN.fan_out, DESIGN.rules
     is_marker = random.random((parts - 1, words, chains, rules)) < marker_share
     return Genome(
         markers=(is_marker << np.arange(rules)).sum(-1).astype(np.uint32),
         entries=random.integers(
-            0, len(bitext.target.vocabulary), (SIZES.dictionaries, words, chains), np.int32
+            0, len(bitext.target.vocabulary), (DESIGN.dictionaries, words, chains), np.int32
         ),
         children=random.integers(0, rules, (parts, rules, chains), np.int32),
         ranks=random.random((parts, rules, chains)).argsort(0).astype(np.int32),
-        dictionary=random.integers(0, SIZES.dictionaries, (rules, chains), np.int32),
+        dictionary=random.integers(0, DESIGN.dictionaries, (rules, chains), np.int32),
     )
 
 
-def annealed_genomes(bitext: Bitext, chains: int) -> Genome:
+def annealed_genomes(setup: Setup, chains: int) -> Genome:
     """The population halfway through a default run's cooling."""
-    plan = Plan(
-        chains, steps=2000, seed=0, devices=1, start_temperature=0.7, end_temperature=0.19, survival=0.9
-    )
-    return search(metla1.landscape(Settings(), bitext, plan), plan).genomes
+    plan = replace(setup.plan(chains), steps=2000, end_temperature=0.19)
+    return search(setup.stage.landscape(plan), plan).genomes
 
 
-def records(**fields: np.ndarray) -> np.ndarray:
-    """An array of C structs, one for each row of the fields."""
-    layout = np.dtype([(name, array.dtype, array.shape[1:]) for name, array in fields.items()], align=True)
-    packed = np.zeros(len(next(iter(fields.values()))), layout)
-    for name, array in fields.items():
-        packed[name] = array
-    return packed
+def score_repeatedly(tables: Tables, buckets: tuple[Bucket, ...]) -> jax.Array:
+    """In a loop, as the search calls it. XLA cannot tell that the tables stay, so it skips nothing."""
+
+    def again(number: jax.Array, _: jax.Array) -> jax.Array:
+        return score(jax.lax.optimization_barrier(jax.tree.map(lambda a: a ^ number >> 16, tables)), buckets)
+
+    unscored = jnp.zeros_like(jax.eval_shape(score, tables, buckets))
+    return jax.lax.fori_loop(jnp.uint32(0), jnp.uint32(REPEATS), again, unscored)
 
 
-def c_scorer(bitext: Bitext, genome: Genome, flags: list[str]) -> Callable[[], np.ndarray]:
-    sources, references = bitext.source.sentences, bitext.target.sentences
-    longest = max(map(len, sources))
-    if max(longest, *map(len, references)) > 62:
-        raise SystemExit("The C baseline takes sentences of at most 62 words.")
-    matches = np.zeros((len(bitext), len(bitext.target.vocabulary)), np.uint64)
-    for row, reference in zip(matches, references, strict=True):
-        np.bitwise_or.at(row, list(reference), 1 << np.arange(len(reference), dtype=np.uint64))
-    sentences = records(
-        matches=matches,
-        words=np.int32([[*words, *[0] * (longest - len(words))] for words in sources]),
-        length=np.int32(list(map(len, sources))),
-        reference_length=np.int32(list(map(len, references))),
-    )
-    genomes = records(
-        markers=genome.markers.T,
-        entries=np.where(genome.entries == INHERIT, genome.entries[0], genome.entries).transpose(2, 0, 1),
-        children=genome.children.T,
-        order=genome.ranks.argsort(0).T.astype(np.int32),
-        dictionary=genome.dictionary.T,
-    )
-    sizes = {
-        "RULES": SIZES.rules,
-        "PARTS": SIZES.fan_out,
-        "DICTIONARIES": SIZES.dictionaries,
-        "DEPTH": SIZES.depth,
-        "WORDS": len(bitext.source.vocabulary),
-        "TARGETS": len(bitext.target.vocabulary),
-        "LONGEST": longest,
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["cc", "-O3", "-march=native", "-shared", "-fPIC", "-o", f"{folder}/scalar.so", *flags]
-        subprocess.run(
-            [*command, *(f"-D{k}={v}" for k, v in sizes.items()), HERE / "metla1_scalar.c"], check=True
-        )
-        library = ctypes.CDLL(f"{folder}/scalar.so")
+def jax_scorer(bitext: Bitext, genome: Genome) -> tuple[Callable[[], jax.Array], np.ndarray]:
+    """And the case that holds each sentence."""
+    sizes = Sizes.of(Spread.of(genome.entries.shape[-1]), steps=100_000)
+    buckets, cases = make_buckets(bitext, sizes.block, sizes.bucket_cost)
+    tables = jax.jit(Tables.of, static_argnums=(1, 2))(genome, DESIGN.depth, len(bitext.target.vocabulary))
+    kernel, buckets = jax.jit(score_repeatedly, compiler_options=compiler_options()), jax.device_put(buckets)
+    return lambda: kernel(tables, buckets).block_until_ready(), np.argsort(cases)[: len(bitext)]
+
+
+def c_scorer(bitext: Bitext, genome: Genome, macros: dict[str, int]) -> Callable[[], np.ndarray]:
+    library = scalar.compiled("metla1_scalar.c", scalar.metla1_sizes(bitext, genome, DESIGN.depth) | macros)
+    genomes, sentences = scalar.metla1_genomes(genome), scalar.metla1_sentences(bitext)
     errors = np.zeros((len(genomes), len(sentences)), np.int32)
 
     def run() -> np.ndarray:
-        library.score(genomes.ctypes, len(genomes), sentences.ctypes, len(sentences), errors.ctypes)
+        for _ in range(REPEATS):
+            library.score(genomes.ctypes, len(genomes), sentences.ctypes, len(sentences), errors.ctypes)
         return errors.T
 
     return run
 
 
-def seconds(run: Callable[[], object]) -> float:
-    run()  # The other side has just emptied the caches.
-    start = time.perf_counter()
-    run()
-    return time.perf_counter() - start
-
-
 def compare(title: str, bitext: Bitext, genome: Genome) -> None:
-    chains = genome.entries.shape[-1]
-    buckets, cases = make_buckets(bitext, block_size(chains), bucket_cost(chains, steps=100_000))
-    kernel = jax.jit(score, static_argnums=(2, 3), compiler_options=compiler_options())
-    arguments = *jax.device_put((genome, buckets)), SIZES.depth, len(bitext.target.vocabulary)
-    sides = {name: c_scorer(bitext, genome, flags) for name, flags in C_VARIANTS.items()}
-    errors = np.asarray(kernel(*arguments))[np.argsort(cases)[: len(bitext)]]
+    kernel, cases = jax_scorer(bitext, genome)
+    sides = {name: c_scorer(bitext, genome, macros) for name, macros in scalar.MARKER_SEARCHES.items()}
+    errors = np.asarray(kernel())[cases]
     for name, run in sides.items():
         if not np.array_equal(errors, run() * ENERGY_UNIT):
             raise SystemExit(f"{title}: the kernel and C ({name}) disagree.")
 
-    sides["jax"] = lambda: kernel(*arguments).block_until_ready()
-    turns = [{name: seconds(run) for name, run in sides.items()} for _ in range(TURNS)]
-    speed = {name: errors.size / statistics.median(turn[name] for turn in turns) / 1e6 for name in sides}
-    best = max(C_VARIANTS, key=speed.__getitem__)
-    print(
-        f"| {title} | {speed['jax']:.1f} | {speed[best]:.1f} ({best}) | {speed['jax'] / speed[best]:.1f} |",
-        flush=True,
+    turns = [{name: seconds(run) for name, run in (*sides.items(), ("jax", kernel))} for _ in range(TURNS)]
+    speed = {
+        name: REPEATS * errors.size / statistics.median(t[name] for t in turns) / 1e6 for name in turns[0]
+    }
+    best = max(sides, key=speed.__getitem__)
+    print_row(
+        title, f"{speed['jax']:.1f}", f"{speed[best]:.1f} ({best})", f"{speed['jax'] / speed[best]:.1f}"
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", nargs="?", default=HERE.parents[1] / "corpora/french/train.tsv")
+    parser.add_argument("corpus", nargs="?", type=Path, default=EXAMPLE)
     parser.add_argument("--chains", type=int, default=1024)
     arguments = parser.parse_args()
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # Before JAX starts its threads.
-    compiler_options()
-    bitext = prepare(read_corpus(arguments.corpus)).bitext
-    print(f"{len(bitext)} pairs, {arguments.chains} genomes. Million sentences a second, median of {TURNS}.")
-    print("\n| genomes | JAX | best scalar C | ratio |\n| --- | --- | --- | --- |")
+    keep_to_cores(1)
+    setup, chains = Setup.of("metla1", arguments.corpus), arguments.chains
+    bitext = setup.prepared.bitext
+    print(
+        f"{len(bitext)} pairs, {chains} genomes. Million sentences a second, the median of {TURNS} turns.\n"
+    )
+    print_head("genomes", "JAX", "best scalar C", "ratio")
     for share in 2, 4, 8:
-        compare(
-            f"random, 1 word in {share} a marker", bitext, random_genomes(bitext, arguments.chains, 1 / share)
-        )
-    compare("halfway through annealing", bitext, annealed_genomes(bitext, arguments.chains))
+        compare(f"random, 1 word in {share} a marker", bitext, random_genomes(bitext, chains, 1 / share))
+    compare("halfway through annealing", bitext, annealed_genomes(setup, chains))
 
 
 if __name__ == "__main__":

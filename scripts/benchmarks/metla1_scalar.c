@@ -78,20 +78,23 @@ static Output translate(Output output, const Genome *genome, const Sentence *sen
     return output;
 }
 
+static inline Output output_of(const Genome *genome, const Sentence *sentence) {
+    uint64_t marked[(PARTS - 1) * RULES] = {0};
+#ifndef SCAN_FOR_MARKERS
+    for (int at = 0; at < sentence->length; at++)
+        for (int cut = 0; cut < PARTS - 1; cut++)
+            for (uint64_t rule = 0; rule < RULES; rule++)
+                marked[cut * RULES + rule] |= ((uint64_t)genome->markers[sentence->words[at]][cut] >> rule & 1) << at;
+#endif
+    return translate((Output){~0ULL, 0}, genome, sentence, marked, 0, 0, sentence->length, 0);
+}
+
 /* errors[genome][sentence] = the words to insert or delete. */
 void score(const Genome *genomes, int genome_count, const Sentence *sentences, int sentence_count,
            int32_t *errors) {
     for (const Genome *genome = genomes; genome < genomes + genome_count; genome++)
         for (const Sentence *sentence = sentences; sentence < sentences + sentence_count; sentence++) {
-            uint64_t marked[(PARTS - 1) * RULES] = {0};
-#ifndef SCAN_FOR_MARKERS
-            for (int at = 0; at < sentence->length; at++)
-                for (int cut = 0; cut < PARTS - 1; cut++)
-                    for (uint64_t rule = 0; rule < RULES; rule++)
-                        marked[cut * RULES + rule] |=
-                            ((uint64_t)genome->markers[sentence->words[at]][cut] >> rule & 1) << at;
-#endif
-            Output output = translate((Output){~0ULL, 0}, genome, sentence, marked, 0, 0, sentence->length, 0);
+            Output output = output_of(genome, sentence);
             *errors++ = output.length + sentence->reference_length - 2 * __builtin_popcountll(~output.unmatched);
         }
 }

@@ -6,20 +6,19 @@ If there is a peers.tsv above the tasks, with the columns task, exact and chrf, 
 import argparse
 import csv
 import json
-import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
 
+from harness import METLA, run_process
+
 from metla_jax import load
 from metla_jax.corpus.reading import read_test_set
 from metla_jax.evaluation import plain
 
-METLA = Path(sys.executable).with_name("metla")
 COLUMNS = {
     "training exact %": ".1f",
     "exact %": ".1f",
@@ -37,18 +36,6 @@ class Sentence(NamedTuple):
     is_right: bool
     confidence: float
     length: int
-
-
-def train(task: Path, options: list[str], run: Path) -> tuple[float, float]:
-    """The wall time and the peak memory, in GiB, of the whole process."""
-    start = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as log:
-        command = [METLA, "train", task / "train.tsv", "-o", run, *options]
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=log, stderr=log).pid, 0)
-        if status:
-            log.seek(0)
-            raise SystemExit(log.read())
-    return time.perf_counter() - start, usage.ru_maxrss / 2**20
 
 
 def translate(task: Path, run: Path) -> tuple[list[Sentence], float]:
@@ -94,6 +81,7 @@ def main() -> None:
     parser.add_argument("patterns", nargs="*", default=["*"], help="task names, such as 'lesson-*'")
     parser.add_argument("--seeds", type=int, default=1, help="runs of each task, with seeds from 0")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the runs")
+    parser.add_argument("--warm", action="store_true", help="use the compilation cache")
     arguments, options = parser.parse_known_args()
     tasks = [
         path.parent
@@ -109,7 +97,20 @@ def main() -> None:
         for task in tasks:
             for seed in range(arguments.seeds):
                 run = Path(arguments.keep or scratch, f"{task.name}-{seed}")
-                cost = train(task, [*options, "--seed", str(seed)], run)
+                cache = f"JAX_ENABLE_COMPILATION_CACHE={int(arguments.warm)}"
+                command = (
+                    "env",
+                    cache,
+                    METLA,
+                    "train",
+                    task / "train.tsv",
+                    "-o",
+                    run,
+                    *options,
+                    "--seed",
+                    seed,
+                )
+                cost = run_process(command)[:2]
                 scores = json.loads(
                     subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"])
                 )

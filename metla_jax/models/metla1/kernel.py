@@ -1,165 +1,166 @@
 """Parse and transfer for METLA-1, for every chain at once.
 
-No tree is built. A word's *path* is one integer with a digit for each level of the parse, level 0 lowest:
-the part of that level's phrase which holds the word. Everything else is read off neighbouring paths.
+No tree is built. A *slot* is one part of one rule, and a word's *trail* lists the slot that holds it at each
+level of the parse. Everything else is read off the trails of neighbouring words.
 """
 
-from typing import NamedTuple
+import dataclasses
+import functools
 
+import jax
 import jax.numpy as jnp
 from jax import lax
-from jax.typing import DTypeLike
-from jaxtyping import Array, Bool, Int, Int32, Integer, UInt, UInt32
+from jaxtyping import Array, Bool, Int32, UInt, UInt32
 
-from metla_jax.kernels.bits import PackedTable, bits_for, field, lowest_bit, narrowest, shifted
+from metla_jax.kernels.bits import PackedTable, bits_for, field, fold_rows, narrowest
+from metla_jax.kernels.distance import Items
 from metla_jax.kernels.reorder import places
 from metla_jax.models.bitext import EMPTY
 from metla_jax.models.metla1.genome import INHERIT, Genome
 
-Lanes = UInt32[Array, "words sentences chains"]
-Paths = UInt[Array, "words sentences chains"]  # As narrow as they can be, since they are copied often.
+Keys = UInt[Array, "words chains"]  # The rank of a word's part at each level, and lowest its position.
 
 
-class Tables(NamedTuple):
-    """A genome, packed for reading by shifts."""
+@jax.tree_util.register_dataclass
+@dataclasses.dataclass(frozen=True)
+class Tables:
+    """A genome, packed for reading by shifts. A slot's number is `part << rule_bits | rule`."""
 
-    markers: PackedTable  # For each word, by slot: whether it ends that part.
+    markers: PackedTable  # For each word, by part: a bit for each rule, set if the word ends that part.
     entries: PackedTable  # For each word, by dictionary.
     children: PackedTable  # By slot.
     ranks: PackedTable  # By slot.
     dictionary: PackedTable  # By rule.
-    parts: int
-    rules: int
-    depth: int
+    parts: int = dataclasses.field(metadata={"static": True})
+    depth: int = dataclasses.field(metadata={"static": True})
 
     @classmethod
     def of(cls, genome: Genome, depth: int, targets: int) -> "Tables":
-        parts, rules, chains = genome.children.shape
-        markers = PackedTable.of([*genome.markers, jnp.zeros_like(genome.markers[0])], rules)
-        entries = jnp.where(genome.entries == INHERIT, genome.entries[0], genome.entries)
+        parts, rules, _ = genome.children.shape
+        stride = 1 << bits_for(rules)
+
+        def by_slot(table: Array) -> list[Array]:
+            return [table[part, min(rule, rules - 1)] for part in range(parts) for rule in range(stride)]
+
+        main, *others = genome.entries
+        entries = [main, *(jnp.where(other == INHERIT, main, other) for other in others)]
         return cls(
-            markers,
-            PackedTable.of(list(entries), bits_for(targets)),
-            PackedTable.of(list(genome.children.reshape(-1, chains)), bits_for(rules)),
-            PackedTable.of(list(genome.ranks.reshape(-1, chains)), bits_for(parts)),
+            PackedTable.of([*genome.markers, jnp.zeros_like(genome.markers[0])], stride),
+            PackedTable.of(entries, bits_for(targets)),
+            PackedTable.of(by_slot(genome.children), bits_for(rules)),
+            PackedTable.of(by_slot(genome.ranks), bits_for(parts)),
             PackedTable.of(list(genome.dictionary), bits_for(len(entries))),
             parts,
-            rules,
             depth,
         )
 
     @property
+    def rule_bits(self) -> int:
+        return bits_for(self.markers.width)
+
+    @property
     def digit(self) -> int:
-        """The width of a path's digits."""
+        """The width of a part's number, and of each rank in a key."""
         return bits_for(self.parts)
 
-    def slot(self, rule: UInt32[Array, "..."], part: UInt32[Array, "..."]) -> UInt32[Array, "..."]:
-        return part * self.rules + rule
 
-
-def translate(
-    grammar: Tables, words: Int32[Array, "words sentences"]
-) -> tuple[Int[Array, "items sentences chains"], UInt[Array, "items sentences chains"]]:
-    """The target word and the place of each item: the words, then an ε for each gap between two words.
+def translate(grammar: Tables, words: Int32[Array, "sentences words"]) -> tuple[Items, ...]:
+    """For each sentence, what its words say, and what the gaps between them insert.
 
     Sentences are padded with EMPTY, and items that say nothing come out as EMPTY.
     """
-    present = (words != EMPTY)[..., None]
-    paths = _parse(grammar, words)
-    shared = _levels_shared_with_previous(grammar, paths, present)
-    word_keys, word_rules, cut_rules = _descend(grammar, paths, shared)
-    gap_keys, gap_rules, gap_speaks = _gaps(grammar, paths, shared, word_keys, cut_rules)
-
-    word_targets = grammar.entries.rows(words).read(grammar.dictionary.read(word_rules))
-    gap_targets = grammar.entries.rows(jnp.asarray(EMPTY)).read(grammar.dictionary.read(gap_rules))
-    token = jnp.int16 if grammar.entries.width < 16 else jnp.int32
-    targets = _items(
-        jnp.where(present, word_targets, EMPTY), jnp.where(gap_speaks, gap_targets, EMPTY), token
-    )
-    return targets, places(_items(word_keys, gap_keys, paths.dtype), grammar.depth * grammar.digit)
+    # With the sentence as the outer axis, all that one sentence needs stays in the first-level cache.
+    transfer = jax.vmap(functools.partial(_transfer, grammar, grammar.entries[EMPTY]))
+    return transfer(_parse(grammar, words), grammar.entries.rows(words), (words != EMPTY)[..., None])
 
 
-def _items(words: Lanes, gaps: Lanes, dtype: DTypeLike) -> Integer[Array, "items sentences chains"]:
-    both = lax.optimization_barrier((words.astype(dtype), gaps[1:].astype(dtype)))
-    return lax.optimization_barrier(jnp.concatenate(both))
+def _parse(grammar: Tables, words: Int32[Array, "sentences words"]) -> PackedTable:
+    """Each word's trail, and an empty one after the last.
 
+    A word follows the previous word's trail down, until it is the marker that a phrase is waiting for. The
+    entry after the last level counts the levels at which the two words share a phrase.
+    """
+    (sentences, length), chains = words.shape, grammar.markers.words[0].shape[-1]
+    width = max(grammar.rule_bits + grammar.digit, bits_for(grammar.depth + 1))
+    none = jnp.zeros((sentences, 1, chains), jnp.uint32)
 
-def _parse(grammar: Tables, words: Int32[Array, "words sentences"]) -> Paths:
-    """A word follows the previous word's path down, until it is the marker that a phrase is waiting for."""
-    dtype = narrowest(grammar.depth * grammar.digit + 1)
-
-    def read_word(previous: Array, word: Array) -> tuple[Array, Array]:
+    def read_word(at: Array, carry: tuple[PackedTable, PackedTable]) -> tuple[PackedTable, PackedTable]:
+        previous, trails = carry
+        word = lax.optimization_barrier(words[:, at, None])
         markers = grammar.markers.rows(word)
-        previous = previous.astype(jnp.uint32)
-        path = rule = none = jnp.zeros_like(previous)
+        follows = lax.optimization_barrier(-((word != EMPTY) & (at > 0)).astype(jnp.uint32))[..., None]
+        slots, rule, shared = [], none, none
         for level in range(grammar.depth):
-            part = field(previous, level * grammar.digit, grammar.digit)
-            is_marker = field(markers.read(part), rule, 1)
-            part += is_marker
-            path |= part << (level * grammar.digit)
-            previous = jnp.where(is_marker == 1, none, previous)  # It opens every phrase below.
-            rule = grammar.children.read(grammar.slot(rule, part))
-        path = lax.optimization_barrier(path.astype(dtype))
-        return path, path
+            slot = follows & previous.read(level) | ~follows & rule
+            is_marker = markers.bit(slot)
+            slots.append(slot + (is_marker << grammar.rule_bits))
+            shared -= follows
+            follows &= is_marker - 1
+            rule = grammar.children.read(slots[-1])
+        trail = PackedTable.of([*slots, shared], width)
+        return trail, jax.tree.map(lambda a, b: lax.dynamic_update_slice_in_dim(a, b, at, 1), trails, trail)
 
-    chains = grammar.markers.words[0].shape[-1]
-    return lax.scan(read_word, jnp.zeros((words.shape[1], chains), dtype), words)[1]
-
-
-def _levels_shared_with_previous(
-    grammar: Tables, paths: Paths, present: Bool[Array, "words sentences 1"]
-) -> Paths:
-    """A mask of the digits whose phrase also holds the previous word; its top digit is where they part."""
-    # Neighbours part by a step of one, which always flips the lowest bit of that digit.
-    shared = (lowest_bit(paths ^ shifted(paths, 1)) << grammar.digit) - 1
-    has_previous = present & shifted(present, 1)
-    return lax.optimization_barrier(jnp.where(has_previous, shared, 0))
+    empty = PackedTable.of([none] * (grammar.depth + 1), width)
+    trails = jax.tree.map(lambda _: jnp.zeros((sentences, length + 1, chains), jnp.uint32), empty)
+    return lax.fori_loop(0, length, read_word, (empty, trails))[1]
 
 
-def _descend(grammar: Tables, paths: Paths, shared: Paths) -> tuple[Lanes, Lanes, Lanes]:
-    """Each word's sort key, the rule that translates it, and the rule that cut it from the previous word."""
-    in_company = shared | lax.optimization_barrier(shifted(shared, -1))  # A word alone goes no further.
-    paths, shared, in_company = (mask.astype(jnp.uint32) for mask in (paths, shared, in_company))
-    key = rule = cut_rule = jnp.zeros_like(paths)
+def _transfer(
+    grammar: Tables,
+    insertions: PackedTable,
+    trails: PackedTable,
+    entries: PackedTable,
+    present: Bool[Array, "words 1"],
+) -> tuple[Items, ...]:
+    own, following = trails[:-1], trails[1:]
+    keys = _keys(grammar, own, present)
+    # A word goes down only as long as it has company.
+    levels = jnp.maximum(own.read(grammar.depth), following.read(grammar.depth))
+    rules = jnp.where(levels > 0, grammar.children.read(own.read(levels - 1)), 0)
+    targets = jnp.where(present, entries.read(grammar.dictionary.read(rules)), EMPTY)
+    gap_keys, gap_targets = _gaps(grammar, insertions, own[1:], keys)
+
+    token = jnp.int16 if entries.width < 16 else jnp.int32
+    said = lax.optimization_barrier((targets.astype(token), gap_targets.astype(token)))
+    return tuple(map(Items, said, places([keys, lax.optimization_barrier(gap_keys)])))
+
+
+def _keys(grammar: Tables, trails: PackedTable, present: Bool[Array, "words 1"]) -> Keys:
+    """Padding gets one more digit on top, which puts it outside every phrase."""
+    key, position_bits = (~present).astype(jnp.uint32), bits_for(len(present))
     for level in range(grammar.depth):
-        start = level * grammar.digit
-        slot = grammar.slot(rule, field(paths, start, grammar.digit))
-        key = key << grammar.digit | grammar.ranks.read(slot)
-        cut_rule = jnp.where(field(shared, start, 1) == 1, rule, cut_rule)
-        rule = jnp.where(field(in_company, start, 1) == 1, grammar.children.read(slot), rule)
-    # One output, or XLA would repeat the whole walk for each of the three.
-    width = bits_for(grammar.rules)
-    packed = lax.optimization_barrier((key << width | rule) << width | cut_rule)
-    return packed >> 2 * width, field(packed, width, width), field(packed, 0, width)
+        key = key << grammar.digit | grammar.ranks.read(trails.read(level))
+    key = key << position_bits | lax.broadcasted_iota(jnp.uint32, key.shape, 0)
+    return lax.optimization_barrier(key.astype(narrowest(1 + grammar.depth * grammar.digit + position_bits)))
 
 
 def _gaps(
-    grammar: Tables, paths: Paths, shared: Paths, word_keys: Lanes, cut_rules: Lanes
-) -> tuple[Lanes, Lanes, Bool[Array, "words sentences chains"]]:
-    """The key and rule of the gap before each word, and whether it speaks.
+    grammar: Tables, insertions: PackedTable, trails: PackedTable, keys: Keys
+) -> tuple[UInt[Array, "gaps chains"], UInt32[Array, "gaps chains"]]:
+    """The key and the target of each gap, given the trail of the word after it.
 
     The last cut in a phrase speaks for the phrase's first empty part.
     """
-    cut_bits = lax.population_count(shared).astype(jnp.uint32)
-    start = cut_bits - grammar.digit
-    first_part = field(_spread(paths, shared, backwards=False), start, grammar.digit)
-    last_part = field(_spread(paths, shifted(shared, -1), backwards=True), start, grammar.digit)
-    empty_part = jnp.where(first_part > 0, 0, last_part + 1)
-    key_bits = grammar.depth * grammar.digit
-    is_last_cut = (start < key_bits) & (field(paths, start, grammar.digit) == last_part)
+    levels = trails.read(grammar.depth)
+    below = (grammar.depth - levels) * grammar.digit + bits_for(len(keys))
+    below = lax.optimization_barrier(below.astype(keys.dtype))
+    phrase = keys[1:] >> below >> grammar.digit << grammar.digit
+    # A bit for the rank of each part that has a word. Words of other phrases set only higher bits.
+    filled = lax.optimization_barrier(
+        fold_rows(lambda other, found: found | 1 << (keys[other] >> below ^ phrase), len(keys), 0 * below)
+    ).astype(jnp.uint32)
 
-    slot = grammar.slot(cut_rules, empty_part)
-    below = key_bits - cut_bits
-    key = (word_keys >> below >> grammar.digit << grammar.digit | grammar.ranks.read(slot)) << below
-    return key, grammar.children.read(slot), is_last_cut & (empty_part < grammar.parts)
+    slot = trails.read(levels - 1)
+    first, following = field(slot, 0, grammar.rule_bits), slot + (1 << grammar.rule_bits)
+    first_rank, following_rank = grammar.ranks.read(first), grammar.ranks.read(following)
+    lacks_first, lacks_following = (field(filled, rank, 1) == 0 for rank in (first_rank, following_rank))
+    is_cut = (levels > 0) & ((keys[1:] ^ keys[:-1]) >> below != 0)
+    speaks = is_cut & jnp.where(following < grammar.parts << grammar.rule_bits, lacks_following, lacks_first)
 
-
-def _spread(paths: Paths, shared: Paths, backwards: bool) -> Paths:
-    """At each level, the digit of the first word (or the last) of the phrase that holds each word."""
-
-    def hand_on(digits: Array, word: tuple[Array, Array]) -> tuple[Array, Array]:
-        path, in_same_phrase = word
-        digits = lax.optimization_barrier(digits & in_same_phrase | path & ~in_same_phrase)
-        return digits, digits
-
-    return lax.scan(hand_on, paths[0], (paths, shared), reverse=backwards)[1]
+    rule = grammar.children.read(jnp.where(lacks_first, first, following))
+    target = jnp.where(speaks, insertions.read(grammar.dictionary.read(rule)), EMPTY)
+    # One output, or XLA would repeat all of this for each of the two.
+    both = lax.optimization_barrier(
+        target << grammar.digit | jnp.where(lacks_first, first_rank, following_rank)
+    )
+    return (phrase | field(both, 0, grammar.digit).astype(keys.dtype)) << below, both >> grammar.digit

@@ -1,29 +1,32 @@
-"""METLA-1 as something to optimise. A site is a word; the site EMPTY holds ε's entries and the rules."""
+"""METLA-1 as something to optimise. A step moves a round of words; in round 0, ε or one rule moves."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 from jaxtyping import Array, Bool, Int, Int32
 from scipy import sparse
 
-from metla_jax.kernels.bits import fold_rows
-from metla_jax.kernels.distance import common_subsequence
-from metla_jax.models.bitext import EMPTY, Bitext, Side
+from metla_jax.kernels.bits import Data, fold_rows, look_up, rows_of, with_rows
+from metla_jax.kernels.distance import Items, common_subsequence
+from metla_jax.models.bitext import EMPTY, Bitext
 from metla_jax.models.blocks import NO_WORD, Bucket, map_blocks
 from metla_jax.models.correlation import best_matches, dice
 from metla_jax.models.metla1 import kernel, moves
 from metla_jax.models.metla1.genome import INHERIT, Genome
-from metla_jax.models.rounds import make_rounds
-from metla_jax.search.landscape import ENERGY_UNIT, Proposal
+from metla_jax.models.metla1.rounds import Rounds
+from metla_jax.search.landscape import ENERGY_UNIT, Chain, Proposal
 from metla_jax.search.noise import Noise
+from metla_jax.search.sizing import Footprint
 
 _POOL_SIZE = 64
-_RULE_MOVES_IN_100 = 30
+RULE_MOVES_IN_100 = 30
 
 
+@jax.tree_util.register_static
 @dataclass(frozen=True)
 class Design:
     """The sizes of a genome and the prices of its parts, in missing words."""
@@ -36,32 +39,23 @@ class Design:
     extra_word_cost: float
     marker_cost: float
     exception_cost: float
+    targets: int  # The size of the target vocabulary.
 
 
-class Rounds(NamedTuple):
-    owners: Int32[Array | np.ndarray, "rounds cases"]
-    changed: Bool[Array | np.ndarray, "rounds words"]
-
-    @classmethod
-    def of(cls, source: Side, cases: Int[np.ndarray, "cases"], count: int) -> "Rounds":
-        changed = make_rounds(source, count, power=0.5)
-        owners = np.array([(row * np.arange(len(row))) @ source.incidence for row in changed], np.int32)
-        return cls(np.pad(owners, [(0, 0), (0, 1)])[:, cases], changed)
-
-
-@jax.tree_util.register_dataclass
-@dataclass(frozen=True)
-class Metla1:
+class Metla1(NamedTuple):
     buckets: tuple[Bucket, ...]
     rounds: Rounds
-    matches: Int32[Array | np.ndarray, "words"]
-    pool: Int32[Array | np.ndarray, "words draws"]
-    design: Design = field(metadata={"static": True})
-    targets: int = field(metadata={"static": True})
+    matches: Int32[Data, "words"]
+    pool: Int32[Data, "words draws"]
+    design: Design
+
+    @property
+    def cases(self) -> int:
+        return self.rounds.owners.shape[1]
 
     def initialise(self, noise: Noise) -> Genome:
         design, words = self.design, len(self.matches)
-        main = noise.below(self.targets, words)
+        main = noise.below(self.design.targets, words)
         if design.start == "dice":
             main = jnp.broadcast_to(self.matches[:, None], main.shape)
         draws = noise.uniform(design.fan_out, design.rules)
@@ -73,74 +67,119 @@ class Metla1:
             dictionary=noise.below(design.dictionaries, design.rules),
         )
 
-    def propose(self, noise: Noise, genome: Genome, moving: Bool[Array, ""]) -> Proposal:
-        words, rules = len(self.matches), self.design.rules
-        moves_rules = noise.shared_below(100) < _RULE_MOVES_IN_100
-        round_number = jnp.where(moves_rules, 0, 1 + noise.shared_below(len(self.rounds.owners) - 1))
-        changed = self.rounds.changed[round_number] & moving
+    def complete(self, genome: Genome) -> Chain:
+        return Chain(genome, kernel.Tables.of(genome, self.design.depth, self.design.targets))
 
-        before, kind = genome, noise.below(8)
-        rule = changed[EMPTY] & (jnp.arange(rules)[:, None] == noise.below(rules))
-        genome = moves.change_child(noise, genome, rule & (kind < 4))
-        genome = moves.swap_parts(noise, genome, rule & (kind >= 4) & (kind < 6))
-        genome = moves.change_dictionary(noise, genome, rule & (kind == 6))
+    def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
+        moves_rules = noise.shared_below(100) < RULE_MOVES_IN_100
+        number = jnp.where(moves_rules, 0, 1 + noise.shared_below(len(self.rounds.words) - 1))
+        words, owners = rows_of(self.rounds.words, number), rows_of(self.rounds.owners, number)
+        changed = (jnp.arange(len(words)) < self.rounds.counts[number]) & moving
 
-        is_entry = jnp.where(moves_rules, kind == 7, noise.uniform(words) < 0.4)
-        genome = moves.change_entry(noise, genome, changed[:, None] & is_entry, jnp.asarray(self.pool))
-        genome = moves.change_marker(noise, genome, changed[:, None] & ~is_entry & ~moves_rules)
-        rise = self._prices(genome) - self._prices(before)
-        return Proposal(genome, self.rounds.owners[round_number], changed, rise, before)
-
-    def errors(self, genome: Genome) -> Int32[Array, "cases chains"]:
-        return score(
-            genome, self.buckets, self.design.depth, self.targets, _price(self.design.extra_word_cost)
+        genome = chain.genome
+        old = genome._replace(
+            markers=_word_rows(genome.markers, words), entries=_word_rows(genome.entries, words)
         )
+        new = self._changed(noise, old, words, *lax.optimization_barrier((changed, moves_rules)))
+        rise = self._prices(new, words) - self._prices(old, words)
+        proposed = Chain(genome, self._repacked(chain.cache, new, words))
+        return Proposal(proposed, owners, changed, rise, (words, old, new))
+
+    def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
+        return score(chain.cache, self.buckets, price(self.design.extra_word_cost))
 
     def prior(self, genome: Genome) -> Int32[Array, "chains"]:
-        return self._prices(genome).sum(0)
+        return self._prices(genome, jnp.arange(len(self.matches))).sum(0)
 
-    def _prices(self, genome: Genome) -> Int32[Array, "words chains"]:
+    def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Chain:
+        (genome, tables), (words, old, new) = proposal.chain, proposal.change
+        by_move = Genome(accepted, accepted, *[accepted[0]] * 3)
+        kept = lax.optimization_barrier(jax.tree.map(jnp.where, by_move, new, old))
+        written = kept._replace(
+            markers=_with_word_rows(genome.markers, words, kept.markers),
+            entries=_with_word_rows(genome.entries, words, kept.entries),
+        )
+        return Chain(written, self._repacked(tables, kept, words))
+
+    def _changed(
+        self, noise: Noise, rows: Genome, words: Array, changed: Array, moves_rules: Array
+    ) -> Genome:
+        """`rows` has the rules, and only these words."""
+        kind, chosen = lax.optimization_barrier((noise.below(8), noise.below(self.design.rules)))
+        rule = moves_rules & changed[0] & (jnp.arange(self.design.rules)[:, None] == chosen)
+        rows = moves.change_child(noise, rows, rule & (kind < 4))
+        rows = moves.swap_parts(noise, rows, rule & (kind >= 4) & (kind < 6))
+        rows = moves.change_dictionary(noise, rows, rule & (kind == 6))
+
+        is_entry = jnp.where(moves_rules, kind == 7, noise.uniform(len(words)) < 0.4)
+        drawn = look_up(self.pool.ravel(), words[:, None] * _POOL_SIZE + noise.below(_POOL_SIZE, len(words)))
+        rows = moves.change_entry(noise, rows, changed[:, None] & is_entry, drawn)
+        rows = moves.change_marker(noise, rows, changed[:, None] & ~is_entry & ~moves_rules)
+        return lax.optimization_barrier(rows)
+
+    def _prices(self, rows: Genome, words: Int32[Array, "words"]) -> Int32[Array, "words chains"]:
         """A price on each marker, exception and insertion, so that the simplest grammar wins."""
-        markers = sum(jax.lax.population_count(marks).astype(jnp.int32) for marks in genome.markers)
-        exceptions = sum((row != INHERIT).astype(jnp.int32) for row in genome.entries[1:])
-        insertions = (genome.entries[:, EMPTY] > EMPTY).sum(0) * (
-            jnp.arange(len(self.matches))[:, None] == EMPTY
-        )
-        return markers * _price(self.design.marker_cost) + (exceptions + insertions) * _price(
-            self.design.exception_cost
-        )
+        markers = sum(lax.population_count(marks).astype(jnp.int32) for marks in rows.markers)
+        exceptions = sum((row != INHERIT).astype(jnp.int32) for row in rows.entries[1:])
+        insertions = sum((row > EMPTY).astype(jnp.int32) for row in rows.entries) * (words == EMPTY)[:, None]
+        design = self.design
+        return markers * price(design.marker_cost) + (exceptions + insertions) * price(design.exception_cost)
 
-    def settle(self, proposal: Proposal, accepted: Bool[Array, "words chains"]) -> Genome:
-        by_site = Genome(accepted, accepted, accepted[EMPTY], accepted[EMPTY], accepted[EMPTY])
-        return jax.tree.map(jnp.where, by_site, proposal.genome, proposal.change)
+    def _repacked(self, tables: kernel.Tables, rows: Genome, words: Array) -> kernel.Tables:
+        packed = self.complete(rows).cache
+        markers, entries = jax.tree.map(
+            lambda table, some: with_rows(table, words, some),
+            (tables.markers, tables.entries),
+            (packed.markers, packed.entries),
+        )
+        return replace(packed, markers=markers, entries=entries)
+
+
+def _word_rows(tables: Array, words: Int32[Array, "moves"]) -> Array:
+    """`tables[:, words]`, as whole rows of one table."""
+    return rows_of(tables.reshape(-1, tables.shape[-1]), _row_numbers(tables, words))
+
+
+def _with_word_rows(tables: Array, words: Int32[Array, "moves"], rows: Array) -> Array:
+    table, rows = (array.reshape(-1, array.shape[-1]) for array in (tables, rows))
+    return with_rows(table, _row_numbers(tables, words).ravel(), rows).reshape(tables.shape)
+
+
+def _row_numbers(tables: Array, words: Int32[Array, "moves"]) -> Int32[Array, "tables moves"]:
+    return jnp.arange(len(tables))[:, None] * tables.shape[1] + words
 
 
 def score(
-    genome: Genome,
-    buckets: tuple[Bucket, ...],
-    depth: int,
-    vocabulary: int,
-    extra_word_price: int = ENERGY_UNIT,
+    grammar: kernel.Tables, buckets: tuple[Bucket, ...], extra_word_price: int = ENERGY_UNIT
 ) -> Int32[Array, "cases chains"]:
     """The insert/delete distance of each sentence from its reference: ENERGY_UNIT for each missing word."""
-    grammar = kernel.Tables.of(genome, depth, vocabulary)
 
-    def score_block(words: Array, reference: Array) -> Array:
-        targets, places = kernel.translate(grammar, words)
-        shared = common_subsequence(targets, places, reference[..., None])
-        said = fold_rows(
-            lambda item, count: count + (targets[item] != EMPTY), len(targets), jnp.zeros_like(shared)
-        )
-        missing = (reference != NO_WORD).sum(0, dtype=jnp.int32)[:, None] - shared
-        return jax.lax.optimization_barrier(missing * ENERGY_UNIT + (said - shared) * extra_word_price)
+    def sentence_error(output: tuple[Items, ...], reference: Array) -> Array:
+        shared = common_subsequence(output, reference)
+        said = sum(_words_among(items.tokens) for items in output)
+        missing = (reference != NO_WORD).sum(dtype=jnp.int32) - shared
+        return lax.optimization_barrier(missing * ENERGY_UNIT + (said - shared) * extra_word_price)
+
+    def score_block(words: Array, references: Array) -> Array:
+        return jax.vmap(sentence_error)(kernel.translate(grammar, words), references)
 
     return map_blocks(score_block, buckets)
+
+
+def _words_among(tokens: Int[Array, "items chains"]) -> Int[Array, "chains"]:
+    return fold_rows(lambda item, count: count + (tokens[item] != EMPTY), len(tokens), 0 * tokens[0])
 
 
 def make_landscape(bitext: Bitext, design: Design, buckets: tuple[Bucket, ...], rounds: Rounds) -> Metla1:
     scores = dice(bitext)
     pool = _translation_pool(bitext, scores, sharpness=2 if design.start == "dice" else 0)
-    return Metla1(buckets, rounds, best_matches(scores), pool, design, len(bitext.target.vocabulary))
+    return Metla1(buckets, rounds, best_matches(scores), pool, design)
+
+
+def footprint(bitext: Bitext, design: Design) -> Footprint:
+    by_word = (design.fan_out - 1 + design.dictionaries) * len(bitext.source.vocabulary)
+    genome = 4 * (by_word + (2 * design.fan_out + 1) * design.rules)
+    return Footprint(genome, working=6 * genome + 32 * len(bitext))
 
 
 def _translation_pool(
@@ -158,5 +197,5 @@ def _translation_pool(
     return pool
 
 
-def _price(cost: float) -> int:
+def price(cost: float) -> int:
     return round(cost * ENERGY_UNIT)

@@ -9,13 +9,12 @@ from metla_jax.search.noise import Noise
 
 
 def change_entry(
-    noise: Noise, genome: Genome, where: Bool[Array, "words chains"], pool: Int32[Array, "words draws"]
+    noise: Noise, genome: Genome, where: Bool[Array, "words chains"], drawn: Int32[Array, "words chains"]
 ) -> Genome:
-    """Gives each chosen word a translation from its pool in one dictionary, or takes an exception away."""
+    """Gives each chosen word its drawn translation in one dictionary, or takes an exception away."""
     dictionaries, words, _ = genome.entries.shape
     dictionary = jnp.where(noise.uniform(words) < 0.3, 0, noise.below(dictionaries, words))
-    target = jnp.take_along_axis(pool, noise.below(pool.shape[1], words), 1, mode="promise_in_bounds")
-    target = jnp.where((dictionary > 0) & (noise.uniform(words) < 0.3), INHERIT, target)
+    target = jnp.where((dictionary > 0) & (noise.uniform(words) < 0.3), INHERIT, drawn)
     return genome._replace(
         entries=jnp.where(where & _one_hot(dictionary, dictionaries), target, genome.entries)
     )

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Int, Int32
 
@@ -17,19 +16,21 @@ from metla_jax.models.metla3.cues import KINDS, Holding, Kind
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.landscape import WEIGHT_BITS, Bucket, Metla3, Prior
-from metla_jax.models.metla3.layers import LAYERS, LEFT_OUT, deal
+from metla_jax.models.metla3.loss import REPEAT_BITS, References
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.pool import make_pool
-from metla_jax.models.metla3.schedule import make_schedule
 from metla_jax.models.metla3.tokens import Tokens
+from metla_jax.models.metla3.turns import make_turns
 from metla_jax.rules.metla3.grammar import ANYWHERE
 from metla_jax.search.landscape import ENERGY_UNIT
+from metla_jax.search.sizing import Footprint, Sizes
 
 FULL_WEIGHT = 1 << WEIGHT_BITS
 _MISSING_COST, _LENGTH_COST = 0.4, 0.3  # For a missing word of usual length, and for each such length more.
 _CUE_COSTS = {0: 0.0, 1: 1.0, 2: 1.5, ANYWHERE: 2.0}  # By distance: a far word is more often a coincidence.
 _LONG_REFERENCE = 1.15  # Times the usual ratio of the two lengths.
-_BUCKET_COST = 0.3  # Another bucket must save this share of all the words in padding.
+_TOKEN_WEIGHT = 4  # A token has about so many times the temporaries that it has in METLA-1.
+_LEAST_SAVING = 0.3  # Another bucket must save this share of all the words in padding.
 
 
 class Examples(NamedTuple):
@@ -40,7 +41,6 @@ class Examples(NamedTuple):
     references: Sequence[Ids]
     weights: Int[np.ndarray, "sentences"]  # FULL_WEIGHT for a training pair.
     draws: Draws
-    depth: int = LAYERS  # The most layers of cues that a word may have.
 
 
 @dataclass(frozen=True)
@@ -71,24 +71,23 @@ def blank_genome(inventory: Inventory, classes: int) -> Genome:
     """One chain that translates word for word, by the word links."""
     usual = inventory.usual_phrases().astype(np.uint32)
     senses = np.pad(usual, (0, len(inventory.cues) - len(usual)))[:, None]
-    return Genome(
-        jnp.asarray(senses), jnp.zeros((len(usual), 1), jnp.int32), jnp.zeros((2, classes, 1), jnp.int32)
-    )
+    arrays: list[Any] = [senses, np.zeros((len(usual), 1), np.int32), np.zeros((2, classes, 1), np.int32)]
+    return Genome(*arrays)  # On the host, so that nothing is compiled for it.
 
 
 def make_landscape(
-    inventory: Inventory, examples: Examples, costs: Costs, start: Genome, block_size: int
+    inventory: Inventory, examples: Examples, costs: Costs, start: Genome, sizes: Sizes
 ) -> Metla3:
-    tokens, cues, phrases = examples.tokens, inventory.cues, inventory.phrases
-    layout = layout_of(examples, block_size)
-    layers = deal(cues, tokens, examples.holding, examples.draws.phrases[:, 0], examples.depth)
-    is_dealt = layers != LEFT_OUT
-    holding = examples.holding.only(is_dealt)
+    tokens, cues, phrases, holding = examples.tokens, inventory.cues, inventory.phrases, examples.holding
+    layout = layout_of(examples, sizes)
+    numbers = np.concatenate([*(bucket.ravel() for bucket in tokens.numbers_in(layout)), [len(tokens)]])
     further_pieces = (phrases.targets[:, 1:] != EMPTY).sum(1)
+    is_in_use = np.bincount(holding.cues, minlength=len(cues)) > 0
     return Metla3(
         buckets=_buckets(inventory, examples, layout),
         weights=np.append(examples.weights, 0).astype(np.int32)[layout.cases],
-        schedule=make_schedule(inventory.bitext.source, cues, tokens, holding, layers, layout),
+        token_cues=holding.by_token(len(tokens))[numbers],
+        turns=make_turns(tokens, holding, len(start.classes), numbers, layout.cases),
         pool=make_pool(inventory, holding, examples.draws),
         phrases=tuple(map(rounded_up, phrases.packed())),
         description=Prior(
@@ -96,17 +95,23 @@ def make_landscape(
             _price([_cue_cost(kind, costs) for kind in KINDS])[cues.kinds],
             _price(costs.word_class),
         ),
-        start=start._replace(senses=start.senses * is_dealt[:, None]),
+        start=start._replace(senses=start.senses * is_in_use[:, None]),
     )
 
 
-def layout_of(examples: Examples, block_size: int) -> Layout:
+def footprint(start: Genome, tokens: Tokens) -> Footprint:
+    genome = sum(array.nbytes for array in start)
+    return Footprint(genome, working=6 * genome + 80 * len(tokens) + 160 * len(tokens.lengths))
+
+
+def layout_of(examples: Examples, sizes: Sizes) -> Layout:
     """A sentence with a long reference lies among longer ones, or it would widen all of its own length."""
     lengths, wanted = examples.tokens.lengths, np.array([len(words) for words in examples.references])
-    sizes = np.maximum(
+    widths = np.maximum(
         lengths, np.ceil(wanted * lengths.sum() / (_LONG_REFERENCE * wanted.sum())).astype(int)
     )
-    return Layout.of(sizes.tolist(), block_size, int(lengths.sum() * _BUCKET_COST))
+    bucket_cost = max(sizes.bucket_cost, int(lengths.sum() * _LEAST_SAVING))
+    return Layout.of(widths.tolist(), max(1, sizes.block // _TOKEN_WEIGHT), bucket_cost, sizes.row)
 
 
 def missing_prices(target: Side) -> Int32[np.ndarray, "words"]:
@@ -116,22 +121,22 @@ def missing_prices(target: Side) -> Int32[np.ndarray, "words"]:
 
 
 def _buckets(inventory: Inventory, examples: Examples, layout: Layout) -> tuple[Bucket, ...]:
-    missing = missing_prices(inventory.bitext.target)
-    words = layout.pad(examples.tokens.sentences, EMPTY)
+    words, references = layout.pad(examples.tokens.sentences, EMPTY), Tokens(examples.references)
+    copies = np.array([count for own in examples.references for count in _earlier_copies(own)], np.int32)
+    stakes = missing_prices(inventory.bitext.target)[references.words] << REPEAT_BITS
+    stakes |= np.minimum(copies, (1 << REPEAT_BITS) - 1)
     starts = np.cumsum([0, *(bucket.size for bucket in words)])
-    return tuple(
-        map(
-            Bucket,
-            [
-                (start + np.arange(len(bucket)) * bucket[0].size).astype(np.int32)
-                for start, bucket in zip(starts, words, strict=False)
-            ],
-            words,
-            layout.pad(examples.references, NO_WORD),
-            layout.pad([_earlier_copies(reference) for reference in examples.references], 0, np.int16),
-            layout.pad([missing[list(reference)] for reference in examples.references], 0, np.int16),
-        )
+    lengths = np.append(references.lengths, 0).astype(np.uint16)
+    first_tokens = (
+        start + np.arange(len(own)) * own[0].size for start, own in zip(starts, words, strict=False)
     )
+    padded = map(
+        References,
+        layout.pad_flat(references.words, references.lengths, NO_WORD, np.uint16),
+        layout.pad_flat(stakes, references.lengths, 0, np.uint16),
+        [lengths[places] for places in layout.buckets],
+    )
+    return tuple(map(Bucket, (first.astype(np.int32) for first in first_tokens), words, padded))
 
 
 def _earlier_copies(words: Ids) -> list[int]:

@@ -1,5 +1,6 @@
 """How far each line of a dictionary can be trusted."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -19,7 +20,9 @@ _INERTIA = 15  # Sentences that it takes to move a line halfway from an even sha
 _DOUBT_SCALE = 0.5
 
 
-def with_confidences(grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids], answers: Answers) -> Grammar:
+def with_confidences(
+    grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids], answers: Answers | None
+) -> Grammar:
     """`sentences` begins with the training sentences, and `answers` holds what the chains made of them all.
 
     A sentence's confidence is the product over its lines, so each line is given its part of two things: how
@@ -29,13 +32,14 @@ def with_confidences(grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids],
     entries = [(word, sense) for word, senses in grammar.dictionary.items() for sense in senses]
     columns = {entry: number for number, entry in enumerate(entries)}
     ids = {word: number for number, word in enumerate(bitext.target.vocabulary)}
-    chains = answers.phrases.shape[1]
     cells, disputed, missed = [], [], []
     for number, sentence in enumerate(sentences):
         words = bitext.source.spell(sentence)
         said = [ids[word] for word in grammar.translate(words)]
-        outputs = (answers.output(number, (number + turn) % chains) for turn in range(_CHAINS_ASKED))
-        disputed.append(-np.log(np.mean([0.5 ** Indel.distance(said, output) for output in outputs])))
+        if answers:
+            chains = ((number + turn) % answers.phrases.shape[1] for turn in range(_CHAINS_ASKED))
+            agreement = sum(0.5 ** Indel.distance(said, answers.output(number, chain)) for chain in chains)
+            disputed.append(-math.log(agreement / _CHAINS_ASKED))
         if number < len(bitext):
             missed.append(np.log1p(Indel.distance(said, bitext.target.sentences[number])))
         used = zip(words, grammar.senses(words), strict=True)
@@ -43,7 +47,7 @@ def with_confidences(grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids],
 
     uses = sparse.csr_array((np.ones(len(cells)), tuple(np.transpose(cells))), (len(sentences), len(entries)))
     trained = uses[: len(bitext)]
-    doubts = _blame(uses, np.array(disputed)) + _blame(trained, np.array(missed))
+    doubts = _blame(trained, np.array(missed)) + (_blame(uses, np.array(disputed)) if answers else 0)
     doubts += _UNSEEN_DOUBT / (trained.sum(0) + 1)
     trust = np.maximum(np.exp(-_DOUBT_SCALE * doubts), 0.01).round(2).tolist()
     dictionary = {

@@ -17,7 +17,7 @@ from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.search.devices import compiler_options
-from metla_jax.search.sizing import block_size
+from metla_jax.search.sizing import Sizes, Spread
 
 _BUCKET_COST = 300_000  # Words of padding that take as long as compiling for one more length.
 _SENTENCES_AT_ONCE = 200
@@ -45,11 +45,12 @@ def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding)
     cues = holding.only(cues_in_use(genomes, inventory)).by_token(len(tokens))
     translate = jax.jit(kernel.translate, compiler_options=compiler_options())
     packed, genomes = jax.device_put((inventory.phrases.packed(), genomes))
-    layout = Layout.of(tokens.lengths.tolist(), block_size(chains), _BUCKET_COST)
+    sizes = Sizes.of(Spread.of(chains))
+    layout = Layout.of(tokens.lengths.tolist(), sizes.block, _BUCKET_COST, sizes.row)
     phrases = np.zeros((len(tokens) + 1, chains), np.uint32)
     outputs: dict[int, Outputs] = {}
     for bucket, numbers in zip(tokens.numbers_in(layout), layout.buckets, strict=True):
-        for at, block in zip(bucket, numbers.tolist(), strict=True):
+        for at, block in zip(bucket, numbers.reshape(len(numbers), -1).tolist(), strict=True):
             phrases[at], output = jax.device_get(translate(genomes, packed, words[at], cues[at]))
             outputs.update(zip(block, _in_order(output).reshape(len(block), chains, -1), strict=True))
     return Answers(phrases[:-1], [outputs[number] for number in range(sentences)])
@@ -59,10 +60,11 @@ def cues_in_use(genomes: Genome, inventory: Inventory) -> Bool[np.ndarray, "cues
     return np.asarray(genomes.senses).any(1) | inventory.cues.is_default
 
 
-def _in_order(output: kernel.Output) -> UInt16[np.ndarray, "lanes width"]:
-    items, lanes = np.nonzero(output.targets)
-    words = np.zeros((len(output.length), int(output.length.max()) + 1), np.uint16)
-    words[lanes, output.places[items, lanes]] = output.targets[items, lanes]
+def _in_order(output: kernel.Output) -> UInt16[np.ndarray, "rows lanes width"]:
+    words = np.zeros((*output.length.shape, int(output.length.max()) + 1), np.uint16)
+    for offset, targets in enumerate(output.targets):
+        rows, _, lanes = said = np.nonzero((targets != EMPTY) & (output.starts != kernel.SILENT))
+        words[rows, lanes, output.starts[said] + offset] = targets[said]
     return words
 
 

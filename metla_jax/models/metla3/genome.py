@@ -16,10 +16,3 @@ class Genome(NamedTuple):
     senses: UInt32[Array, "cues chains"]  # Phrases are numbered in phrases.py, and cues in cues.py.
     classes: Int32[Array, "words chains"]
     marks: Int32[Array, "2 classes chains"]  # On a class's left, and on its right.
-
-
-class Chain(NamedTuple):
-    """A genome, with what follows from it and is kept up to date, since a move changes little of it."""
-
-    genome: Genome
-    said: tuple[UInt32[Array, "tokens chains"], ...]  # Each token's phrase, as `Phrases.packed` has it.

@@ -8,6 +8,9 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+from scipy import sparse
+
 from metla_jax.corpus.pieces import graphemes, letters
 from metla_jax.models.alignment import LIKELY_LINK, Alignment
 from metla_jax.models.bitext import EMPTY, Bitext
@@ -41,6 +44,14 @@ def find_groups(bitext: Bitext, alignment: Alignment) -> Groups:
         for name, words in sorted(named.items(), key=lambda group: -len(group[1]))[:_MOST_OF_A_KIND]
         if len(words) >= _FEWEST_MEMBERS
     }
+
+
+def memberships(groups: Groups, words: int) -> sparse.csr_array:
+    """Words by groups."""
+    table = np.zeros((words, len(groups) + 1), bool)
+    for number, members in enumerate(groups.values()):
+        table[list(members), number] = True
+    return sparse.csr_array(table)
 
 
 def _traits(

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from jaxtyping import Int
-from scipy import sparse
 
 from metla_jax.errors import InputError
 from metla_jax.models.alignment import align
 from metla_jax.models.bitext import Bitext
 from metla_jax.models.metla3.cues import Cues
 from metla_jax.models.metla3.genome import PHRASE_MASK
-from metla_jax.models.metla3.groups import Groups, find_groups
+from metla_jax.models.metla3.groups import Groups, find_groups, memberships
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.phrases import Draws, Phrases, draw_phrases
 from metla_jax.models.metla3.tokens import Tokens
@@ -28,16 +27,13 @@ class Inventory:
     draws: Draws
 
     @classmethod
-    def of(cls, bitext: Bitext, random: np.random.Generator) -> "Inventory":
+    def of(cls, bitext: Bitext, random: np.random.Generator, layers: int) -> "Inventory":
         most = max(len(side.vocabulary) for side in (bitext.source, bitext.target))
         if most > _MOST_WORDS:
             cause = f"one side has {most:,} different words, and metla3 takes at most {_MOST_WORDS:,}"
             raise InputError(cause, "Use fewer pairs, or set metla3.morphemes to split the words.")
         alignment = align(bitext)
         groups = find_groups(bitext, alignment)
-        memberships = sparse.lil_array((len(bitext.source.vocabulary), len(groups) + 1), dtype=bool)
-        for number, members in enumerate(groups.values()):
-            memberships[sorted(members), number] = True
         phrases, draws = draw_phrases(bitext, alignment, random)
         if len(phrases.costs) > PHRASE_MASK:
             cause = (
@@ -45,9 +41,9 @@ class Inventory:
             )
             raise InputError(cause, "Use fewer pairs.")
         tokens = Tokens(bitext.source.sentences)
-        cues = Cues.of(tokens, memberships.tocsr())
+        cues = Cues.of(tokens, memberships(groups, len(bitext.source.vocabulary)))
         is_kept = (
-            deal(cues, tokens, cues.holding(tokens), draws.phrases[:, 0]) != LEFT_OUT
+            deal(cues, tokens, cues.holding(tokens), draws.phrases[:, 0], layers) != LEFT_OUT
         ) | cues.is_default
         return cls(bitext, groups, Cues(cues.keys[is_kept], cues.memberships), phrases, draws)
 

@@ -1,22 +1,21 @@
 """METLA-3 as something to optimise. A step writes only the rows that it moves, and puts refused ones back."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Bool, Int16, Int32, UInt32
+from jaxtyping import Array, Bool, Int32, UInt32
 
-from metla_jax.kernels.bits import Data, look_up, rows_of, with_rows
+from metla_jax.kernels.bits import Data, look_up, rows_of, to_lanes, with_rows
 from metla_jax.models.bitext import EMPTY
 from metla_jax.models.blocks import map_blocks
 from metla_jax.models.metla3 import kernel, moves
-from metla_jax.models.metla3.genome import MARK_BITS, PHRASE_MASK, Chain, Genome
-from metla_jax.models.metla3.loss import sentence_errors
+from metla_jax.models.metla3.genome import MARK_BITS, PHRASE_MASK, Genome
+from metla_jax.models.metla3.loss import References, sentence_errors
 from metla_jax.models.metla3.pool import Pool
-from metla_jax.models.metla3.schedule import Schedule, Turn
-from metla_jax.search.landscape import Proposal
+from metla_jax.models.metla3.turns import Turn, Turns
+from metla_jax.search.landscape import Chain, Proposal
 from metla_jax.search.noise import Noise
 
 WEIGHT_BITS = 4
@@ -24,10 +23,8 @@ WEIGHT_BITS = 4
 
 class Bucket(NamedTuple):
     first_tokens: Int32[Data, "blocks"]
-    words: Int32[Data, "blocks words sentences"]
-    references: Int32[Data, "blocks length sentences"]
-    repeats: Int16[Data, "blocks length sentences"]
-    missing_prices: Int16[Data, "blocks length sentences"]
+    words: Int32[Data, "blocks rows words sentences"]
+    references: References
 
 
 class Prior(NamedTuple):
@@ -52,82 +49,91 @@ class _Change(NamedTuple):
     new: Chain
 
 
-@jax.tree_util.register_dataclass
-@dataclass(frozen=True)
-class Metla3:
+class Metla3(NamedTuple):
     buckets: tuple[Bucket, ...]
     weights: Int32[Data, "cases"]  # With WEIGHT_BITS after the point.
-    schedule: Schedule
+    # Tokens are numbered as they lie in the blocks, padding included. One more pads the turns.
+    token_cues: Int32[Data, "tokens layers"]
+    turns: Turns
     pool: Pool
     phrases: tuple[UInt32[Data, "phrases"], ...]
     description: Prior
     start: Genome  # With one chain.
 
-    def initialise(self, noise: Noise) -> Chain:
+    @property
+    def cases(self) -> int:
+        return len(self.weights)
+
+    def initialise(self, noise: Noise) -> Genome:
         """Every chain is `start`, with its own random marks for the classes that have no word yet."""
         sides, classes, _ = self.start.marks.shape
         is_used = (self.start.classes == jnp.arange(classes)).any(0)[:, None]
         marks = jnp.where(is_used, self.start.marks, noise.below(1 << MARK_BITS, sides, classes))
-        chain = self.complete(self.start)._replace(genome=self.start._replace(marks=marks))
+        start = self.start._replace(marks=marks)
         return jax.tree.map(
-            lambda array: jnp.broadcast_to(array, (*array.shape[:-1], marks.shape[-1])), chain
+            lambda array: jnp.broadcast_to(array, (*array.shape[:-1], marks.shape[-1])), start
         )
 
     def complete(self, genome: Genome) -> Chain:
-        """Works out from scratch what moves keep up to date."""
-        return Chain(genome, self._say(genome.senses, jnp.arange(len(self.schedule.token_cues))))
+        """The cache is each token's phrase, as `Phrases.packed` has it."""
+        return Chain(genome, self._say(genome.senses, jnp.asarray(self.token_cues)))
 
     def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
-        genome, turn = chain.genome, self.schedule.draw(noise, moving)
+        genome, turn = chain.genome, self.turns.draw(noise, moving)
         old = Genome(rows_of(genome.senses, turn.cues), rows_of(genome.classes, turn.words), genome.marks)
         new = self._changed(noise, old, turn, words=len(genome.classes))
         price = self.description
-        rise = price.of_senses(new.senses, turn.cues) - price.of_senses(old.senses, turn.cues)
-        rise += price.word_class * (jnp.sign(new.classes) - jnp.sign(old.classes))
+        rises = (
+            price.of_senses(new.senses, turn.cues) - price.of_senses(old.senses, turn.cues),
+            price.word_class * (jnp.sign(new.classes) - jnp.sign(old.classes)),
+            jnp.zeros_like(new.classes[:1]),
+        )
 
         genome = _written(genome, new, turn)
-        said = self._say(genome.senses, turn.tokens)
-        before = tuple(rows_of(half, turn.tokens) for half in chain.said)
+        said = self._say(genome.senses, rows_of(self.token_cues, turn.tokens))
+        before = tuple(rows_of(half, turn.tokens) for half in chain.cache)
         # Tying the old rows to the tables orders each read before its write, which can then be in place.
-        halves, before = lax.optimization_barrier((chain.said, before))
+        halves, before = lax.optimization_barrier((chain.cache, before))
         proposed = Chain(genome, _written_said(halves, said, turn))
-        change = _Change(turn, Chain(old, before), Chain(new, said))
-        return Proposal(proposed, turn.owners, turn.changed, rise, change)
+        rise = jnp.concatenate(lax.optimization_barrier(rises))
+        return Proposal(
+            proposed, turn.owners, turn.changed, rise, _Change(turn, Chain(old, before), Chain(new, said))
+        )
 
     def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
         marks = kernel.word_marks(chain.genome)
+        chains = marks.shape[1]
 
-        def score_block(first_token: Array, words: Array, *reference: Array) -> Array:
-            said = [
-                lax.dynamic_slice_in_dim(half, first_token, words.size).reshape(len(words), -1)
-                for half in chain.said
-            ]
-            output = kernel.arrange(said, rows_of(marks, words).reshape(len(words), -1))
-            return sentence_errors(output, *reference)
+        def score_block(first_token: Array, words: Array, references: References) -> Array:
+            said = [lax.dynamic_slice_in_dim(half, first_token, words.size) for half in chain.cache]
+            said = [half.reshape(*words.shape[:2], -1) for half in lax.optimization_barrier(said)]
+            output = jax.vmap(kernel.arrange)(said, kernel.boundaries(marks, words))
+            repeated = References(*(to_lanes(array, chains) for array in references))
+            return jax.vmap(sentence_errors)(output, repeated).reshape(-1, chains)
 
         return map_blocks(score_block, self.buckets) * self.weights[:, None] >> WEIGHT_BITS
 
-    def prior(self, chain: Chain) -> Int32[Array, "chains"]:
-        senses, classes, _ = chain.genome
-        lines = self.description.of_senses(senses, jnp.arange(len(senses))).sum(0)
-        return lines + self.description.word_class * (classes != 0).sum(0)
+    def prior(self, genome: Genome) -> Int32[Array, "chains"]:
+        lines = self.description.of_senses(genome.senses, jnp.arange(len(genome.senses))).sum(0)
+        return lines + self.description.word_class * (genome.classes != 0).sum(0)
 
     def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Chain:
         turn, old, new = proposal.change
         by_token = rows_of(accepted, turn.token_owners)
-        by_row = Chain(Genome(accepted, accepted, accepted[-1]), (by_token,) * len(old.said))
+        by_move = Genome(accepted[: len(turn.cues)], accepted[len(turn.cues) : -1], accepted[-1])
+        by_row = Chain(by_move, (by_token,) * len(old.cache))
         kept = lax.optimization_barrier(jax.tree.map(jnp.where, by_row, new, old))
-        genome, said = proposal.genome
-        return Chain(_written(genome, kept.genome, turn), _written_said(said, kept.said, turn))
+        genome, said = proposal.chain
+        return Chain(_written(genome, kept.genome, turn), _written_said(said, kept.cache, turn))
 
-    def _say(self, senses: Array, tokens: Array) -> tuple[Array, ...]:
-        phrases = kernel.choose_phrases(senses, rows_of(self.schedule.token_cues, tokens))
+    def _say(self, senses: Array, token_cues: Array) -> tuple[Array, ...]:
+        phrases = kernel.choose_phrases(senses, token_cues)
         return tuple(look_up(half, phrases) for half in self.phrases)
 
     def _changed(self, noise: Noise, old: Genome, turn: Turn, words: int) -> Genome:
         cues = turn.cues[:, None]
         senses = moves.change_senses(noise, old.senses, self.pool.draw(noise, turn.cues), cues < words)
-        classes = moves.draw_classes(noise, len(cues), old.marks.shape[1])
+        classes = moves.draw_classes(noise, len(turn.words), old.marks.shape[1])
         return lax.optimization_barrier(
             Genome(
                 jnp.where(cues == 0, old.senses, senses),

@@ -1,6 +1,6 @@
-"""Each word's cues, dealt into layers. The cues of a layer share no sentence, so they all move in one step.
+"""Which cues to search. Each word's are dealt into a few layers, whose cues share no sentence.
 
-Layer 0 holds the word's default. A cue that fits in no layer is left out of the search.
+That bounds the cues at a token. Layer 0 holds the default, and a cue that fits in no layer is left out.
 """
 
 import numpy as np
@@ -10,13 +10,12 @@ from scipy import sparse
 from metla_jax.models.metla3.cues import Cues, Holding
 from metla_jax.models.metla3.tokens import Tokens
 
-LAYERS = 36
 LEFT_OUT = -1
 _MOST_CUES_OF_A_WORD = 4000
 
 
 def deal(
-    cues: Cues, tokens: Tokens, holding: Holding, labels: Int[np.ndarray, "tokens"], depth: int = LAYERS
+    cues: Cues, tokens: Tokens, holding: Holding, labels: Int[np.ndarray, "tokens"], depth: int
 ) -> Int[np.ndarray, "cues"]:
     """Each cue's layer. Those go first that best pick out an unusual label: a guess at a token's phrase."""
     sizes, words = np.bincount(holding.cues, minlength=len(cues)), cues.words

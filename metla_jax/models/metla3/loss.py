@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Int16, Int32
+from jaxtyping import Array, Int32, UInt, UInt16
 
-from metla_jax.kernels.bits import fold_rows, to_lanes
-from metla_jax.kernels.distance import match_places, subsequence_length
-from metla_jax.models.blocks import NO_WORD
+from metla_jax.kernels.bits import WORD_BITS, Data, field, fold_rows, narrowest
+from metla_jax.kernels.distance import subsequence_length
 from metla_jax.models.metla3.kernel import Output
 
 SLACK = 6  # Only so many words more than the reference has can match, which keeps the masks narrow.
+REPEAT_BITS = 7
 
 
 class Prices(NamedTuple):
@@ -30,41 +30,58 @@ class Prices(NamedTuple):
 PRICES = Prices(out_of_order=60, missing_pair=25, extra=10, too_long=60, too_short=20)
 
 
-def sentence_errors(
-    output: Output,
-    reference: Int32[Array, "length sentences"],
-    repeats: Int16[Array, "length sentences"],
-    missing_prices: Int16[Array, "length sentences"],
-) -> Int32[Array, "sentences chains"]:
-    """`repeats` counts the earlier copies of each reference word, so a word said once matches only once."""
-    chains = len(output.length) // reference.shape[1]
-    wanted = to_lanes((reference != NO_WORD).sum(0, dtype=jnp.int32), chains)
-    words, repeats, missing_prices = (
-        to_lanes(a, chains) for a in (reference.astype(jnp.uint16), repeats, missing_prices)
+class References(NamedTuple):
+    words: UInt16[Data, "*rows length sentences"]
+    # `price if missing << REPEAT_BITS | earlier copies`, so that a word said once matches only once.
+    stakes: UInt16[Data, "*rows length sentences"]
+    lengths: UInt16[Data, "*rows sentences"]
+
+
+def sentence_errors(output: Output, references: References) -> Int32[Array, "lanes"]:
+    """The references have been repeated for each chain."""
+    width = min(len(output.targets) * len(output.starts), len(references.words) + SLACK)
+    matches = tuple(
+        _matches(output, references, narrowest(width), first) for first in range(0, width, WORD_BITS)
     )
-    targets = jnp.where(output.places < (wanted + SLACK).astype(jnp.uint16), output.targets, 0)
-    matches = match_places(targets, output.places, words, min(len(targets), len(reference) + SLACK))
-    in_order = lax.optimization_barrier(subsequence_length(matches))
+    in_order = subsequence_length(matches)
 
-    def read_word(at: Array, totals: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        is_said = functools.reduce(jnp.add, lax.population_count(matches[at])).astype(jnp.int16) > repeats[at]
-        now, before = matches[at], matches[jnp.maximum(at - 1, 0)]
-        carried = [0, *(limb >> 31 for limb in before[:-1])]
-        follows = sum(n & (b << 1 | c) != 0 for n, b, c in zip(now, before, carried, strict=True)) > 0
-        return (
-            totals[0] + is_said,
-            totals[1] + jnp.where(is_said, 0, missing_prices[at]),
-            totals[2] + (follows & (at > 0)),
+    def read_word(at: Array, totals: tuple) -> tuple:
+        said, missing, pairs, before = totals
+        now, stakes = tuple(limb[at] for limb in matches), references.stakes[at]
+        is_said = sum(map(lax.population_count, now)) > field(stakes, 0, REPEAT_BITS)
+        carried = [0, *(limb >> WORD_BITS - 1 for limb in before[:-1])]
+        follows = functools.reduce(
+            jnp.bitwise_or, (n & (b << 1 | c) for n, b, c in zip(now, before, carried, strict=True))
         )
+        price = jnp.where(is_said, 0, stakes >> REPEAT_BITS)
+        return said + is_said, missing + price, pairs + (follows != 0), now
 
-    said, missing, bigrams = fold_rows(read_word, len(reference), (0 * in_order,) * 3)
-    length = output.length.astype(jnp.int32)
-    errors = (
+    none = jnp.zeros_like(in_order)
+    start = none, none, none, tuple(jnp.zeros_like(limb[0]) for limb in matches)
+    said, missing, pairs, _ = fold_rows(read_word, len(references.words), start)
+    length, wanted = output.length.astype(jnp.int32), references.lengths.astype(jnp.int32)
+    return lax.optimization_barrier(
         missing
         + PRICES.out_of_order * (wanted - in_order)
         + (PRICES.extra * (2 * length - in_order - said) >> 1)
         + PRICES.too_long * jnp.maximum(length - wanted, 0)
         + PRICES.too_short * jnp.maximum(wanted - length, 0)
-        + PRICES.missing_pair * (jnp.maximum(wanted - 1, 0) - bigrams)
+        + PRICES.missing_pair * (jnp.maximum(wanted - 1, 0) - pairs)
     )
-    return lax.optimization_barrier(errors).reshape(-1, chains)
+
+
+def _matches(output: Output, references: References, limb: type, first: int) -> UInt[Array, "length lanes"]:
+    """For each reference word, the places from `first` on where the output has it."""
+    shape = len(references.words), output.starts.shape[1]
+
+    def add_token(token: Array, found: Array) -> Array:
+        own = jnp.zeros(shape, jnp.uint16)
+        for offset, targets in enumerate(output.targets):
+            own = jnp.where(targets[token] == references.words, own | 1 << offset, own)
+        own, start = own.astype(limb), output.starts[token].astype(limb) - first
+        # A shift past the limb's width gives 0, and so does one that wrapped around below 0.
+        return found | own << start | (own >> -start if first else 0)
+
+    room = (jnp.maximum(references.lengths + SLACK, first) - first).astype(limb)
+    found = fold_rows(add_token, len(output.starts), jnp.zeros(shape, limb))
+    return lax.optimization_barrier(found & (jnp.ones((), limb) << room) - 1)

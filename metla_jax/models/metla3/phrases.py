@@ -7,11 +7,12 @@ import numpy as np
 from jaxtyping import Float, Int, Int32, UInt32
 
 from metla_jax.models.alignment import Alignment
-from metla_jax.models.bitext import EMPTY, Bitext
+from metla_jax.models.bitext import EMPTY, Bitext, Ids
 from metla_jax.models.metla3.tokens import Tokens
 
-LONGEST_PHRASE = 3
+LONGEST_PHRASE, LENGTH_BITS = 3, 2
 _DRAWS = (10, 2, 1)  # At each token: for the word alone, with the next word, and with the next two.
+_SENTENCES_AT_ONCE = 200
 _ANY_CHANCE, _UNCLAIMED_CHANCE = (
     0.03,
     0.15,
@@ -33,8 +34,9 @@ class Phrases(NamedTuple):
         return (self.sources[:, 1:] != EMPTY).sum(1)
 
     def packed(self) -> tuple[UInt32[np.ndarray, "phrases"], ...]:
-        """16-bit fields, two to a word: the target words, then the number of words covered."""
-        fields = np.column_stack([self.targets, self.covers]).astype(np.uint32).T
+        """16-bit fields, two to a word: the target words, then `words covered << LENGTH_BITS | length`."""
+        sizes = self.covers << LENGTH_BITS | (self.targets != EMPTY).sum(1)
+        fields = np.column_stack([self.targets, sizes]).astype(np.uint32).T
         return tuple(fields[0::2] | fields[1::2] << 16)
 
 
@@ -46,12 +48,16 @@ class Draws(NamedTuple):
 
 
 def draw_phrases(bitext: Bitext, alignment: Alignment, random: np.random.Generator) -> tuple[Phrases, Draws]:
-    drawn = [
-        _draw_targets(links, reference, random)
-        for links, reference in zip(alignment.links, bitext.target.sentences, strict=True)
-    ]
-    targets, weights = map(np.concatenate, zip(*drawn, strict=True))
-    tokens = Tokens(bitext.source.sentences)
+    tokens, references = Tokens(bitext.source.sentences), bitext.target.sentences
+    lengths = np.array([len(reference) for reference in references])
+    targets = np.zeros((len(tokens), sum(_DRAWS), LONGEST_PHRASE), np.int32)
+    weights = np.zeros(targets.shape[:2])
+    for length in np.unique(lengths):
+        alike = np.flatnonzero(lengths == length)
+        for some in np.array_split(alike, -(-len(alike) // _SENTENCES_AT_ONCE)):
+            at = np.isin(tokens.owners, some)
+            own = [alignment.links[number] for number in some], [references[number] for number in some]
+            targets[at], weights[at] = _draw_targets(*own, random)
     unit = np.column_stack([tokens.words, tokens.neighbours(1), tokens.neighbours(2)])
     sources = np.where(
         np.arange(len(_DRAWS)) <= np.repeat(range(len(_DRAWS)), _DRAWS)[:, None], unit[:, None], EMPTY
@@ -86,23 +92,32 @@ def _costs(
 
 
 def _draw_targets(
-    links: Float[np.ndarray, "words length"], reference: tuple[int, ...], random: np.random.Generator
-) -> tuple[Int[np.ndarray, "words draws longest"], Float[np.ndarray, "words draws"]]:
-    """Different spans of the reference for each word, the likeliest first (Gumbel's top-k trick)."""
-    spans = _spans(len(reference))
+    pair_links: list[Float[np.ndarray, "_words length"]], references: list[Ids], random: np.random.Generator
+) -> tuple[Int[np.ndarray, "tokens draws longest"], Float[np.ndarray, "tokens draws"]]:
+    """Different spans of its reference for each token, the likeliest first (Gumbel's top-k trick).
+
+    The references are equally long.
+    """
+    links, owners = np.concatenate(pair_links), np.repeat(range(len(references)), list(map(len, pair_links)))
+    spans = _spans(links.shape[1])
     is_gapped = ((np.diff(spans) != 1) & (spans[:, 1:] >= 0)).any(1)
-    unclaimed = np.clip(1 - links.max(0), 0, 1)
+    unclaimed = np.clip(1 - np.array([own.max(0) for own in pair_links]), 0, 1)[owners]
     own, chosen, weights = np.zeros_like(links), [], []
     for covers, count in enumerate(_DRAWS):
-        own[: max(len(links) - covers, 0)] += links[covers:]
+        following = np.minimum(np.arange(len(links)) + covers, len(links) - 1)
+        own += links[following] * (owners[following] == owners)[:, None]
         chance = np.clip(own + _UNCLAIMED_CHANCE * unclaimed + _ANY_CHANCE, 0, 0.9)
-        odds = np.pad(np.log(chance / (1 - chance)), [(0, 0), (0, 1)])[:, spans].sum(2) - 1.0 * is_gapped
-        noisy = 1.5 * odds + random.gumbel(size=odds.shape)
-        noisy[np.arange(len(odds)), odds.argmax(1)] = np.inf
-        best = np.argsort(-noisy, axis=1, kind="stable")[:, np.arange(count) % len(spans)]
+        word_odds = np.pad(np.log(chance / (1 - chance)), [(0, 0), (0, 1)])
+        odds = sum((word_odds[:, places] for places in spans.T), start=-1.0 * is_gapped)
+        best = odds.argmax(1)[:, None]
+        if count > 1:
+            noisy = 1.5 * odds + random.gumbel(size=odds.shape)
+            np.put_along_axis(noisy, best, np.inf, 1)
+            best = np.argsort(-noisy, axis=1)[:, np.arange(count) % len(spans)]
         chosen.append(spans[best])
         weights.append(np.exp(np.take_along_axis(odds, best, 1)) / np.exp(odds).sum(1, keepdims=True))
-    return np.array([*reference, EMPTY])[np.concatenate(chosen, axis=1)], np.concatenate(weights, axis=1)
+    padded = np.pad(references, [(0, 0), (0, 1)], constant_values=EMPTY)
+    return padded[owners[:, None, None], np.concatenate(chosen, axis=1)], np.concatenate(weights, axis=1)
 
 
 @functools.cache

@@ -11,7 +11,7 @@ from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.search.noise import Noise
 
-_HAND = 16
+HAND = 16
 _FLATTENING = 0.7  # The word links are only a guess, so their unlikely draws get a fair chance too.
 
 
@@ -25,7 +25,7 @@ class Pool(NamedTuple):
     def draw(self, noise: Noise, cues: Int32[Array, "moves"]) -> UInt32[Array, "moves chains"]:
         spans = rows_of(self.spans, cues)
         hand = look_up(self.members, spans[:, :1] + noise.below(spans[:, 1:], len(cues)))
-        return look_up(self.hands, hand * _HAND + noise.below(_HAND, len(cues)))
+        return look_up(self.hands, hand * HAND + noise.below(HAND, len(cues)))
 
 
 def make_pool(inventory: Inventory, holding: Holding, draws: Draws) -> Pool:
@@ -55,5 +55,5 @@ def make_pool(inventory: Inventory, holding: Holding, draws: Draws) -> Pool:
 def _deal(phrases: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A hand from each row, at even steps through its weights."""
     totals = np.cumsum(weights, axis=1, dtype=float)
-    cards = np.diff(np.round(_HAND * totals / totals[:, -1:]).astype(int), axis=1, prepend=0)
-    return np.repeat(phrases.ravel(), cards.ravel()).reshape(-1, _HAND)
+    cards = np.diff(np.round(HAND * totals / totals[:, -1:]).astype(int), axis=1, prepend=0)
+    return np.repeat(phrases.ravel(), cards.ravel()).reshape(-1, HAND)

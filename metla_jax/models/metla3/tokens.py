@@ -1,5 +1,6 @@
 """Source sentences, end to end."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ OUTSIDE = -1
 class Tokens:
     def __init__(self, sentences: Sequence[Ids]) -> None:
         self.sentences = sentences
-        self.words = np.concatenate(sentences)
+        self.words = np.fromiter(itertools.chain.from_iterable(sentences), np.int64)
         self.lengths = np.array([len(words) for words in sentences])
         self.starts = np.cumsum(self.lengths) - self.lengths
         self.owners = np.repeat(np.arange(len(sentences)), self.lengths)  # Each token's sentence.
@@ -26,7 +27,7 @@ class Tokens:
 
     def numbers_in(self, layout: Layout) -> list[Int[np.ndarray, "..."]]:
         """The number of the token in each place of each bucket; one past the last where it is padding."""
-        return layout.pad(np.split(np.arange(len(self)), self.starts[1:]), filler=len(self))
+        return layout.pad_flat(np.arange(len(self)), self.lengths, len(self), np.int32)
 
     def neighbours(self, offset: int) -> Int[np.ndarray, "tokens"]:
         """The word at an offset: EMPTY just before the first word; OUTSIDE further out or past the end."""

@@ -1,5 +1,6 @@
 """One line of a METLA-3 dictionary: `the -> la  / _ @after-la  ~0.8`."""
 
+import functools
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ _CONTEXT, _HERE, _ANY_WORD, _ANY_WORDS = _SIGNS = "/", "_", "*", "..."
 _EXAMPLE = "the -> la / _ house"
 
 
+@functools.lru_cache(1 << 14)
 def format_piece(piece: str) -> str:
     """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
     if piece in _EDGES:
@@ -129,6 +131,8 @@ class EntryReader:
 
 
 def _read_piece(text: str) -> str:
+    if "+" not in text and "\\" not in text:
+        return text
     signs = re.findall(r"\\[+\\]|.", text)
     for edge in 0, -1:
         if signs[edge] == "+" and len(signs) - signs.count(GLUE) > 1:

@@ -35,6 +35,14 @@ def pruned(
     grammar: Grammar, sources: Sentences, targets: Sentences, shares: Sequence[float]
 ) -> Iterator[Grammar]:
     """For each share, the grammar with only that share of its conditional senses: those that mend most."""
+    worth = _worth(grammar, sources, targets) if any(shares) else {}
+    ranked = sorted(worth, key=lambda entry: -worth[entry])
+    for share in shares:
+        yield _keeping(grammar, set(ranked[: round(share * len(ranked))]))
+
+
+def _worth(grammar: Grammar, sources: Sentences, targets: Sentences) -> dict[Entry, int]:
+    """The errors that the loss of each conditional sense would add."""
     errors = [
         Indel.distance(grammar.translate(source), target)
         for source, target in zip(sources, targets, strict=True)
@@ -48,9 +56,7 @@ def pruned(
             worth[word, sense] = sum(
                 Indel.distance(trial.translate(sources[n]), targets[n]) - errors[n] for n in numbers
             )
-    ranked = sorted(worth, key=lambda entry: -worth[entry])
-    for share in shares:
-        yield _keeping(grammar, set(ranked[: round(share * len(ranked))]))
+    return worth
 
 
 def _uses(grammar: Grammar, sentences: Sentences) -> dict[Entry, list[int]]:

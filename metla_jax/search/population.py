@@ -1,0 +1,153 @@
+"""The jitted programs that start, advance and select a population, sharded by chain over the devices.
+
+Between calls a chain is only its genome. So a checkpoint does not depend on the devices, and only one tile of
+chains at a time needs room for caches and temporaries.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jax.sharding import Mesh, PartitionSpec
+from jaxtyping import Array, Int32, UInt32
+
+from metla_jax.search import anneal, selection
+from metla_jax.search.devices import AXIS, by_chain
+from metla_jax.search.landscape import Genome, Landscape
+from metla_jax.search.noise import Noise, key_of_step
+
+UNSCORED = 2**31 - 1
+_STRICT_SHARE = 0.8  # Of a run. After it, the prior has its true weight.
+
+
+class Population(NamedTuple):
+    genomes: Genome
+    energies: Any  # One for each chain.
+    best: Genome  # What each chain held at its best milestone.
+    best_energies: Any
+
+
+class Tally(NamedTuple):
+    """For each chain, after one call."""
+
+    proposed: Int32[Array, "chains"]
+    accepted: Int32[Array, "chains"]
+    error: Int32[Array, "chains"]
+    best_energy: Int32[Array, "chains"]
+
+
+class Stretch(NamedTuple):
+    """The steps of one call. These scalars are traced, so one program serves every run of a shape."""
+
+    first_step: Any
+    steps: Any
+    ends_at_milestone: Any
+    origin_step: Any  # Cooling goes on at a steady pace from here.
+    origin_fraction: Any
+    fraction_per_step: Any
+    start_temperature: Any
+    end_temperature: Any
+    start_strictness: Any
+
+
+class Programs(NamedTuple):
+    start: Any
+    advance: Any
+    select: Any
+
+
+@functools.cache
+def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...] = ()) -> Programs:
+    """`width` is the number of chains in a tile. Only selection may cross devices."""
+    jit = functools.partial(jax.jit, compiler_options=dict(options))
+    shared, each = PartitionSpec(), PartitionSpec(AXIS)
+
+    def on_devices(function: Callable, in_specs: Any, out_specs: Any) -> Callable:
+        return jax.shard_map(function, mesh=mesh, in_specs=in_specs, out_specs=out_specs, check_vma=False)
+
+    def start(chain_ids: Array, landscape: Landscape, seed: Array) -> Population:
+        specs = jax.tree.map(by_chain, jax.eval_shape(_start, chain_ids, landscape, seed))
+        return on_devices(_start, (each, shared, shared), specs)(chain_ids, landscape, seed)
+
+    def advance(population: Population, chain_ids: Array, *rest: Any) -> tuple[Population, Tally]:
+        specs, by_tiles = jax.tree.map(by_chain, population), functools.partial(_advance_tiles, width)
+        return on_devices(by_tiles, (specs, each, *[shared] * 3), (specs, each))(population, chain_ids, *rest)
+
+    def select(population: Population, chain_ids: Array, *rest: Any) -> Population:
+        specs = jax.tree.map(by_chain, population)
+        return on_devices(_select, (specs, each, shared, shared), specs)(population, chain_ids, *rest)
+
+    return Programs(jit(start), jit(advance, donate_argnums=0), jit(select, donate_argnums=0))
+
+
+def _start(chain_ids: UInt32[Array, "chains"], landscape: Landscape, seed: UInt32[Array, "2"]) -> Population:
+    genomes = landscape.initialise(Noise(key_of_step(seed, jnp.uint32(0)), chain_ids))
+    energies = jnp.full(chain_ids.shape, UNSCORED, jnp.int32)
+    return Population(genomes, energies, genomes, energies)
+
+
+def _advance_tiles(
+    width: int, population: Population, chain_ids: UInt32[Array, "chains"], *shared: Any
+) -> tuple[Population, Tally]:
+    """Each tile takes all the steps before the next begins, so it stays in the cache."""
+    if width == len(chain_ids):
+        return _advance(population, chain_ids, *shared)
+
+    def advance_tile(number: Array, whole: tuple[Population, Tally]) -> tuple[Population, Tally]:
+        first = number * width
+        tile = jax.tree.map(lambda a: lax.dynamic_slice_in_dim(a, first, width, -1), (whole[0], chain_ids))
+        moved = lax.optimization_barrier(_advance(*lax.optimization_barrier(tile), *shared))
+        return jax.tree.map(lambda a, part: lax.dynamic_update_slice_in_dim(a, part, first, -1), whole, moved)
+
+    tally = Tally(*[jnp.zeros_like(population.energies)] * len(Tally._fields))
+    return lax.fori_loop(0, len(chain_ids) // width, advance_tile, (population, tally))
+
+
+def _advance(
+    population: Population,
+    chain_ids: UInt32[Array, "chains"],
+    landscape: Landscape,
+    seed: UInt32[Array, "2"],
+    stretch: Stretch,
+) -> tuple[Population, Tally]:
+    def one_step(number: Array, carry: tuple[anneal.State, anneal.Info]) -> tuple[anneal.State, anneal.Info]:
+        step = stretch.first_step + number
+        fraction = stretch.origin_fraction + (step - stretch.origin_step) * stretch.fraction_per_step
+        hot, cold = stretch.start_temperature, stretch.end_temperature
+        strictness = stretch.start_strictness ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
+        cooled = lax.optimization_barrier((hot * (cold / hot) ** fraction, strictness))
+        state, info = anneal.step(key_of_step(seed, step), carry[0], landscape, *cooled)
+        return state, jax.tree.map(jnp.add, carry[1], info)
+
+    none = jnp.zeros_like(population.energies)
+    start = anneal.init(landscape, population.genomes, chain_ids), anneal.Info(none, none)
+    state, info = lax.fori_loop(jnp.uint32(0), stretch.steps + 1, one_step, start)  # The first only scores.
+
+    genomes, energies = state.chain.genome, state.energy
+    is_best = stretch.ends_at_milestone & (energies <= population.best_energies)
+    best = jax.tree.map(
+        lambda new, old: jnp.where(is_best, new, old), (genomes, energies), tuple(population[2:])
+    )
+    tally = Tally(
+        info.proposed, info.accepted, energies - state.prior, jnp.minimum(energies, population.best_energies)
+    )
+    return Population(genomes, energies, *best), tally
+
+
+def _select(
+    population: Population, chain_ids: UInt32[Array, "chains"], real_chains: Array, survival: Array
+) -> Population:
+    is_local = len(chain_ids) % selection.ISLAND == 0
+
+    def pooled(array: Array) -> Array:
+        return array if is_local else lax.all_gather(array, AXIS, axis=array.ndim - 1, tiled=True)
+
+    parents = selection.parents(pooled(population.energies), pooled(chain_ids), real_chains, survival)
+    own = parents if is_local else parents[chain_ids]
+    genomes, energies = jax.tree.map(
+        lambda array: pooled(array)[..., own], (population.genomes, population.energies)
+    )
+    return Population(genomes, energies, population.best, population.best_energies)

@@ -1,0 +1,68 @@
+"""The processes that share a search. Every one of them must make the same calls, in the same order."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import jax
+import numpy as np
+from jax.experimental import multihost_utils
+from jaxtyping import Shaped
+
+_LARGEST_PARCEL = 1 << 22  # Bytes. Each device receives one from every process at once.
+
+
+class TeamError(RuntimeError):
+    """Another process has died, or cannot be reached."""
+
+
+@dataclass(frozen=True)
+class Team:
+    processes: int = 1
+    index: int = 0
+
+    @property
+    def is_writer(self) -> bool:
+        return self.index == 0
+
+    def exchange(self, own: Shaped[np.ndarray, "..."]) -> list[np.ndarray]:
+        """Each process's array. All have one shape and type."""
+        if self.processes == 1:
+            return [own]
+        with self.communicating():
+            received = [multihost_utils.process_allgather(parcel) for parcel in _parcels(own.tobytes())]
+        rows = np.concatenate(received, axis=1)[:, : own.nbytes]
+        return [row.view(own.dtype).reshape(own.shape) for row in rows]
+
+    def broadcast(self, data: bytes) -> bytes:
+        """The writer's bytes."""
+        if self.processes == 1:
+            return data
+        size = int(self.exchange(np.array([len(data)], np.int64))[0][0])
+        with self.communicating():
+            parcels = _parcels(data if self.is_writer else bytes(size))
+            return b"".join(multihost_utils.broadcast_one_to_all(p).tobytes() for p in parcels)[:size]
+
+    @contextmanager
+    def communicating(self) -> Iterator[None]:
+        """Wraps whatever waits for other processes."""
+        if self.processes == 1:
+            yield
+            return
+        output = os.dup(1)
+        try:
+            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+                os.dup2(nowhere.fileno(), 1)  # Gloo announces each connection there.
+            yield
+        except (jax.errors.JaxRuntimeError, ValueError) as error:
+            raise TeamError(str(error).splitlines()[0]) from error
+        finally:
+            os.dup2(output, 1)
+            os.close(output)
+
+
+def _parcels(data: bytes) -> Shaped[np.ndarray, "parcels size"]:
+    """Only a few sizes are used, since each is compiled."""
+    size = next((size for size in (1 << 8, 1 << 16) if len(data) <= size), _LARGEST_PARCEL)
+    return np.frombuffer(data + bytes(-len(data) % size), np.uint8).reshape(-1, size)

@@ -1,0 +1,169 @@
+"""Joining the other processes of a run, through `jax.distributed`."""
+
+import ctypes
+import functools
+import importlib
+import ipaddress
+import json
+import os
+import re
+import signal
+import socket
+import zlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import numpy as np
+
+from metla_jax.errors import InputError
+from metla_jax.search.team import Team, TeamError
+
+__all__ = ["LOST_PROCESS", "Address", "TeamError", "agree", "by_writer", "is_writer", "join"]
+
+LOST_PROCESS = (
+    "another process of this run has died, or cannot be reached. "
+    "Start them all again with --resume, and the run goes on from its last checkpoint."
+)
+_HEARTBEAT_SECONDS, _FAREWELL_SECONDS = 60, 30
+_SLURM = "SLURM_JOB_ID", "SLURM_STEP_NODELIST", "SLURM_NTASKS", "SLURM_PROCID", "SLURM_LOCALID"
+_joined = Team()
+
+
+class Address(NamedTuple):
+    """As the user gave it. Under Slurm, what is left out is found."""
+
+    coordinator: str | None = None
+    processes: int | None = None
+    process_id: int | None = None
+
+
+def join(address: Address, job: str) -> Team:
+    """Must come before JAX is used. Slurm tasks with different `job`s are separate runs, and part again."""
+    global _joined
+    is_given = address != Address()
+    if address.processes == 1 and not address.process_id:
+        _joined = Team()
+    elif jax.distributed.is_initialized():
+        _joined = _team_for(job, is_given)
+    elif is_given or (_slurm_address().processes or 1) > 1:
+        _connect(_slurm_address()._replace(**{k: v for k, v in address._asdict().items() if v is not None}))
+        _joined = _team_for(job, is_given)
+        if _joined.processes == 1:
+            jax.distributed.shutdown()
+            importlib.import_module("jax.extend.backend").clear_backends()  # They would still call it.
+    else:
+        _joined = Team()
+    return _joined
+
+
+def is_writer() -> bool:
+    return _joined.is_writer
+
+
+def agree(team: Team, data: bytes) -> bool:
+    return len({int(own[0]) for own in team.exchange(np.array([zlib.crc32(data)]))}) == 1
+
+
+def by_writer(team: Team, action: Callable[[], bytes | None]) -> bytes:
+    """Only the writer acts. Every process gets its result, or its refusal."""
+    if team.processes == 1:
+        return action() or b""
+    try:
+        reply = b"+" + (action() or b"") if team.is_writer else b""
+    except InputError as error:
+        reply = b"-" + json.dumps(str(error)).encode()
+    if (reply := team.broadcast(reply)).startswith(b"-"):
+        raise InputError(json.loads(reply[1:]))
+    return reply[1:]
+
+
+def _team_for(job: str, is_given: bool) -> Team:
+    if len({len(jax.local_devices(index)) for index in range(jax.process_count())}) > 1:
+        raise InputError(
+            "the processes have different numbers of devices", "Give each the same cores or GPUs."
+        )
+    team = Team(jax.process_count(), jax.process_index())
+    return team if is_given or agree(team, job.encode(errors="replace")) else Team()
+
+
+def _slurm_address() -> Address:
+    if not all(name in os.environ for name in _SLURM):
+        return Address()
+    job, nodes, tasks, task, _ = (os.environ[name] for name in _SLURM)
+    first_node = re.sub(r"\[(\d+)[^]]*\]", r"\1", nodes).split(",")[0]
+    port = 61440 + int(job) % 4096  # JAX's own choice.
+    return Address(f"{first_node}:{port}", int(os.environ.get("SLURM_STEP_NUM_TASKS", tasks)), int(task))
+
+
+def _connect(address: Address) -> None:
+    coordinator, processes, index = address
+    if coordinator is None or processes is None or index is None:
+        missing = (f"--{name.replace('_', '-')}" for name, own in address._asdict().items() if own is None)
+        raise InputError(f"a run in several processes also needs {' and '.join(missing)}")
+    if not 0 <= index < processes:
+        raise InputError(f"--process-id is {index}, with {processes} processes", "They are numbered from 0.")
+    host, _, port = coordinator.rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 1 << 16):
+        raise InputError(
+            f"'{coordinator}' is not an address", "Give process 0's host and a free port: node1:7700."
+        )
+    is_loopback = _is_loopback(host := host.strip("[]"))
+    if index == 0:
+        _check_port(host if is_loopback else "", int(port))
+    if is_loopback:
+        _keep_gloo_on(host)
+    jax.config.update("jax_enable_preemption_service", False)  # It would swallow SIGTERM.
+    _explain_aborts()
+    try:
+        jax.distributed.initialize(
+            coordinator,
+            processes,
+            index,
+            cluster_detection_method="slurm" if _slurm_address().processes else "deactivate",
+            coordinator_bind_address=coordinator if is_loopback else None,
+            heartbeat_timeout_seconds=_HEARTBEAT_SECONDS,
+            shutdown_timeout_seconds=_FAREWELL_SECONDS,
+        )
+    except RuntimeError as error:
+        remedy = "Train before anything else uses JAX, or pass processes=1 to work alone."
+        raise InputError(f"the other processes cannot be joined ({error})", remedy) from None
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _check_port(host: str, port: int) -> None:
+    """JAX would crash on a port that is taken, or share it with another run."""
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise InputError(
+            f"port {port} cannot be used ({os.strerror(error.errno or 0)})", "Choose another."
+        ) from None
+
+
+def _keep_gloo_on(host: str) -> None:
+    """CPU processes would talk through the machine's own address, and JAX has no option for that."""
+    from jaxlib import _jax
+
+    if make := getattr(_jax, "make_gloo_tcp_collectives", None):
+        _jax.make_gloo_tcp_collectives = functools.partial(make, hostname=host)
+
+
+@functools.cache  # Which also keeps the handler alive.
+def _explain_aborts() -> object:
+    """When process 0 dies, JAX aborts the others from C++, where no handler of Python's gets to run."""
+
+    @ctypes.CFUNCTYPE(None, ctypes.c_int)
+    def explain(_number: int) -> None:
+        os.write(2, f"metla: JAX has given up, most likely because {LOST_PROCESS}\n".encode())
+        os._exit(1)
+
+    if os.name == "posix":
+        ctypes.CDLL(None).signal(int(signal.SIGABRT), explain)
+    return explain

@@ -1,0 +1,55 @@
+"""What makes a run the same run, and so may not change when it is resumed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
+
+from metla_jax.errors import InputError
+from metla_jax.training.settings import Settings, make_settings
+
+_FREE_SETTINGS = {"devices", "checkpoint_interval"}  # They do not alter the result.
+
+
+class Identity(NamedTuple):
+    corpus_name: str
+    corpus_hash: str
+    asked: Settings
+    attempts: tuple[Settings, ...]  # The models to try in turn, with the values that were picked.
+
+    def header(self) -> dict[str, Any]:
+        corpus = {"name": self.corpus_name, "sha256": self.corpus_hash}
+        return {"corpus": corpus, "asked": asdict(self.asked), "attempts": list(map(asdict, self.attempts))}
+
+    @classmethod
+    def of_header(cls, header: Mapping[str, Any]) -> "Identity":
+        asked, *attempts = (make_settings(None, values) for values in (header["asked"], *header["attempts"]))
+        return cls(header["corpus"]["name"], header["corpus"]["sha256"], asked, tuple(attempts))
+
+    @classmethod
+    def of_summary(cls, summary: Mapping[str, Any]) -> "Identity":
+        """For a finished run that has no checkpoint."""
+        picked = make_settings(None, summary["settings"])
+        return cls(
+            summary["corpus"]["name"], summary["corpus"]["sha256"], replace(picked, model="auto"), (picked,)
+        )
+
+    def refuse_changes(self, now: "Identity", given: Mapping[str, Any], folder: object) -> None:
+        """A setting that is not `given` keeps the value that it had."""
+        if now.corpus_hash != self.corpus_hash:
+            cause = f"the corpus has changed: {now.corpus_name} has other pairs than this run read from "
+            remedy = "Restore them and the options that read them, or train in another folder."
+            raise InputError(cause + self.corpus_name, remedy, file=folder)
+        before = [dict(_flat(asdict(settings))) for settings in (self.asked, *self.attempts)]
+        changes = []
+        for name, value in _flat(given):
+            old = [values[name] for values in before if values[name] is not None]
+            if name not in _FREE_SETTINGS and value not in old:
+                changes.append(f"{name} was {old[0] if old else 'not set'} and is now {value}")
+        if changes:
+            remedy = "Leave that out to go on as before, or train in another folder."
+            raise InputError(f"the settings have changed: {', '.join(changes)}", remedy, file=folder)
+
+
+def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in values.items():
+        yield from _flat(value, f"{name}.") if isinstance(value, Mapping) else [(prefix + name, value)]

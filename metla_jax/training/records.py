@@ -1,0 +1,57 @@
+"""The format of a checkpoint's files: `.npz` archives with a JSON header, and no pickle."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from metla_jax.errors import InputError
+
+CHECKPOINT_VERSION = 1
+_HEADER = "header.json"
+
+
+class Record(NamedTuple):
+    header: dict[str, Any]
+    arrays: Mapping[str, np.ndarray] = {}
+
+    def write(self, file: BinaryIO) -> None:
+        # As `np.savez_compressed`, at a level that is several times faster.
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(_HEADER, json.dumps({"format": CHECKPOINT_VERSION, **self.header}))
+            for name, array in self.arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, array, allow_pickle=False)
+
+    def to_bytes(self) -> bytes:
+        self.write(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes, path: object) -> "Record":
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                header = json.loads(archive.read(_HEADER))
+                version = header.pop("format")
+                names = [name for name in archive.namelist() if name != _HEADER]
+                arrays = {
+                    name.removesuffix(".npy"): np.lib.format.read_array(
+                        archive.open(name), allow_pickle=False
+                    )
+                    for name in (names if version == CHECKPOINT_VERSION else [])
+                }
+        except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, EOFError, NotImplementedError) as error:
+            raise damaged(path, error) from None
+        if version != CHECKPOINT_VERSION:
+            cause = f"this checkpoint has format {version}, and this release reads {CHECKPOINT_VERSION}"
+            raise InputError(cause, "Upgrade metla-jax.", file=path)
+        return cls(header, arrays)
+
+
+def damaged(path: object, reason: object) -> InputError:
+    remedy = "Restore it from a copy, or train afresh in another folder."
+    return InputError(f"this checkpoint is damaged ({reason})", remedy, file=path)

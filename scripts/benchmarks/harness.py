@@ -1,0 +1,58 @@
+"""What the benchmarks share."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+METLA = Path(sys.executable).with_name("metla")
+EXAMPLE = Path(__file__).parents[2] / "corpora/french/train.tsv"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gibibytes: float  # At the peak.
+    output: str
+
+
+def keep_to_cores(count: int) -> None:
+    """Call this before JAX is used. Threads that exist already, such as NumPy's, are moved too."""
+    cores = sorted(os.sched_getaffinity(0))[:count]
+    if len(cores) < count:
+        raise SystemExit(f"This needs {count} cores.")
+    for thread in Path("/proc/self/task").iterdir():
+        os.sched_setaffinity(int(thread.name), cores)
+
+
+def seconds(run: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    run()
+    return time.perf_counter() - start
+
+
+def run_process(command: Sequence[object]) -> Cost:
+    start = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as log:
+        _, status, usage = os.wait4(subprocess.Popen(list(map(str, command)), stdout=log, stderr=log).pid, 0)
+        taken = time.perf_counter() - start
+        log.seek(0)
+        if status:
+            raise SystemExit(log.read())
+        return Cost(taken, usage.ru_maxrss / 2**20, log.read())
+
+
+def print_head(*titles: str) -> None:
+    print_row(*titles)
+    print_row(*["---"] * len(titles))
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def title_of(corpus: Path) -> str:
+    return f"`{corpus.parent.name if corpus.stem == 'train' else corpus.name}`"

@@ -1,0 +1,56 @@
+"""Races `metla train` against the peer's training, on tasks that have a row in peers.tsv.
+
+The peer's script trains Thot in each of its settings, and the one with the best chrF counts; of equals, the
+fastest. METLA then gets half of that time as its limit. It runs twice, since the first run fills the compilation
+cache. METLA's time is that of the whole process; the peer's leaves out starting Python and reading the pairs.
+"""
+
+import argparse
+import compileall
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+from harness import METLA, print_head, print_row, run_process
+from tasks import read_peers
+
+import metla_jax
+
+SHARE = 0.5
+
+
+def peer_training(python: str, script: Path, task: Path) -> tuple[str, float]:
+    printed = subprocess.run([python, script, task], capture_output=True, text=True, check=True).stdout
+    rows = [line.split("\t") for line in printed.splitlines() if line.startswith(f"{task.name}\t")]
+    best = max(rows, key=lambda row: (float(row[3]), -float(row[-1])))
+    return best[1], float(best[-1])
+
+
+def own_training(task: Path, limit: float) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as run:
+        cost = run_process([METLA, "train", task / "train.tsv", "-o", run, "--time-limit", limit])
+        scores = json.loads(subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"]))
+    return cost.seconds, scores["grammar"]["chrf"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="holds the tasks; peers.tsv and thot_peer.py are above it")
+    parser.add_argument("names", nargs="+")
+    parser.add_argument(
+        "--python", required=True, help="an interpreter that has sil-machine[thot] and sacrebleu"
+    )
+    arguments = parser.parse_args()
+    compileall.compile_dir(Path(metla_jax.__file__).parent, quiet=1)  # As pip does when it installs.
+    peers, script = read_peers(arguments.folder), arguments.folder.resolve().parent / "thot_peer.py"
+    print_head("task", "peer's setting", "peer chrF", "chrF", "peer seconds", "seconds", "ratio")
+    for name in arguments.names:
+        setting, allowed = peer_training(arguments.python, script, arguments.folder / name)
+        _, (taken, chrf) = (own_training(arguments.folder / name, SHARE * allowed) for _ in range(2))
+        figures = (f"{figure:.1f}" for figure in (peers[name][1], chrf, allowed, taken))
+        print_row(f"`{name}`", setting, *figures, f"{taken / allowed:.2f}")
+
+
+if __name__ == "__main__":
+    main()

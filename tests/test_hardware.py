@@ -1,0 +1,139 @@
+"""Memory, compilation, and the way to a GPU."""
+
+import os
+import re
+import subprocess
+import sys
+
+import jax
+import numpy as np
+import pytest
+from stages import MODELS, Setup
+
+from metla_jax import InputError, read_corpus, train
+from metla_jax.search import memory
+from metla_jax.search.devices import chain_mesh, compiler_options
+from metla_jax.search.pacing import Cooling
+from metla_jax.search.population import programs
+from metla_jax.search.sizing import Footprint, Spread
+from metla_jax.training.hardware import Hardware
+
+GIB = 1 << 30
+
+
+@pytest.fixture(scope="module")
+def french(root):
+    return root / "corpora/french/train.tsv"
+
+
+@pytest.fixture(scope="module", params=MODELS)
+def setup(request, french):
+    return Setup.of(request.param, french, steps=20, metla3={"contexts": 23})
+
+
+def arguments_of(start, setup, plan):
+    shared = np.arange(plan.spread.places, dtype=np.uint32), setup.stage.landscape(plan), np.uint32([1, 2])
+    population = jax.eval_shape(start, *shared)
+    stretch = plan.stretch(Cooling(0, plan.steps), 1, False)
+    return shared, (population, *shared, stretch), (population, shared[0], np.uint32(5), np.float32(0.9))
+
+
+def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypatch):
+    monkeypatch.setattr("metla_jax.search.sizing.is_cpu", lambda: False)
+    plan = setup.plan(chains=8192, devices=2)
+    own = programs(chain_mesh(2), plan.spread.width)
+    for program, arguments in zip(own, arguments_of(own.start, setup, plan), strict=True):
+        text = jax.export.export(program, platforms=["cuda"])(*arguments).mlir_module()
+        assert not re.search("callback|infeed|outfeed|all_gather|all_reduce", text)
+        assert ("stablehlo.while" in text) >= (program is own.advance)
+        assert bool(re.search("aliasing_output|buffer_donor", text)) == (program is not own.start)
+
+
+def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
+    plan = setup.plan(chains=4096)
+    own = programs(chain_mesh(1), plan.spread.width, (*compiler_options().items(),))
+    _, *arguments = arguments_of(own.start, setup, plan)
+    analyses = [
+        program.lower(*given).compile().memory_analysis()
+        for program, given in zip(own[1:], arguments, strict=True)
+    ]
+    allocated = max(a.argument_size_in_bytes + a.temp_size_in_bytes for a in analyses)
+    assert allocated < memory.device_bytes(plan.spread, setup.stage.footprint) < 3 * allocated
+
+
+@pytest.mark.parametrize(("model", "most"), [("metla1", 3), ("metla3", 5)])
+def test_a_run_compiles_only_a_few_programs(french, tmp_path, model, most):
+    def count(event, _seconds, fun_name=None, **_):
+        if event.endswith("backend_compile_duration"):
+            compiled.append(fun_name)
+
+    compiled = []
+    jax.clear_caches()
+    jax.monitoring.register_event_duration_secs_listener(count)
+    try:
+        settings = {"chains": 4, "steps": 450, "checkpoint_interval": 0.01, "metla3": {"variations": 50}}
+        train(read_corpus(french), tmp_path, model=model, **settings)
+    finally:
+        jax.monitoring.unregister_event_duration_listener(count)
+    assert 2 <= len(compiled) <= most, compiled
+
+
+@pytest.mark.parametrize("device", [None, 2 * GIB])
+@pytest.mark.parametrize("genome", [3_000, 2_000_000])
+def test_too_many_chains_are_refused_with_the_most_that_fit(device, genome):
+    hardware, footprint = Hardware(2, 1, memory.Memory(16 * GIB, device)), Footprint(genome, 6 * genome)
+    with pytest.raises(InputError, match=r"10,000,000 chains need about .* GiB") as refusal:
+        hardware.spread(10**7, footprint)
+    most = int(re.search(r"--chains (\d+)", str(refusal.value))[1])
+    assert (
+        hardware.spread(most, footprint).chains
+        == hardware.spread(10**7, footprint, may_shrink=True).chains
+        == most
+    )
+    with pytest.raises(InputError):
+        hardware.spread(most + (2048 if most > 2048 else 1), footprint)
+
+
+def test_a_default_run_shrinks_to_the_memory_and_a_refused_one_leaves_no_result(
+    french, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(memory, "_host_bytes", lambda: 640 << 20)
+    monkeypatch.setattr(memory, "_BLOCK_BYTES", 0)
+    monkeypatch.setattr(memory, "_HOST_COPIES", 400)
+    with pytest.raises(InputError, match="The largest size that fits is --chains") as refusal:
+        train(read_corpus(french), tmp_path, model="metla1", chains=1024, progress=pytest.fail)
+    chains = train(read_corpus(french), tmp_path, model="metla1", steps=2).summary["settings"]["chains"]
+    assert f"--chains {chains}." in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("chains", "devices", "processes"), [(1, 8, 1), (2, 4, 16), (64, 48, 1), (70_001, 3, 2)]
+)
+def test_a_spread_has_room_for_every_chain_in_every_process(chains, devices, processes):
+    spread = Spread.of(chains, devices, 256, processes)
+    assert chains <= spread.places <= max(1.05 * chains, processes)
+    assert spread.devices % processes == 0 and spread.devices <= devices * processes and spread.width <= 256
+
+
+def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
+    def run():
+        program = "import metla_jax; metla_jax.train([('a', 'b')], model='metla1', chains=2, steps=1)"
+        environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "JAX_EXPLAIN_CACHE_MISSES": "1"}
+        done = subprocess.run(
+            [sys.executable, "-c", program], env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0 and "Error reading" not in done.stderr, done.stderr
+        return done.stderr
+
+    folder = tmp_path / "metla-jax"
+    assert "PERSISTENT COMPILATION CACHE MISS" in run()
+    assert folder.stat().st_mode & 0o777 == 0o700
+    assert "PERSISTENT COMPILATION CACHE MISS" not in run()
+    (entry,) = folder.glob("jit_start-*-cache")
+    entry.write_bytes(entry.read_bytes()[:100])
+    run()
+    assert entry.stat().st_size > 100
+    entry.unlink()
+    folder.chmod(0o777)
+    assert "others can write to" in run()
+    assert not entry.exists()
