@@ -81,7 +81,7 @@ def test_a_run_compiles_only_a_few_programs(french, tmp_path, model, most):
 @pytest.mark.parametrize("device", [None, 2 * GIB])
 @pytest.mark.parametrize("genome", [3_000, 2_000_000])
 def test_too_many_chains_are_refused_with_the_most_that_fit(device, genome):
-    hardware, footprint = Hardware(2, 1, memory.Memory(16 * GIB, device)), Footprint(genome, 6 * genome)
+    hardware, footprint = Hardware(2, 1, memory.Memory(16 * GIB, device)), Footprint(genome, 6 * genome, 1000)
     with pytest.raises(InputError, match=r"10,000,000 chains need about .* GiB") as refusal:
         hardware.spread(10**7, footprint)
     most = int(re.search(r"--chains (\d+)", str(refusal.value))[1])

@@ -45,22 +45,23 @@ def step(
     """Moves are judged as if the prior weighed `strictness` times as much."""
     noise = Noise(key, state.chain_ids)
     is_scored = state.errors[0, 0] != _UNSCORED
-    proposal = jax.lax.optimization_barrier(landscape.propose(noise, state.chain, is_scored))
-    errors = landscape.errors(proposal.chain)
-
-    worse, rise = jax.lax.optimization_barrier(
-        (errors - state.errors, (strictness * proposal.prior_rise).astype(jnp.int32))
-    )
-    rise = rise.at[proposal.owners].add(worse, mode="promise_in_bounds")
-    tolerance = -temperature * ENERGY_UNIT * jnp.log(noise.uniform(len(rise)))
-    accepted = jax.lax.optimization_barrier((rise < tolerance) & proposal.changed[:, None])
-
-    by_case = jax.lax.optimization_barrier(accepted.at[proposal.owners].get(mode="promise_in_bounds"))
-    moved = State(
-        state.chain_ids,
-        landscape.settle(proposal, accepted),
-        jnp.where(by_case | ~is_scored, errors, state.errors),
-        state.prior + jnp.where(accepted, proposal.prior_rise, 0).sum(0),
-    )
+    with jax.named_scope("propose"):
+        proposal = jax.lax.optimization_barrier(landscape.propose(noise, state.chain, is_scored))
+    with jax.named_scope("score"):
+        errors = landscape.errors(proposal.chain)
+    with jax.named_scope("accept"):
+        worse, rise = jax.lax.optimization_barrier(
+            (errors - state.errors, (strictness * proposal.prior_rise).astype(jnp.int32))
+        )
+        rise = rise.at[proposal.owners].add(worse, mode="promise_in_bounds")
+        tolerance = -temperature * ENERGY_UNIT * jnp.log(noise.uniform(len(rise)))
+        accepted = jax.lax.optimization_barrier((rise < tolerance) & proposal.changed[:, None])
+        by_case = jax.lax.optimization_barrier(accepted.at[proposal.owners].get(mode="promise_in_bounds"))
+        moved = State(
+            state.chain_ids,
+            landscape.settle(proposal, accepted),
+            jnp.where(by_case | ~is_scored, errors, state.errors),
+            state.prior + jnp.where(accepted, proposal.prior_rise, 0).sum(0),
+        )
     proposed = jnp.broadcast_to(proposal.changed.sum(), state.chain_ids.shape)
     return moved, Info(proposed, accepted.sum(0))

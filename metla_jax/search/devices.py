@@ -14,7 +14,9 @@ _MOST_WITHOUT_CORES = 16  # More CPU devices than cores only serve to try out sh
 _CPU_OPTIONS = {
     # The first pass removes `optimization_barrier` before fusion, which then recomputes shared values.
     # The second hands small loops to an emitter that cannot compile a barrier.
-    "xla_disable_hlo_passes": "cse_barrier_expander,small-while-loop-hoisting",
+    # The third splits loops among the cores, which other devices are using.
+    "xla_disable_hlo_passes": "cse_barrier_expander,small-while-loop-hoisting,cpu-parallel-task-assigner",
+    "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_prefer_vector_width": 512,
     # Each device has one core, so reusing buffers, which keeps them in its cache, beats running ahead.
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",

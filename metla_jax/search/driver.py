@@ -101,7 +101,7 @@ class Search:
         )
         # Compiled here, so that no call is timed with the compiler in it.
         arguments = self._population, self._chain_ids, *self._shared, plan.stretch(self.cooling, 1, False)
-        self._advance = advance.lower(*arguments).compile()
+        self.program = advance.lower(*arguments).compile()
         if plan.survival < 1:
             self._select = self._select.lower(self._population, self._chain_ids, *self._selection).compile()
 
@@ -110,13 +110,14 @@ class Search:
         to_milestone = self.cooling.steps_to_milestone(self.plan.milestones)
         steps, is_milestone = min(most_steps, to_milestone), to_milestone <= most_steps
         stretch = self.plan.stretch(self.cooling, steps, is_milestone)
-        self._population, tally = self._advance(self._population, self._chain_ids, *self._shared, stretch)
+        self._population, tally = self.program(self._population, self._chain_ids, *self._shared, stretch)
         self.cooling = self.cooling._replace(step=self.cooling.step + steps)
-        proposed, accepted, errors, energies = self._gathered(np.stack([self._own(array) for array in tally]))
         if is_milestone and self.plan.survival < 1:
             with self._team.communicating():
-                selected = self._select(self._population, self._chain_ids, *self._selection)
-                self._population = jax.block_until_ready(selected)
+                self._population = self._select(self._population, self._chain_ids, *self._selection)
+                if self._team.processes > 1:  # Two exchanges must not overlap.
+                    jax.block_until_ready(self._population)
+        proposed, accepted, errors, energies = self._gathered(self._own(tally))
         figures = proposed.sum(dtype=np.int64), accepted.sum(dtype=np.int64), errors.min(), energies.min()
         return Totals(steps, is_milestone, *map(int, figures))
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jax.sharding import Mesh, PartitionSpec
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import Array, Int32, UInt32
 
 from metla_jax.search import anneal, selection
@@ -72,9 +72,14 @@ def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...] = ()) 
         specs = jax.tree.map(by_chain, jax.eval_shape(_start, chain_ids, landscape, seed))
         return on_devices(_start, (each, shared, shared), specs)(chain_ids, landscape, seed)
 
-    def advance(population: Population, chain_ids: Array, *rest: Any) -> tuple[Population, Tally]:
+    def advance(population: Population, chain_ids: Array, *rest: Any) -> tuple[Population, Array]:
+        """The tally comes as one array, which is faster to fetch."""
         specs, by_tiles = jax.tree.map(by_chain, population), functools.partial(_advance_tiles, width)
-        return on_devices(by_tiles, (specs, each, *[shared] * 3), (specs, each))(population, chain_ids, *rest)
+        sharded = on_devices(by_tiles, (specs, each, *[shared] * 3), (specs, each))
+        population, tally = sharded(population, chain_ids, *rest)
+        return population, lax.with_sharding_constraint(
+            jnp.stack(tally), NamedSharding(mesh, PartitionSpec(None, AXIS))
+        )
 
     def select(population: Population, chain_ids: Array, *rest: Any) -> Population:
         specs = jax.tree.map(by_chain, population)

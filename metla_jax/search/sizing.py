@@ -17,6 +17,7 @@ class Footprint(NamedTuple):
 
     genome: int
     working: int  # Caches and temporaries, while its tile is moving.
+    items: int  # Not bytes: the most that a block can hold, with padding.
 
     @property
     def widest_tile(self) -> int:

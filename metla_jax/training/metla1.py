@@ -30,7 +30,7 @@ _VOTERS = 8
 
 def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
     words = sum(map(len, bitext.source.sentences))
-    chains = 1024 if words <= 400 else 256 if words <= 2000 else 128
+    chains = 1024 if words <= 400 else 512 if words <= 2000 else 256 if words <= 10_000 else 128
     return replace(
         settings,
         model="metla1",

@@ -29,15 +29,18 @@ class StopRequest:
 
 @contextmanager
 def deferring_signals(request: StopRequest) -> Iterator[None]:
-    """Once the run has raised `Stopped`, the signal does what it would have done without this."""
+    """Once the run has stopped, or finished after all, the signal does what it would have done at once."""
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = {number: signal.signal(number, request.receive) for number in numbers}
+    is_stopped = False
     try:
-        try:
-            yield
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler or signal.SIG_DFL)
+        yield
     except Stopped as stop:
-        signal.raise_signal(stop.number)
-        raise KeyboardInterrupt from None
+        request.number, is_stopped = stop.number, True
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+    if request.number:
+        signal.raise_signal(request.number)
+    if is_stopped:  # The caller's handler has let it pass, but there is no result to return.
+        raise KeyboardInterrupt

@@ -1,4 +1,4 @@
-"""Compiles each model's step for an A100, with no device, and prints its fusions and memory. It times nothing."""
+"""Compiles each model's step for an A100, with no device, and prints its fusions and memory."""
 
 import argparse
 import os

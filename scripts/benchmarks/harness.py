@@ -19,11 +19,12 @@ class Cost(NamedTuple):
     output: str
 
 
-def keep_to_cores(count: int) -> None:
+def keep_to_cores(numbers: Sequence[int] = (0,)) -> None:
     """Call this before JAX is used. Threads that exist already, such as NumPy's, are moved too."""
-    cores = sorted(os.sched_getaffinity(0))[:count]
-    if len(cores) < count:
-        raise SystemExit(f"This needs {count} cores.")
+    allowed = sorted(os.sched_getaffinity(0))
+    if len(allowed) <= max(numbers):
+        raise SystemExit(f"This needs {max(numbers) + 1} cores.")
+    cores = [allowed[number] for number in numbers]
     for thread in Path("/proc/self/task").iterdir():
         os.sched_setaffinity(int(thread.name), cores)
 

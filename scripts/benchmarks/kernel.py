@@ -104,7 +104,7 @@ def main() -> None:
     parser.add_argument("corpus", nargs="?", type=Path, default=EXAMPLE)
     parser.add_argument("--chains", type=int, default=1024)
     arguments = parser.parse_args()
-    keep_to_cores(1)
+    keep_to_cores()
     setup, chains = Setup.of("metla1", arguments.corpus), arguments.chains
     bitext = setup.prepared.bitext
     print(

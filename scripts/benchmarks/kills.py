@@ -1,4 +1,4 @@
-"""Kills a run with SIGKILL at random moments, resumes it each time, and compares it with an undisturbed one."""
+"""Kills a run with SIGKILL at random moments, resumes it, and compares it with an undisturbed one."""
 
 import argparse
 import random
@@ -38,9 +38,7 @@ def main() -> None:
             ) as process:
                 time.sleep(moment := random.uniform(0, whole / 4))
                 if process.poll() is not None:
-                    raise SystemExit(
-                        f"The run ended after {kills} kills. Give it more --steps.\n{process.stderr.read()}"
-                    )
+                    raise SystemExit(f"It ended after {kills} kills: add --steps.\n{process.stderr.read()}")
                 process.kill()
             print(f"Killed after {moment:4.1f} s. Last milestone: {last_milestone(troubled)}.", flush=True)
         run_process(command)

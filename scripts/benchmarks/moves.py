@@ -78,7 +78,7 @@ def main() -> None:
     parser.add_argument("--chains", type=int, help="as in a default run, if left out")
     parser.add_argument("--turns", type=int, default=5)
     arguments = parser.parse_args()
-    keep_to_cores(1)
+    keep_to_cores()
     compiler_options()
     print(f"Million moves a second, the median of {arguments.turns} turns.\n")
     print_head("model", "corpus", "chains", "JAX", "C", "ratio", "mean energy reached")

@@ -1,7 +1,7 @@
 """Races `metla train` against the peer's training, on tasks that have a row in peers.tsv.
 
 The peer's script trains Thot in each of its settings, and the one with the best chrF counts; of equals, the
-fastest. METLA then gets half of that time as its limit. It runs twice, since the first run fills the compilation
+fastest. METLA gets half of that time as its limit. It runs twice, and the first run fills the compilation
 cache. METLA's time is that of the whole process; the peer's leaves out starting Python and reading the pairs.
 """
 

@@ -179,7 +179,11 @@ def make_landscape(bitext: Bitext, design: Design, buckets: tuple[Bucket, ...], 
 def footprint(bitext: Bitext, design: Design) -> Footprint:
     by_word = (design.fan_out - 1 + design.dictionaries) * len(bitext.source.vocabulary)
     genome = 4 * (by_word + (2 * design.fan_out + 1) * design.rules)
-    return Footprint(genome, working=6 * genome + 32 * len(bitext))
+    return Footprint(
+        genome,
+        working=6 * genome + 32 * len(bitext),
+        items=len(bitext) * max(map(len, bitext.source.sentences)),
+    )
 
 
 def _translation_pool(

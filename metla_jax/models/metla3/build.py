@@ -101,7 +101,10 @@ def make_landscape(
 
 def footprint(start: Genome, tokens: Tokens) -> Footprint:
     genome = sum(array.nbytes for array in start)
-    return Footprint(genome, working=6 * genome + 80 * len(tokens) + 160 * len(tokens.lengths))
+    sentences, longest = len(tokens.lengths), int(tokens.lengths.max())
+    return Footprint(
+        genome, 6 * genome + 80 * len(tokens) + 160 * sentences, _TOKEN_WEIGHT * sentences * longest
+    )
 
 
 def layout_of(examples: Examples, sizes: Sizes) -> Layout:
