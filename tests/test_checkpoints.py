@@ -2,6 +2,7 @@
 
 import errno
 import json
+import logging
 import random
 import shutil
 import signal
@@ -106,6 +107,32 @@ def test_killed_at_random_moments_and_by_sigterm_it_ends_as_if_undisturbed(root,
     assert contents(tmp_path, "*.rules") == contents(undisturbed, "*.rules")
 
 
+def test_a_stop_while_finished_stages_are_read_back_keeps_the_later_stage(corpus, tmp_path, undisturbed):
+    def interrupt(record):
+        if record.getMessage().startswith("Learning metla1"):
+            signal.raise_signal(signal.SIGINT)
+
+    stop_in("metla3", corpus, tmp_path)
+    log = logging.getLogger("metla_jax")
+    log.setLevel(logging.INFO)
+    log.addFilter(interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            train(corpus, tmp_path, resume=True)
+    finally:
+        log.removeFilter(interrupt)
+    assert "model metla3" in load(tmp_path).rules
+    train(corpus, tmp_path, resume=True)
+    assert history(tmp_path) == history(undisturbed)
+
+
+def test_a_job_succeeds_on_a_finished_run_whose_rules_have_been_moved(metla, root, undisturbed, tmp_path):
+    run = shutil.copytree(undisturbed, tmp_path / "run")
+    (run / "grammar.rules").unlink()
+    result = metla("train", root / "corpora/french/train.tsv", "-o", run, "--resume")
+    assert (result.status, "grammar.rules: there is no such file" in result.err) == (0, True)
+
+
 def test_resume_does_nothing_to_a_finished_run(corpus, undisturbed):
     before = {path: path.stat().st_mtime_ns for path in undisturbed.rglob("*")}
     again = train(corpus, undisturbed, resume=True, progress=pytest.fail, **SETTINGS)
@@ -122,6 +149,8 @@ def test_resume_does_nothing_to_a_finished_run(corpus, undisturbed):
         ({"chains": 8, "steps": 5}, "chains was 6 and is now 8, steps was 600 and is now 5"),
         ({"metla1": {"rules": 4}}, r"metla1\.rules was 8 and is now 4"),
         ({"time_limit": 60}, "time_limit was not set and is now 60"),
+        ({"model": "metla1"}, "model was auto and is now metla1"),
+        ({"survival": 0.9}, r"survival was 0\.9 and then 1\.0 and is now 0\.9"),
         ({"resume": False}, "holds an unfinished run. Add --resume"),
     ],
 )

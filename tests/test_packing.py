@@ -29,6 +29,13 @@ def test_no_sentence_has_two_moves_in_a_turn(seed, most_turns):
     assert (np.bincount(moves, minlength=200) >= copies).all() == (most_turns == 1000)
 
 
+def test_when_turns_run_short_the_moves_that_are_wanted_most_still_get_one():
+    touches, _ = random_moves(0)
+    copies = np.where(np.arange(200) % 10 == 9, 8, 1)
+    moves = set(pack(sparse.csr_array(touches), copies, 12).moves)
+    assert set(np.flatnonzero(copies > 1)) < moves != set(range(200))
+
+
 @pytest.mark.parametrize(("block", "row"), [(1, 1), (50, 1), (400, 16), (10**6, 256), (30, 256)])
 def test_a_layout_holds_each_sentence_once(block, row):
     sentences = [list(range(100 * n, 100 * n + 1 + n % 9)) for n in range(70)]

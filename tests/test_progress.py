@@ -1,3 +1,4 @@
+import errno
 import io
 import re
 import sys
@@ -11,7 +12,33 @@ LINE = " 25%, 1:02:05 left, best error 1,234.5, 12% accepted, 8.2M moves/s"
 
 
 def progress(fraction, seconds=0.0):
-    return Progress("metla3", 500, fraction, seconds, 3725.0, 1234.5, 1300.0, 0.12, 8_200_000.0)
+    return Progress.of(
+        step=500,
+        fraction=fraction,
+        best_energy=1300.0,
+        acceptance=0.12,
+        seconds=seconds,
+        seconds_left=3725.0,
+        best_error=1234.5,
+        moves_per_second=8.2e6,
+    )
+
+
+def test_progress_unpacks_as_four_figures():
+    assert tuple(progress(0.25)) == (500, 0.25, 1300.0, 0.12)
+
+
+def test_a_log_on_a_full_disk_does_not_end_the_run(monkeypatch):
+    class Full(io.StringIO):
+        def write(self, _):
+            attempts.append(1)
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    attempts = []
+    monkeypatch.setattr(sys, "stderr", Full())
+    with showing_progress() as show:
+        show(progress(0.25))
+    assert attempts
 
 
 def test_a_log_gets_a_plain_line_for_each_tenth_and_each_minute(capsys):

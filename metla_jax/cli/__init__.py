@@ -10,6 +10,7 @@ import typer
 
 import metla_jax
 from metla_jax.cli import corpus, evaluate, train, translate
+from metla_jax.cli.options import tell
 from metla_jax.errors import InputError
 
 BAD_INPUT = 2
@@ -38,7 +39,7 @@ class _ToStandardError(logging.Handler):
     """Looks the stream up for each message, since a progress bar replaces it while it shows."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)
+        tell([record.getMessage()])
 
 
 def main() -> None:

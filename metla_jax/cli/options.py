@@ -1,5 +1,6 @@
 """Arguments and messages that several commands share."""
 
+import contextlib
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -38,4 +39,5 @@ Reverse = Annotated[bool, Option("--reverse", help="Swap source and target.", ri
 
 def tell(messages: Sequence[str]) -> None:
     for message in messages:
-        print(message, file=sys.stderr)
+        with contextlib.suppress(OSError):  # A log on a full disk, or a closed pipe, must not end a run.
+            print(message, file=sys.stderr, flush=True)

@@ -1,10 +1,12 @@
 """Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
+from metla_jax.cli.options import tell
 from metla_jax.training.progress import Progress
 
 _LONGEST_SILENCE = 60.0  # Seconds without a line in a log.
@@ -40,7 +42,7 @@ class _Lines:
     def __call__(self, now: Progress) -> None:
         tenths = int(now.fraction * 10 + 1e-6)
         if tenths > self._tenths or now.seconds - self._seconds >= _LONGEST_SILENCE:
-            print(f"{_describe(now)}, step {now.step:,}", file=sys.stderr, flush=True)
+            tell([f"{_describe(now)}, step {now.step:,}"])
             self._seconds = now.seconds
         self._tenths = tenths % 10
 
@@ -54,7 +56,5 @@ def _describe(now: Progress) -> str:
 
 
 def _rounded(count: float) -> str:
-    size, letter = next(
-        unit for unit in ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1, "")) if count >= unit[0] or not unit[1]
-    )
-    return f"{count / size:.1f}{letter}"
+    thousands = min(int(math.log10(max(count, 1))) // 3, 3)
+    return f"{count / 1000**thousands:.1f}{' kMG'[thousands].strip()}"

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
 import metla_jax
 from metla_jax.cli.options import CorpusFile, Encoding, Format, Reverse, Source, Target, TargetFile, tell
@@ -60,7 +60,7 @@ def train(
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     from metla_jax.cli.progress import showing_progress
-    from metla_jax.training.cluster import is_writer
+    from metla_jax.training.cluster import SLURM, is_writer
 
     corpus = metla_jax.read_corpus(
         path, target_file, format=format, encoding=encoding, source=source, target=target, reverse=reverse
@@ -81,7 +81,7 @@ def train(
             devices=devices,
             resume=resume,
             checkpoint_interval=checkpoint_interval,
-            coordinator=coordinator,
+            coordinator=coordinator or SLURM,
             processes=processes,
             process_id=process_id,
         ).summary
@@ -92,10 +92,16 @@ def train(
 @contextmanager
 def _ending_cleanly() -> Iterator[None]:
     from metla_jax.training.cluster import LOST_PROCESS, TeamError
+    from metla_jax.training.train import UnreadableResultError
 
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:  # As in a script's background job.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         yield
+    except UnreadableResultError as error:  # Which is no failure of the job.
+        tell([str(error)])
+        raise Exit from None
     except TeamError as error:
         print(f"metla: {LOST_PROCESS}\n(JAX says: {error})", file=sys.stderr, flush=True)
         os._exit(1)  # A normal exit would wait for the dead process.

@@ -10,7 +10,7 @@ Flat = Int[np.ndarray, "..."]
 
 _REFILLS = (1, 2)  # Further copies, in multiples of those wanted, for the moves that fit into what is left.
 _SINGLE_REFILL = 3
-_LOAD_QUANTILE = 1.0
+_USUAL_ROOM = 2.5  # Turns, for each that a sentence of usual length needs.
 
 
 class Packing(NamedTuple):
@@ -48,22 +48,32 @@ def pack(sentences: sparse.csr_array, copies: Int[np.ndarray, "moves"], most_tur
             busy[sentence] |= chosen
         return count
 
+    load = copies @ sentences
+    if load.max() > most_turns:  # Not all will fit, so those that are wanted most often get a place first.
+        for move in np.flatnonzero(copies > 1).tolist():
+            place(move, columns[ends[move] : ends[move + 1]], 1, (1 << most_turns) - 1)
     for entry in wanted:
         place(*entry, (1 << most_turns) - 1)
-    load = copies @ sentences
-    count = min(most_turns, max(max(turns, default=0) + 1, int(np.quantile(load, _LOAD_QUANTILE))))
-    spare = (count - load).tolist()
+    count = min(most_turns, max(max(turns, default=0) + 1, int(load.max())))
+    # One long sentence makes many turns, which the others should not leave empty.
+    spare, scale = (count - load).tolist(), max(1, round(count / (_USUAL_ROOM * np.median(load))))
     for times in _REFILLS:
         for move, touched, own in wanted:
             if (room := min(map(spare.__getitem__, touched))) > 0:
-                placed = place(move, touched, min(own * times, room), (1 << count) - 1)
+                placed = place(move, touched, min(own * times * scale, room), (1 << count) - 1)
                 for sentence in touched:
                     spare[sentence] -= placed
 
     as_bytes = b"".join(bits.to_bytes(-(-count // 8), "little") for bits in busy)
     is_busy = np.unpackbits(np.frombuffer(as_bytes, np.uint8).reshape(len(busy), -1), 1, count, "little")
     single = np.flatnonzero(sizes == 1)
-    filling = _fill(is_busy == 0, single, sentences.indices[sentences.indptr[single]], copies[single])
+    filling = _fill(
+        is_busy == 0,
+        single,
+        sentences.indices[sentences.indptr[single]],
+        copies[single],
+        _SINGLE_REFILL * scale,
+    )
     return Packing(
         *(np.append(np.array(some, int), more) for some, more in zip((turns, moves), filling, strict=True))
     )
@@ -75,11 +85,11 @@ def ranks_within(groups: Flat) -> Flat:
     return np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
 
-def _fill(is_free: np.ndarray, moves: Flat, sentences: Flat, copies: Flat) -> Packing:
+def _fill(is_free: np.ndarray, moves: Flat, sentences: Flat, copies: Flat, refill: int) -> Packing:
     """Deals each sentence's own moves over its free turns at even steps, first copies first."""
-    entries = np.repeat(np.arange(len(moves)), copies * _SINGLE_REFILL)
+    entries = np.repeat(np.arange(len(moves)), copies * refill)
     lateness = ranks_within(entries) / copies[entries]
-    entries = entries[np.argsort(sentences[entries] * _SINGLE_REFILL + lateness, kind="stable")]
+    entries = entries[np.argsort(sentences[entries] * refill + lateness, kind="stable")]
     owners, room = sentences[entries], is_free.sum(1)
     ranks, counts = ranks_within(owners), np.minimum(np.bincount(owners, minlength=len(room)), room)
     fits = ranks < room[owners]

@@ -23,16 +23,14 @@ _CPU_OPTIONS = {
 }
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def split_cpu(wanted: int | None = None) -> None:
+def split_cpu(wanted: int | None = None, is_exact: bool = False) -> None:
     """Asks for a CPU device for each core, since a single one uses a second core badly."""
     if jax.config.values["jax_num_cpu_devices"] > 0 or "device_count" in os.environ.get("XLA_FLAGS", ""):
         return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = min(wanted or cores, max(cores, _MOST_WITHOUT_CORES))
     with contextlib.suppress(RuntimeError):  # The caller has started JAX already, and keeps its devices.
-        jax.config.update("jax_num_cpu_devices", max(core_count(), min(wanted or 1, _MOST_WITHOUT_CORES)))
+        jax.config.update("jax_num_cpu_devices", count if is_exact else max(count, cores))
 
 
 def available_devices() -> list[Any]:

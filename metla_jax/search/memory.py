@@ -5,7 +5,7 @@ import contextlib
 import platform
 import zlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -31,7 +31,7 @@ class Memory(NamedTuple):
 
     @classmethod
     def of(cls, team: Team) -> "Memory":
-        device = 0 if is_cpu() else min(d.memory_stats()["bytes_limit"] for d in available_devices())
+        device = 0 if is_cpu() else min(map(_device_limit, available_devices()))
         own = np.array([zlib.crc32(platform.node().encode()), _host_bytes(), device], np.int64)
         machines, hosts, devices = np.transpose(team.exchange(own))
         sharers = (machines[:, None] == machines).sum(1)
@@ -68,6 +68,11 @@ def device_bytes(spread: Spread, footprint: Footprint) -> int:
     return _DEVICE_COPIES * own * footprint.genome + max(
         moving, _SELECTION_COPIES * pooled * footprint.genome
     )
+
+
+def _device_limit(device: Any) -> int:
+    """Some allocators do not say."""
+    return (device.memory_stats() or {}).get("bytes_limit", _host_bytes())
 
 
 def _host_bytes() -> int:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from metla_jax.search.devices import available_devices, core_count, is_cpu
+from metla_jax.search.devices import available_devices, is_cpu
 
 _CACHE_LANES = 1 << 16  # The arrays in use at one time then fit in a core's second-level cache.
 _ROW_LANES = 256
@@ -65,5 +65,5 @@ class Sizes(NamedTuple):
 
 
 def chain_factor(processes: int) -> int:
-    """How many times more chains a default run has here than on two CPU cores."""
-    return max(1, core_count() * processes // 2) if is_cpu() else 16 * len(available_devices()) * processes
+    """How many times more chains a default run has here than on one CPU."""
+    return processes * (1 if is_cpu() else 16 * len(available_devices()))

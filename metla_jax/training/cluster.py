@@ -5,6 +5,7 @@ import functools
 import importlib
 import ipaddress
 import json
+import logging
 import os
 import re
 import signal
@@ -17,43 +18,53 @@ import jax
 import numpy as np
 
 from metla_jax.errors import InputError
+from metla_jax.search.devices import split_cpu
 from metla_jax.search.team import Team, TeamError
 
-__all__ = ["LOST_PROCESS", "Address", "TeamError", "agree", "by_writer", "is_writer", "join"]
+__all__ = ["LOST_PROCESS", "SLURM", "Address", "TeamError", "agree", "by_writer", "is_writer", "join"]
 
+log = logging.getLogger("metla_jax")
+
+SLURM = "slurm"
 LOST_PROCESS = (
     "another process of this run has died, or cannot be reached. "
     "Start them all again with --resume, and the run goes on from its last checkpoint."
 )
 _HEARTBEAT_SECONDS, _FAREWELL_SECONDS = 60, 30
-_SLURM = "SLURM_JOB_ID", "SLURM_STEP_NODELIST", "SLURM_NTASKS", "SLURM_PROCID", "SLURM_LOCALID"
+_SLURM_VARIABLES = "SLURM_JOB_ID", "SLURM_STEP_NODELIST", "SLURM_NTASKS", "SLURM_PROCID", "SLURM_LOCALID"
 _joined = Team()
 
 
 class Address(NamedTuple):
-    """As the user gave it. Under Slurm, what is left out is found."""
+    """As the user gave it. Under Slurm, what is left out is found; the coordinator SLURM leaves out all."""
 
     coordinator: str | None = None
     processes: int | None = None
     process_id: int | None = None
 
 
-def join(address: Address, job: str) -> Team:
+def join(address: Address, job: str, devices: int | None) -> Team:
     """Must come before JAX is used. Slurm tasks with different `job`s are separate runs, and part again."""
     global _joined
-    is_given = address != Address()
-    if address.processes == 1 and not address.process_id:
-        _joined = Team()
-    elif jax.distributed.is_initialized():
-        _joined = _team_for(job, is_given)
-    elif is_given or (_slurm_address().processes or 1) > 1:
-        _connect(_slurm_address()._replace(**{k: v for k, v in address._asdict().items() if v is not None}))
-        _joined = _team_for(job, is_given)
-        if _joined.processes == 1:
-            jax.distributed.shutdown()
-            importlib.import_module("jax.extend.backend").clear_backends()  # They would still call it.
+    given = {name: value for name, value in address._asdict().items() if value not in (None, SLURM)}
+    whole = (Address() if address == Address() else _slurm_address())._replace(**given)
+    is_alone = whole == Address() or (whole.processes == 1 and not address.process_id)
+    split_cpu(devices, is_exact=not is_alone)
+    _joined = Team()
+    if is_alone:
+        return _joined
+    if not jax.distributed.is_initialized():
+        _connect(whole)
+    if len({len(jax.local_devices(index)) for index in range(jax.process_count())}) > 1:
+        remedy = "Give each equally many GPUs or, on CPUs, the same --devices."
+        raise InputError("the processes have different numbers of devices", remedy)
+    team = Team(jax.process_count(), jax.process_index())
+    if given or agree(team, job.encode(errors="replace")):
+        _joined = team
     else:
-        _joined = Team()
+        log.info("The other tasks have other pairs, settings or folders, so this one works alone.")
+        jax.distributed.shutdown()
+        importlib.import_module("jax.extend.backend").clear_backends()  # They would still call the others.
     return _joined
 
 
@@ -78,22 +89,20 @@ def by_writer(team: Team, action: Callable[[], bytes | None]) -> bytes:
     return reply[1:]
 
 
-def _team_for(job: str, is_given: bool) -> Team:
-    if len({len(jax.local_devices(index)) for index in range(jax.process_count())}) > 1:
-        raise InputError(
-            "the processes have different numbers of devices", "Give each the same cores or GPUs."
-        )
-    team = Team(jax.process_count(), jax.process_index())
-    return team if is_given or agree(team, job.encode(errors="replace")) else Team()
-
-
 def _slurm_address() -> Address:
-    if not all(name in os.environ for name in _SLURM):
+    if not all(name in os.environ for name in _SLURM_VARIABLES):
         return Address()
-    job, nodes, tasks, task, _ = (os.environ[name] for name in _SLURM)
+    job, nodes, tasks, task, _ = (os.environ[name] for name in _SLURM_VARIABLES)
     first_node = re.sub(r"\[(\d+)[^]]*\]", r"\1", nodes).split(",")[0]
     port = 61440 + int(job) % 4096  # JAX's own choice.
     return Address(f"{first_node}:{port}", int(os.environ.get("SLURM_STEP_NUM_TASKS", tasks)), int(task))
+
+
+def _own_gpus() -> list[int] | None:
+    """Slurm tasks that share a node's GPUs take one each."""
+    if not (tasks := _slurm_address().processes) or os.environ.get("SLURM_STEP_NUM_NODES") == str(tasks):
+        return None
+    return [int(os.environ["SLURM_LOCALID"])] if "," in os.environ.get("CUDA_VISIBLE_DEVICES", ",") else None
 
 
 def _connect(address: Address) -> None:
@@ -115,18 +124,20 @@ def _connect(address: Address) -> None:
         _keep_gloo_on(host)
     jax.config.update("jax_enable_preemption_service", False)  # It would swallow SIGTERM.
     _explain_aborts()
+    log.info(f"Process {index} of {processes} is waiting for the others at {coordinator}.")
     try:
         jax.distributed.initialize(
             coordinator,
             processes,
             index,
-            cluster_detection_method="slurm" if _slurm_address().processes else "deactivate",
+            local_device_ids=_own_gpus(),
+            cluster_detection_method="deactivate",
             coordinator_bind_address=coordinator if is_loopback else None,
             heartbeat_timeout_seconds=_HEARTBEAT_SECONDS,
             shutdown_timeout_seconds=_FAREWELL_SECONDS,
         )
     except RuntimeError as error:
-        remedy = "Train before anything else uses JAX, or pass processes=1 to work alone."
+        remedy = "Train before anything else uses JAX."
         raise InputError(f"the other processes cannot be joined ({error})", remedy) from None
 
 

@@ -27,11 +27,6 @@ def replacing(path: Path, is_durable: bool = True) -> Iterator[BinaryIO]:
         _sync_folder(path.parent)
 
 
-def replace_text(path: Path, text: str, is_durable: bool = True) -> None:
-    with replacing(path, is_durable) as file:
-        file.write(text.encode(errors="replace"))
-
-
 def _sync_folder(folder: Path) -> None:
     with contextlib.suppress(OSError):  # Not every system can.
         handle = os.open(folder, os.O_RDONLY)

@@ -3,6 +3,8 @@
 import hashlib
 import itertools
 import json
+import logging
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,9 @@ import filelock
 from metla_jax.corpus.text import PathLike
 from metla_jax.errors import InputError
 from metla_jax.rules.translator import RULES_FILE
-from metla_jax.training.files import replace_text
+from metla_jax.training.files import replacing
+
+log = logging.getLogger("metla_jax")
 
 SUMMARY_VERSION = 1
 SUMMARY_FILE = "summary.json"
@@ -44,40 +48,39 @@ class RunFolder:
             remedy = "Wait for it, stop it, or choose another folder."
             raise InputError("another run is using this folder", remedy, file=self.path) from None
         except OSError as error:
-            cause = f"a run folder cannot be made here ({error.strerror})"
+            is_there = os.path.isdir(self.path)  # noqa: PTH112  # Unlike Path's, it never raises.
+            cause = "this folder cannot be written" if is_there else "a run folder cannot be made here"
+            cause += f" ({error.strerror})"
             raise InputError(cause, "Choose another place.", file=self.path) from None
 
     def release(self) -> None:
         self._lock.release()
 
-    def write_draft(self, rules: str) -> list[str]:
+    def write_draft(self, rules: str) -> None:
         """A draft ends with a hash of itself, which tells whether someone has edited it since."""
-        return self._write(RULES_FILE, f"{rules}\n{_DRAFT}{_hash(rules.encode(errors='replace'))}\n")
+        self._write(RULES_FILE, f"{rules}\n{_DRAFT}{_hash(rules.encode(errors='replace'))}\n")
 
-    def write_result(self, rules: Mapping[str, str], summary: Mapping[str, Any]) -> list[str]:
+    def write_result(self, rules: Mapping[str, str], summary: Mapping[str, Any]) -> None:
         """`rules` maps file names to text. The summary comes last, so it marks a finished run."""
         files = {**rules, SUMMARY_FILE: json.dumps(summary, indent=2, ensure_ascii=False) + "\n"}
         try:
-            return [note for name, text in files.items() for note in self._write(name, text)]
+            for name, text in files.items():
+                self._write(name, text)
         except OSError as error:
             remedy = "Mend that, and finish the run with --resume."
             raise InputError(
                 f"the result cannot be written ({error.strerror})", remedy, file=self.path
             ) from None
 
-    def _write(self, name: str, text: str) -> list[str]:
-        """Returns a note for a file that was in the way."""
-        path, notes = self.path / name, []
-        if (
-            path.exists()
-            and (old := path.read_bytes()) != text.encode(errors="replace")
-            and not _is_draft(old)
-        ):
-            names = (path.with_name(f"{path.stem}.edited-{n}{path.suffix}") for n in itertools.count(1))
-            aside = path.rename(next(name for name in names if not name.exists()))
-            notes.append(f"{path} has been edited, so it is kept as {aside.name}.")
-        replace_text(path, text)
-        return notes
+    def _write(self, name: str, text: str) -> None:
+        path, new = self.path / name, text.encode(errors="replace")
+        with replacing(path) as file:
+            file.write(new)
+            file.flush()  # If there is no room, the old file stays where it is.
+            if path.exists() and (old := path.read_bytes()) != new and not _is_draft(old):
+                names = (path.with_name(f"{path.stem}.edited-{n}{path.suffix}") for n in itertools.count(1))
+                aside = path.rename(next(name for name in names if not name.exists()))
+                log.warning(f"{path} has been edited, so it is kept as {aside.name}.")
 
     def _refuse_contents(self, resume: bool) -> None:
         is_finished, is_begun = (

@@ -25,7 +25,10 @@ class Hardware:
             raise InputError(f"devices is {devices}, but there are {present}", "Ask for fewer.")
         return cls(devices or present, team.processes, Memory.of(team))
 
-    def spread(self, chains: int, footprint: Footprint, may_shrink: bool = False) -> Spread:
+    def spread(
+        self, chains: int, footprint: Footprint, may_shrink: bool = False, is_choice: bool = True
+    ) -> Spread:
+        """`is_choice`: the user could ask for fewer chains."""
         most = self.memory.most_chains(footprint, self.devices, self.processes, chains)
         spread = Spread.of(
             most if may_shrink and most else chains, self.devices, footprint.widest_tile, self.processes
@@ -35,6 +38,8 @@ class Hardware:
             side = int(self.memory.holds(needed._replace(device=0)))
             need, has = ((sizes[side] or 0) / 2**30 for sizes in (needed, self.memory))
             cause = f"{chains:,} chains need about {need:,.1f} GiB of memory{' on each device' * side}"
-            remedy = f"The largest size that fits is --chains {most}." if most else "Use fewer pairs."
+            remedy = "Go on with --resume where there is more."
+            if is_choice:
+                remedy = f"The largest size that fits is --chains {most}." if most else "Use fewer pairs."
             raise TooLargeError(f"{cause}, out of {has:,.1f} GiB", remedy)
         return spread

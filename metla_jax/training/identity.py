@@ -26,12 +26,11 @@ class Identity(NamedTuple):
         return cls(header["corpus"]["name"], header["corpus"]["sha256"], asked, tuple(attempts))
 
     @classmethod
-    def of_summary(cls, summary: Mapping[str, Any]) -> "Identity":
-        """For a finished run that has no checkpoint."""
+    def of_summary(cls, summary: Mapping[str, Any], begun: "Identity | None") -> "Identity":
+        """For a finished run, whose checkpoint may be gone."""
         picked = make_settings(None, summary["settings"])
-        return cls(
-            summary["corpus"]["name"], summary["corpus"]["sha256"], replace(picked, model="auto"), (picked,)
-        )
+        asked = begun.asked if begun else replace(picked, model="auto")
+        return cls(summary["corpus"]["name"], summary["corpus"]["sha256"], asked, (picked,))
 
     def refuse_changes(self, now: "Identity", given: Mapping[str, Any], folder: object) -> None:
         """A setting that is not `given` keeps the value that it had."""
@@ -39,12 +38,13 @@ class Identity(NamedTuple):
             cause = f"the corpus has changed: {now.corpus_name} has other pairs than this run read from "
             remedy = "Restore them and the options that read them, or train in another folder."
             raise InputError(cause + self.corpus_name, remedy, file=folder)
-        before = [dict(_flat(asdict(settings))) for settings in (self.asked, *self.attempts)]
+        asked, *picked = (dict(_flat(asdict(settings))) for settings in (self.asked, *self.attempts))
         changes = []
         for name, value in _flat(given):
-            old = [values[name] for values in before if values[name] is not None]
-            if name not in _FREE_SETTINGS and value not in old:
-                changes.append(f"{name} was {old[0] if old else 'not set'} and is now {value}")
+            picks = list(dict.fromkeys(values[name] for values in picked))
+            if name not in _FREE_SETTINGS and value != asked[name] and [value] != picks:
+                old = " and then ".join(map(str, picks)) if asked[name] is None else asked[name]
+                changes.append(f"{name} was {'not set' if old == 'None' else old} and is now {value}")
         if changes:
             remedy = "Leave that out to go on as before, or train in another folder."
             raise InputError(f"the settings have changed: {', '.join(changes)}", remedy, file=folder)

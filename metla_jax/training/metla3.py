@@ -30,7 +30,7 @@ from metla_jax.training import metla3_inventory
 from metla_jax.training.metla3_defaults import Regime, regime_for, with_defaults
 from metla_jax.training.prepare import Prepared
 from metla_jax.training.records import Record
-from metla_jax.training.runner import Candidate, Learned, Runner, Stage, plan_of
+from metla_jax.training.runner import DISTILLING, Candidate, Learned, Runner, Stage, plan_of
 from metla_jax.training.segmenting import Splits, segment
 from metla_jax.training.settings import Settings
 
@@ -38,7 +38,6 @@ __all__ = ["learn", "with_defaults"]
 
 log = logging.getLogger("metla_jax")
 
-_DISTILLING = "distilling"
 _DISTILLING_LAYERS = 18  # Fewer will do for the cues that the chains found useful, and steps are faster.
 _DISTILLING_TEMPERATURES = 0.2, 0.02
 _SMALLER = 0.5, 0.25, 0.1, 0.0  # The shares of the conditional senses that the smaller grammars keep.
@@ -50,7 +49,13 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
     for reason in segmented.reasons:
         runner.explain(reason)
     run = Run(settings, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
-    bitext, own = inventory.bitext, settings.metla3
+    bitext, own, asked = inventory.bitext, settings.metla3, runner.store.identity.asked.metla3
+    if own.morphemes != asked.morphemes:
+        runner.explain("The time limit is too short to look for morphemes.")
+    if own.variations == 0 and asked.variations is None:
+        runner.explain(
+            "With so few steps or so little time, few contexts are tried and the chains do not vote."
+        )
 
     assert settings.chains and own.variations is not None
     will_distil = own.variations and own.distil_steps
@@ -58,12 +63,12 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
     chains, best = len(explored.energies), explored.ranked([0])
     sentences, answers = bitext.source.sentences, None
 
-    count = own.variations if runner.has_time_for(_DISTILLING) else 0
+    count = own.variations if runner.has_time_for(DISTILLING) else 0
     if variations := vary(bitext.source, count, np.random.default_rng([settings.seed, 1])):
         sentences, voters = (*sentences, *variations), explored.ranked(slice(run.regime.voters))
         tokens, holding = build.with_cues(inventory, sentences)
         answers = ask(voters, inventory, tokens, holding)
-        if will_distil and runner.has_time_for(_DISTILLING):
+        if will_distil and runner.has_time_for(DISTILLING):
             log.info(f"Distilling what the chains agree on, over {len(variations):,} new sentences.")
             stage = run.distilling(voters, tokens, holding, answers)
             best = runner.search(stage, run.regime.distilling_chains(chains), 0.7 * time_share).ranked([0])
@@ -128,9 +133,7 @@ class Run:
         leader = np.bincount(central[pairs:]).argmax()
         start = jax.tree.map(lambda array: array[..., leader, None], voters)
         footprint = build.footprint(start, tokens)
-        return Stage(
-            _DISTILLING, Genome, footprint, plan, self._landscape(examples, start), lambda _: draft()
-        )
+        return Stage(DISTILLING, Genome, footprint, plan, self._landscape(examples, start), lambda _: draft())
 
     def grammar(self, genome: Genome, sentences: Sequence[Ids], answers: Answers | None) -> Grammar:
         bitext = self.inventory.bitext

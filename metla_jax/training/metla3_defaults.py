@@ -24,7 +24,7 @@ class Regime:
     piece_cost: float
     temperatures: tuple[float, float]
     strictness: tuple[float, float]  # See `Plan`: for the chains, and for distilling.
-    steps: int
+    steps: tuple[tuple[float, int], ...]  # By work, with straight lines between.
     contexts: int
     chains: tuple[tuple[float, int], ...]  # The most work for each number of chains.
     voters: int
@@ -49,7 +49,7 @@ NOISY = Regime(
     piece_cost=0.0,
     temperatures=(0.6, 0.06),
     strictness=(5.0, 5.0),
-    steps=20_000,
+    steps=((0, 10_000), (1e4, 20_000), (8e4, 20_000), (1.2e5, 14_000)),
     contexts=23,
     # A few finished chains vote better than many unfinished ones.
     chains=((4e3, 64), (1e4, 32), (2.4e4, 16), (math.inf, 8)),
@@ -65,14 +65,13 @@ CLEAN = Regime(
     piece_cost=0.7,
     temperatures=(1.5, 0.3),
     strictness=(3.0, 1.0),
-    steps=15_000,
+    steps=((0, 15_000),),
     contexts=35,
     chains=((1e3, 256), (1e4, 64), (math.inf, 16)),
     voters=32,  # Without noise, a lower energy marks a better chain.
     fewest_distilling_chains=8,
 )
 _CHAINS_PER_DISTILLING_CHAIN = 32
-_MOST_WORK, _FEWEST_STEPS = 1.7e9, 14_000  # A large corpus gets up to a third fewer steps.
 _VARIATIONS_PER_WORD, _VARIATIONS_WORK, _FEWEST_VARIATIONS_PER_PAIR = 14, 130_000, 2
 
 # A run with few steps or little time does less of what has a fixed cost. These nominal times stand in
@@ -87,7 +86,7 @@ def regime_for(bitext: Bitext) -> Regime:
 
 def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
     regime, work, own = regime_for(bitext), _work(bitext), settings.metla3
-    steps = min(regime.steps, max(_FEWEST_STEPS, int(round(_MOST_WORK / work, -3))))
+    steps = int(round(np.interp(work, *zip(*regime.steps, strict=True)), -3))
     chains = next(count for most, count in regime.chains if work <= most)
     variations = min(
         _VARIATIONS_PER_WORD * len(bitext.source.vocabulary), _VARIATIONS_WORK / work * len(bitext)
@@ -96,7 +95,8 @@ def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Sett
 
     seconds = _FIXED_SECONDS + _SECONDS_PER_WORK * steps * work * (chains + 2 * variations / len(bitext))
     time_share = min(1.0, (settings.time_limit or math.inf) / seconds)
-    share = min(time_share, 2 * (settings.steps or steps) / steps) if regime is NOISY else 1.0
+    step_share = (settings.steps or steps) / steps * max(1, (settings.chains or chains) / chains)
+    share = min(time_share, 2 * step_share) if regime is NOISY else 1.0
     is_hasty = share < _HASTY_SHARE
     picked: dict[str, Any] = {
         "contexts": _HASTY_CONTEXTS if is_hasty else regime.contexts,

@@ -1,31 +1,41 @@
 """How a search is going, for the caller and for the history file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 HISTORY_VERSION = 1
+_COLUMNS = "stage step fraction seconds best_error best_energy acceptance moves_per_second".split()  # noqa: SIM905
 
 
-@dataclass(frozen=True)
-class Progress:
-    """Errors and energies are in missing words."""
-
-    stage: str  # "metla1", "metla3" or "distilling".
+class _Figures(NamedTuple):
     step: int
     fraction: float  # Of this stage's cooling.
+    best_energy: float
+    acceptance: float
+
+
+class Progress(_Figures):
+    """Errors and energies are in missing words. Only the four above are unpacked."""
+
+    stage: str  # "metla1", "metla3" or "distilling".
     seconds: float  # Of the whole run.
     seconds_left: float  # Of this stage.
     best_error: float
-    best_energy: float
-    acceptance: float
     moves_per_second: float
+
+    @classmethod
+    def of(cls, **figures: Any) -> "Progress":
+        progress = cls(*(figures.pop(name) for name in cls._fields))
+        vars(progress).update(figures)
+        return progress
+
+    def columns(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _COLUMNS}
 
 
 def format_history(rows: Iterable[Mapping[str, Any]]) -> str:
-    columns = [field.name for field in fields(Progress) if field.name != "seconds_left"]
-    lines = [[f"# metla-history {HISTORY_VERSION}"], columns]
-    lines += [[_cell(row[column]) for column in columns] for row in rows]
+    lines = [[f"# metla-history {HISTORY_VERSION}"], _COLUMNS]
+    lines += [[_cell(row[column]) for column in _COLUMNS] for row in rows]
     return "".join("\t".join(line) + "\n" for line in lines)
 
 

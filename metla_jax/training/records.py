@@ -22,7 +22,8 @@ class Record(NamedTuple):
     def write(self, file: BinaryIO) -> None:
         # As `np.savez_compressed`, at a level that is several times faster.
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            archive.writestr(_HEADER, json.dumps({"format": CHECKPOINT_VERSION, **self.header}))
+            header = {"format": CHECKPOINT_VERSION, "arrays": list(self.arrays), **self.header}
+            archive.writestr(_HEADER, json.dumps(header))
             for name, array in self.arrays.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     np.lib.format.write_array(member, array, allow_pickle=False)
@@ -37,19 +38,27 @@ class Record(NamedTuple):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 header = json.loads(archive.read(_HEADER))
                 version = header.pop("format")
-                names = [name for name in archive.namelist() if name != _HEADER]
-                arrays = {
-                    name.removesuffix(".npy"): np.lib.format.read_array(
-                        archive.open(name), allow_pickle=False
-                    )
-                    for name in (names if version == CHECKPOINT_VERSION else [])
-                }
-        except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, EOFError, NotImplementedError) as error:
+                names = header.pop("arrays") if version == CHECKPOINT_VERSION else []
+                arrays = {name: _read_array(archive, name) for name in names}
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            ValueError,
+            KeyError,
+            EOFError,
+            RuntimeError,
+            OSError,
+        ) as error:
             raise damaged(path, error) from None
         if version != CHECKPOINT_VERSION:
             cause = f"this checkpoint has format {version}, and this release reads {CHECKPOINT_VERSION}"
             raise InputError(cause, "Upgrade metla-jax.", file=path)
         return cls(header, arrays)
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    """Reading all the bytes first checks their sum, before a damaged shape could ask for any memory."""
+    return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 
 def damaged(path: object, reason: object) -> InputError:

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import jax
@@ -25,6 +25,7 @@ from metla_jax.training.store import Store
 
 log = logging.getLogger("metla_jax")
 
+DISTILLING = "distilling"
 _LEAST_SHARE, _LEAST_SECONDS = 0.15, 1.0  # Of a time limit, for each search.
 _SHORTEST_INTERVAL, _INTERVAL_TO_SAVING = 10.0, 30  # So that checkpoints take about 3% of a run at most.
 
@@ -94,7 +95,7 @@ class Runner:
             self.store.write_history(self._history)
 
         if saved is None or saved.cooling.steps_left:
-            if self._save_last_stage and (signal := self.pulse()[1]):
+            if saved is None and self._save_last_stage and (signal := self.pulse()[1]):
                 self._save_last_stage()
                 raise self._stopped(signal)
             search = self._started(stage, chains, saved)
@@ -106,7 +107,8 @@ class Runner:
 
     def _started(self, stage: Stage, chains: int, saved: Snapshot | None) -> Search:
         may_shrink = saved is None and self.store.identity.asked.chains is None
-        plan = stage.plan(self.hardware.spread(chains, stage.footprint, may_shrink))
+        is_choice = saved is None and stage.name != DISTILLING
+        plan = stage.plan(self.hardware.spread(chains, stage.footprint, may_shrink, is_choice))
         devices = plan.spread.devices
         self.devices_used = max(self.devices_used, devices)
         log.info(
@@ -115,7 +117,7 @@ class Runner:
         )
         landscape = stage.landscape(plan)
         if self.team.processes > 1 and not agree(
-            self.team, b"".join(map(bytes_of, jax.tree.leaves(landscape)))
+            self.team, b"".join(map(_bytes_of, jax.tree.leaves(landscape)))
         ):
             remedy = "Give them all the same kind of processor, and the same versions of the libraries."
             raise InputError("the processes have prepared different searches", remedy)
@@ -146,7 +148,7 @@ class Runner:
 
     def _note(self, progress: Progress, is_milestone: bool) -> None:
         if is_milestone:
-            self._history.append(asdict(progress))
+            self._history.append(progress.columns())
             self.store.write_history(self._history)
         if self.report and self.team.is_writer:
             self.report(progress)
@@ -160,7 +162,7 @@ class Runner:
         return Stopped(signal)
 
 
-def bytes_of(array: Any) -> bytes:
+def _bytes_of(array: Any) -> bytes:
     return np.asarray(array).tobytes()
 
 
@@ -173,7 +175,7 @@ def plan_of(settings: Settings, spread: Spread) -> Plan:
 def _progress(
     stage: str, search: Search, totals: Totals, now: float, seconds: float, speed: float
 ) -> Progress:
-    return Progress(
+    return Progress.of(
         stage=stage,
         step=search.cooling.step,
         fraction=float(search.cooling.fraction),

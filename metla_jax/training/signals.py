@@ -31,7 +31,11 @@ class StopRequest:
 def deferring_signals(request: StopRequest) -> Iterator[None]:
     """Once the run has stopped, or finished after all, the signal does what it would have done at once."""
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = {number: signal.signal(number, request.receive) for number in numbers}
+    before = {
+        number: signal.signal(number, request.receive)
+        for number in numbers
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
     is_stopped = False
     try:
         yield

@@ -15,7 +15,7 @@ from metla_jax.corpus.text import PathLike
 from metla_jax.errors import InputError
 from metla_jax.search.team import Team
 from metla_jax.training.cluster import by_writer
-from metla_jax.training.files import replace_text, replacing
+from metla_jax.training.files import replacing
 from metla_jax.training.folder import HISTORY_FILE, IDENTITY_FILE, SUMMARY_FILE, RunFolder
 from metla_jax.training.identity import Identity
 from metla_jax.training.progress import format_history
@@ -45,7 +45,9 @@ class Store:
             return None
         try:
             finished = json.loads(summary) if summary else None
-            earlier = Identity.of_header(begun.header) if begun else Identity.of_summary(finished or {})
+            earlier = Identity.of_header(begun.header) if begun else None
+            if summary or not earlier:
+                earlier = Identity.of_summary(finished or {}, earlier)
         except (ValueError, KeyError, TypeError) as error:
             cause = f"this is not a run that this release can resume ({error})"
             raise InputError(cause, "Choose another folder.", file=self.output) from None
@@ -107,8 +109,8 @@ class Store:
                     self._unsaved[name].write(file)
                 del self._unsaved[name]
                 self.has_checkpoint = True
-            for note in self._folder.write_draft(draft()) if draft else []:
-                log.warning(note)
+            if draft:
+                self._folder.write_draft(draft())
             self._is_failing = False
         except OSError as error:
             if not self._is_failing:
@@ -123,12 +125,9 @@ class Store:
 
     def write_history(self, rows: Iterable[Mapping[str, Any]]) -> None:
         if self._folder and self.has_checkpoint:
-            with suppress(OSError):  # The next checkpoint reports a full disk.
-                replace_text(self._folder.path / HISTORY_FILE, format_history(rows), is_durable=False)
+            # The next checkpoint reports a full disk.
+            with suppress(OSError), replacing(self._folder.path / HISTORY_FILE, is_durable=False) as file:
+                file.write(format_history(rows).encode())
 
     def write_result(self, rules: Mapping[str, str], summary: Mapping[str, Any]) -> None:
-        def write() -> None:
-            for note in self._folder.write_result(rules, summary) if self._folder else []:
-                log.warning(note)
-
-        by_writer(self._team, write)
+        by_writer(self._team, lambda: self._folder.write_result(rules, summary) if self._folder else None)

@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from metla_jax.corpus.text import PathLike, decode
 from metla_jax.errors import InputError
 from metla_jax.rules.translator import RULES_FILE
 from metla_jax.search.cache import mending_cache, use_cache
-from metla_jax.search.devices import split_cpu
 from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
 from metla_jax.training import cluster, metla1, metla3
@@ -32,6 +30,10 @@ from metla_jax.training.store import Store
 log = logging.getLogger("metla_jax")
 
 _MODELS = {"metla1": metla1, "metla3": metla3}
+
+
+class UnreadableResultError(InputError):
+    """There was nothing left to do, but the rules have since been moved or broken."""
 
 
 def train(
@@ -53,6 +55,7 @@ def train(
     `acceptance` and the other columns of the history file.
     `resume` goes on from the folder's checkpoint, if there is one. Ctrl-C and SIGTERM first write one.
     `coordinator`, `processes` and `process_id` share the run among processes, which all make the same call.
+    Under Slurm, `coordinator="slurm"` finds all three.
     Raises `InputError` for a bad setting or corpus, and for a folder that already holds a result.
     """
     started, given = time.monotonic(), given_settings(config, settings)
@@ -61,9 +64,8 @@ def train(
         raise InputError("resume needs the folder of the run", "Name it as the output.")
     prepared, corpus_hash = prepare(corpus), fingerprint(corpus)
 
-    split_cpu(asked.devices)
-    job = repr((corpus_hash, replace(asked, checkpoint_interval=None), bool(resume), output is None))
-    team = cluster.join(cluster.Address(coordinator, processes, process_id), f"{job} {output}")
+    job = repr((corpus_hash, asked, bool(resume), output is None))
+    team = cluster.join(cluster.Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
     if not cluster.agree(team, job.encode()):
         raise InputError("the processes were given different corpora or settings", "Give them all the same.")
     hardware = Hardware.of(team, asked.devices)
@@ -80,10 +82,7 @@ def train(
         )
         if summary := store.open(resume, given):
             log.info(f"{output} is finished already.")
-            place = str(Path(output or "", RULES_FILE))
-            translator = TrainedTranslator(decode(store.read_file(RULES_FILE), place), place)
-            translator.summary = summary
-            return translator
+            return _finished(store, summary)
         if reason := use_cache():
             log.warning(f"Compiled programs are not kept for later runs: {reason}.")
         stack.enter_context(mending_cache())
@@ -98,6 +97,18 @@ def train(
         if output is not None:
             store.write_result({**result.files, BASELINE_FILE: baseline_rules(prepared)}, summary)
         return result.translator
+
+
+def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:
+    place = str(Path(store.output or "", RULES_FILE))
+    try:
+        if not (rules := store.read_file(RULES_FILE)):
+            raise InputError("there is no such file", file=place)
+        translator = TrainedTranslator(decode(rules, place), place)
+    except InputError as error:
+        raise UnreadableResultError(str(error)) from None
+    translator.summary = summary
+    return translator
 
 
 def _picked(model: str, asked: Settings, prepared: Prepared, team: Team) -> Settings:

@@ -54,7 +54,9 @@ def compare(model: str, corpus: Path) -> None:
     alone = (first + second) / 2
     times = (f"{1000 * np.median(side):.0f}" for side in (alone, shared))
     ratios = (f"{np.median(ratio):.2f}" for ratio in (alone / shared, 2 * alone / separate))
-    print_row(model, title_of(corpus), f"{chains:,}", *times, *ratios, f"{min(*first, *second) / min(shared):.2f}")
+    print_row(
+        model, title_of(corpus), f"{chains:,}", *times, *ratios, f"{min(*first, *second) / min(shared):.2f}"
+    )
 
 
 def main() -> None:

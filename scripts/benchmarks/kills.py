@@ -45,7 +45,7 @@ def main() -> None:
         if rules_in(calm) != rules_in(troubled):
             raise SystemExit("The rules differ.")
         print(
-            f"After {arguments.kills} kills, all {len(rules_in(calm))} rules files are the same, byte for byte."
+            f"After {arguments.kills} kills, all {len(rules_in(calm))} rules files are byte for byte alike."
         )
 
 

@@ -16,7 +16,7 @@ from metla_jax.search.noise import Noise
 
 MARK_STEPS_IN_100 = 9
 _CLASS_COPIES, _DEFAULT_COPIES = 8, 3  # For each time that another cue moves.
-_MOST_TURNS, _MOST_CELLS = 2048, 1 << 23
+_MOST_CELLS, _MOST_TURNS = 1 << 23, (320, 2048)  # Each turn has a cell for every sentence.
 
 
 class Turn(NamedTuple):
@@ -68,7 +68,7 @@ def make_turns(
     touched = sparse.vstack([cue_sentences, cue_sentences[:words]], "csr")
     cues = cue_sentences.shape[0]
     copies = np.repeat([_DEFAULT_COPIES, 1, _CLASS_COPIES], [words, cues - words, words])
-    turns, moves = pack(touched, copies, min(_MOST_TURNS, _MOST_CELLS // sentences))
+    turns, moves = pack(touched, copies, int(np.clip(_MOST_CELLS // sentences, *_MOST_TURNS)))
 
     order = np.lexsort((moves, turns))
     turns, moves = turns[order] + 1, moves[order]
