@@ -1,6 +1,7 @@
 """The settings of METLA-3 that are picked from the size of the corpus."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,7 +25,7 @@ class Regime:
     piece_cost: float
     temperatures: tuple[float, float]
     strictness: tuple[float, float]  # See `Plan`: for the chains, and for distilling.
-    steps: tuple[tuple[float, int], ...]  # By work, with straight lines between.
+    steps: Mapping[float, int]  # By work, with straight lines between.
     contexts: int
     chains: tuple[tuple[float, int], ...]  # The most work for each number of chains.
     voters: int
@@ -49,7 +50,7 @@ NOISY = Regime(
     piece_cost=0.0,
     temperatures=(0.6, 0.06),
     strictness=(5.0, 5.0),
-    steps=((0, 10_000), (1e4, 20_000), (8e4, 20_000), (1.2e5, 14_000)),
+    steps={0: 10_000, 1e4: 20_000, 8e4: 20_000, 1.2e5: 14_000},
     contexts=23,
     # A few finished chains vote better than many unfinished ones.
     chains=((4e3, 64), (1e4, 32), (2.4e4, 16), (math.inf, 8)),
@@ -65,7 +66,7 @@ CLEAN = Regime(
     piece_cost=0.7,
     temperatures=(1.5, 0.3),
     strictness=(3.0, 1.0),
-    steps=((0, 15_000),),
+    steps={0: 15_000},
     contexts=35,
     chains=((1e3, 256), (1e4, 64), (math.inf, 16)),
     voters=32,  # Without noise, a lower energy marks a better chain.
@@ -86,7 +87,7 @@ def regime_for(bitext: Bitext) -> Regime:
 
 def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
     regime, work, own = regime_for(bitext), _work(bitext), settings.metla3
-    steps = int(round(np.interp(work, *zip(*regime.steps, strict=True)), -3))
+    steps = int(round(np.interp(work, list(regime.steps), list(regime.steps.values())), -3))
     chains = next(count for most, count in regime.chains if work <= most)
     variations = min(
         _VARIATIONS_PER_WORD * len(bitext.source.vocabulary), _VARIATIONS_WORK / work * len(bitext)
