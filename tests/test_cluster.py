@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
@@ -37,6 +38,9 @@ def start(root, write):
         arguments = map(str, [*command, "--config", write("settings.toml", CONFIG), *options])
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         started.append(subprocess.Popen(arguments, env={**os.environ, **environment}, **pipes))
+        watchdog = threading.Timer(240, started[-1].kill)  # So that a deadlock fails, and does not hang.
+        watchdog.daemon = True
+        watchdog.start()
         return started[-1]
 
     started = []
@@ -70,7 +74,7 @@ def slurm_tasks():
 
 
 def ends(processes):
-    return [(*process.communicate(timeout=300), process.returncode) for process in processes]
+    return [(*process.communicate(), process.returncode) for process in processes]
 
 
 def wait_for_progress(process):

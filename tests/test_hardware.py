@@ -49,6 +49,13 @@ def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypat
         assert bool(re.search("aliasing_output|buffer_donor", text)) == (program is not own.start)
 
 
+def test_selection_across_devices_is_one_exchange(setup):
+    plan = setup.plan(chains=6, devices=2)
+    own = programs(chain_mesh(2), plan.spread.width)
+    text = own.select.lower(*arguments_of(own.start, setup, plan)[-1]).as_text()
+    assert len(re.findall(r"stablehlo\.(all_|collective_)", text)) == 1
+
+
 def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
     plan = setup.plan(chains=4096)
     own = programs(chain_mesh(1), plan.spread.width, (*compiler_options().items(),))

@@ -5,6 +5,7 @@ chains at a time needs room for caches and temporaries.
 """
 
 import functools
+import itertools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -145,14 +146,20 @@ def _advance(
 def _select(
     population: Population, chain_ids: UInt32[Array, "chains"], real_chains: Array, survival: Array
 ) -> Population:
+    own = population.genomes, population.energies, chain_ids
     is_local = len(chain_ids) % selection.ISLAND == 0
+    genomes, energies, ids = own if is_local else _from_all_devices(own)
+    parents = selection.parents(energies, ids, real_chains, survival)
+    parents = parents if is_local else parents[chain_ids]
+    genomes, energies = jax.tree.map(lambda array: array[..., parents], (genomes, energies))
+    return population._replace(genomes=genomes, energies=energies)
 
-    def pooled(array: Array) -> Array:
-        return array if is_local else lax.all_gather(array, AXIS, axis=array.ndim - 1, tiled=True)
 
-    parents = selection.parents(pooled(population.energies), pooled(chain_ids), real_chains, survival)
-    own = parents if is_local else parents[chain_ids]
-    genomes, energies = jax.tree.map(
-        lambda array: pooled(array)[..., own], (population.genomes, population.energies)
-    )
-    return Population(genomes, energies, population.best, population.best_energies)
+def _from_all_devices(tree: Any) -> Any:
+    """All the arrays in one exchange."""
+    arrays, shape = jax.tree.flatten(tree)
+    tables = [array.reshape(-1, array.shape[-1]).astype(jnp.uint32) for array in arrays]
+    whole = lax.all_gather(jnp.concatenate(tables), AXIS, axis=1, tiled=True)
+    parts = jnp.split(whole, list(itertools.accumulate(map(len, tables[:-1]))))
+    pairs = zip(parts, arrays, strict=True)
+    return jax.tree.unflatten(shape, [part.reshape(*a.shape[:-1], -1).astype(a.dtype) for part, a in pairs])

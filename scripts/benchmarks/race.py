@@ -8,6 +8,7 @@ cache. METLA's time is that of the whole process; the peer's leaves out starting
 import argparse
 import compileall
 import json
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,13 +19,32 @@ from tasks import read_peers
 import metla_jax
 
 SHARE = 0.5
+PEER_PROGRAM = """
+import importlib, pathlib, sys, tempfile
+peer, task = importlib.import_module(pathlib.Path(sys.argv[1]).stem), pathlib.Path(sys.argv[2])
+for aligner, limit in peer.SETTINGS:
+    if sys.argv[3] in ("", name := f"{aligner}-{limit}"):
+        with tempfile.TemporaryDirectory() as folder:
+            outputs, seconds = peer.run(task, aligner, limit, pathlib.Path(folder))
+        print("row", name, *peer.score(task, outputs).values(), seconds, sep="\\t")
+"""
 
 
-def peer_training(python: str, script: Path, task: Path) -> tuple[str, float]:
-    printed = subprocess.run([python, script, task], capture_output=True, text=True, check=True).stdout
-    rows = [line.split("\t") for line in printed.splitlines() if line.startswith(f"{task.name}\t")]
-    best = max(rows, key=lambda row: (float(row[3]), -float(row[-1])))
-    return best[1], float(best[-1])
+def run_peer(python: str, script: Path, task: Path, setting: str = "") -> list[list[str]]:
+    """A row for each setting, or only the named one: its name, exact match, chrF, two counts, and seconds."""
+    command = python, "-B", "-c", PEER_PROGRAM, script, task, setting
+    printed = subprocess.run(command, capture_output=True, text=True, check=True, cwd=script.parent).stdout
+    return [line.split("\t")[1:] for line in printed.splitlines() if line.startswith("row\t")]
+
+
+def peer_training(python: str, script: Path, task: Path, setting: str) -> tuple[str, float]:
+    if not setting:
+        best = max(run_peer(python, script, task), key=lambda row: (float(row[2]), -float(row[-1])))
+        return best[0], float(best[-1])
+    with tempfile.TemporaryDirectory() as folder:  # Thot translates slowly, and its score is known.
+        shutil.copy(task / "train.tsv", folder)
+        Path(folder, "test.tsv").write_bytes((task / "test.tsv").read_bytes().splitlines(keepends=True)[0])
+        return setting, float(run_peer(python, script, Path(folder), setting)[0][-1])
 
 
 def own_training(task: Path, limit: float) -> tuple[float, float]:
@@ -37,7 +57,7 @@ def own_training(task: Path, limit: float) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds the tasks; peers.tsv and thot_peer.py are above it")
-    parser.add_argument("names", nargs="+")
+    parser.add_argument("names", nargs="+", help="TASK, or TASK:SETTING if the best is known, as in x:hmm-0")
     parser.add_argument(
         "--python", required=True, help="an interpreter that has sil-machine[thot] and sacrebleu"
     )
@@ -45,8 +65,8 @@ def main() -> None:
     compileall.compile_dir(Path(metla_jax.__file__).parent, quiet=1)  # As pip does when it installs.
     peers, script = read_peers(arguments.folder), arguments.folder.resolve().parent / "thot_peer.py"
     print_head("task", "peer's setting", "peer chrF", "chrF", "peer seconds", "seconds", "ratio")
-    for name in arguments.names:
-        setting, allowed = peer_training(arguments.python, script, arguments.folder / name)
+    for name, _, known in (name.partition(":") for name in arguments.names):
+        setting, allowed = peer_training(arguments.python, script, arguments.folder.resolve() / name, known)
         _, (taken, chrf) = (own_training(arguments.folder / name, SHARE * allowed) for _ in range(2))
         figures = (f"{figure:.1f}" for figure in (peers[name][1], chrf, allowed, taken))
         print_row(f"`{name}`", setting, *figures, f"{taken / allowed:.2f}")
