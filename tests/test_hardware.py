@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 
 import jax
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from stages import MODELS, Setup
 
 from metla_jax import InputError, read_corpus, train
-from metla_jax.search import memory
+from metla_jax.search import cache, memory
 from metla_jax.search.devices import chain_mesh, compiler_options
 from metla_jax.search.pacing import Cooling
 from metla_jax.search.population import programs
@@ -122,6 +123,18 @@ def test_a_spread_has_room_for_every_chain_in_every_process(chains, devices, pro
     assert spread.devices % processes == 0 and spread.devices <= devices * processes and spread.width <= 256
 
 
+def test_an_entry_of_jax_s_that_was_cut_short_is_removed_without_a_warning(recwarn):
+    assert cache.use_cache() is None
+    (entry := cache.private_folder() / "jit_cut-0-cache").write_bytes(b"half")
+    with cache.mending_cache():
+        warnings.warn(
+            "Error reading persistent compilation cache entry for 'jit_cut': truncated", stacklevel=1
+        )
+        warnings.warn("something else", stacklevel=1)
+    assert not entry.exists()
+    assert [str(warning.message) for warning in recwarn] == ["something else"]
+
+
 def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
     def run():
         program = "import metla_jax; metla_jax.train([('a', 'b')], model='metla1', chains=2, steps=1)"
@@ -136,7 +149,7 @@ def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
     assert "PERSISTENT COMPILATION CACHE MISS" in run()
     assert folder.stat().st_mode & 0o777 == 0o700
     assert "PERSISTENT COMPILATION CACHE MISS" not in run()
-    (entry,) = folder.glob("jit_start-*-cache")
+    (entry,) = folder.glob("*_start-*-cache")
     entry.write_bytes(entry.read_bytes()[:100])
     run()
     assert entry.stat().st_size > 100

@@ -123,6 +123,17 @@ def test_a_search_does_not_depend_on_where_it_is_cut_and_saved():
     assert np.array_equal(saved.outcome().genomes, search(SWITCHES, plan).genomes)
 
 
+def test_a_tight_deadline_is_not_spent_on_the_overhead_of_calls():
+    plan, pacer, cooling, left = switches_plan(2), Pacer(), Cooling(0, 20_000), 0.1
+    while cooling.steps_left:
+        cooling = pacer.fitted(cooling, 20_000, left)
+        milestones = replace(plan, survival=1.0).milestones(cooling.last_step)
+        steps = min(pacer.call_steps(), cooling.steps_to_milestone(milestones))
+        pacer.record(steps, seconds := 0.003 + steps * 5e-5)
+        cooling, left = cooling._replace(step=cooling.step + steps), left - seconds
+    assert cooling.step > 1000 and abs(left) < 0.02
+
+
 def test_under_a_deadline_cooling_speeds_up_and_still_ends_cold():
     pacer = Pacer()
     assert pacer.fitted(Cooling(0, 1000), 1000, seconds_left=5.0) == Cooling(0, 1000)

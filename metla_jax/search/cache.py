@@ -9,6 +9,7 @@ from pathlib import Path
 
 import jax
 
+_checked: set[str] = set()
 _MOST_BYTES = 1 << 30
 _UNUSABLE = re.compile(r"Error (?:reading|writing) persistent compilation cache entry for '(\w+)'")
 
@@ -30,9 +31,16 @@ def use_cache() -> str | None:
         _prune(folder)
     except (OSError, RuntimeError) as error:
         return str(error)
+    _checked.add(str(folder))
     jax.config.update("jax_compilation_cache_dir", str(folder))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
     return None
+
+
+def private_folder() -> Path | None:
+    """The folder that `use_cache` has checked, if that is the one in use."""
+    folder = jax.config.values["jax_compilation_cache_dir"]
+    return Path(folder) if folder in _checked and jax.config.values["jax_enable_compilation_cache"] else None
 
 
 @contextlib.contextmanager
@@ -42,10 +50,9 @@ def mending_cache() -> Iterator[None]:
         show = warnings.showwarning
 
         def mend(message: Warning | str, *details: object) -> None:
-            folder = jax.config.values["jax_compilation_cache_dir"]
-            if not ((found := _UNUSABLE.match(str(message))) and folder == str(_own_folder())):
+            if not ((found := _UNUSABLE.match(str(message))) and (folder := private_folder())):
                 return show(message, *details)  # type: ignore[arg-type]
-            for entry in Path(folder).glob(f"{found[1]}-*"):
+            for entry in folder.glob(f"{found[1]}-*"):
                 with contextlib.suppress(OSError):
                     entry.unlink()
 

@@ -10,6 +10,7 @@ from jax.sharding import NamedSharding, PartitionSpec
 from jaxtyping import Int
 
 from metla_jax.search.devices import by_chain, chain_mesh, compiler_options
+from metla_jax.search.executables import compiled
 from metla_jax.search.landscape import Genome, Landscape
 from metla_jax.search.pacing import Cooling
 from metla_jax.search.population import Population, Stretch, programs
@@ -31,10 +32,9 @@ class Plan:
     # How many times more the prior weighs at first, so that wide rules come first.
     start_strictness: float = 1.0
 
-    @property
-    def milestones(self) -> int:
-        """How often each chain's best genome is noted, and the chains are selected."""
-        return _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-self.steps // _CLOSEST_MILESTONES))
+    def milestones(self, steps: int) -> int:
+        """How often in so many steps each chain's best genome is noted, and the chains are selected."""
+        return _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-steps // _CLOSEST_MILESTONES))
 
     def stretch(self, cooling: Cooling, steps: int, ends_at_milestone: bool) -> Stretch:
         return Stretch(
@@ -96,18 +96,22 @@ class Search:
         self._chain_ids = self._sharded(np.arange(plan.spread.places, dtype=np.uint32))
         seed = np.random.SeedSequence(plan.seed).generate_state(2)
         self._shared = jax.tree.map(functools.partial(self._placed, spec=PartitionSpec()), (landscape, seed))
+
+        def ready(program: Any, *arguments: Any) -> Any:
+            return compiled(program, arguments, self._mesh, (plan.spread.width, compiler_options()))
+
+        # All is compiled here, so that no call is timed with the compiler in it.
+        given = self._chain_ids, *self._shared
         self._population = (
-            jax.tree.map(self._sharded, saved.population) if saved else start(self._chain_ids, *self._shared)
+            jax.tree.map(self._sharded, saved.population) if saved else ready(start, *given)(*given)
         )
-        # Compiled here, so that no call is timed with the compiler in it.
-        arguments = self._population, self._chain_ids, *self._shared, plan.stretch(self.cooling, 1, False)
-        self.program = advance.lower(*arguments).compile()
+        self.program = ready(advance, self._population, *given, plan.stretch(self.cooling, 1, False))
         if plan.survival < 1:
-            self._select = self._select.lower(self._population, self._chain_ids, *self._selection).compile()
+            self._select = ready(self._select, self._population, self._chain_ids, *self._selection)
 
     def advance(self, most_steps: int) -> Totals:
         """Stops early at a milestone. The result does not depend on how the steps are cut into calls."""
-        to_milestone = self.cooling.steps_to_milestone(self.plan.milestones)
+        to_milestone = self.cooling.steps_to_milestone(self.plan.milestones(self.cooling.last_step))
         steps, is_milestone = min(most_steps, to_milestone), to_milestone <= most_steps
         stretch = self.plan.stretch(self.cooling, steps, is_milestone)
         self._population, tally = self.program(self._population, self._chain_ids, *self._shared, stretch)

@@ -8,6 +8,7 @@ _CALL_SECONDS = 0.5, 10.0  # They bound the wait for a checkpoint or a stop.
 _CALL_TO_OVERHEAD = 20  # A call first scores every chain anew, which must stay a small part of it.
 _GROWTH = 16  # The speed of a short call says little about a much longer one.
 _MEMORY = 0.7
+_TRIAL_CALLS, _TRIAL_ROOM = 3, 4
 
 
 class Cooling(NamedTuple):
@@ -46,7 +47,7 @@ class Pacer:
     def __init__(self) -> None:
         self._steps = self._seconds = 0.0  # Of recent calls.
         self._longest = 0
-        self._overhead = math.inf
+        self._overhead, self._last_seconds, self._calls = math.inf, 0.0, 0
 
     @property
     def speed(self) -> float:
@@ -56,6 +57,7 @@ class Pacer:
     def record(self, steps: int, seconds: float) -> None:
         self._steps = self._steps * _MEMORY + steps
         self._seconds = self._seconds * _MEMORY + max(seconds, 1e-6)
+        self._calls, self._last_seconds = self._calls + 1, seconds
         self._longest = max(self._longest, steps)
         self._overhead = min(self._overhead, seconds)
 
@@ -66,6 +68,7 @@ class Pacer:
 
     def fitted(self, cooling: Cooling, most_steps: int, seconds_left: float) -> Cooling:
         """Cools faster if need be, so that the chains still freeze in time."""
-        if seconds_left > 0 and not self.speed:
+        # The first calls are mostly overhead, and are not believed while there is time for a longer one.
+        if self._calls < _TRIAL_CALLS and seconds_left > _TRIAL_ROOM * self._last_seconds:
             return cooling
         return cooling.ending_at(min(most_steps, cooling.step + max(1, int(self.speed * seconds_left))))

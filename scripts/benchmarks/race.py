@@ -1,14 +1,16 @@
 """Races `metla train` against the peer's training, on tasks that have a row in peers.tsv.
 
 The peer's script trains Thot in each of its settings, and the one with the best chrF counts; of equals, the
-fastest. METLA gets half of that time as its limit. It runs twice, and the first run fills the compilation
-cache. METLA's time is that of the whole process; the peer's leaves out starting Python and reading the pairs.
+fastest. METLA's time limit is a third of that time less 4 s, or 1 s. Its first run only fills the
+compilation cache. Its time is that of the whole process; the peer's leaves out starting Python and reading
+the pairs. A brief race is run three times, for the median times and METLA's lowest score.
 """
 
 import argparse
 import compileall
 import json
 import shutil
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,7 +20,7 @@ from tasks import read_peers
 
 import metla_jax
 
-SHARE = 0.5
+FIXED_SECONDS, SHORTEST_LIMIT, BRIEF_SECONDS = 4.0, 1.0, 10.0
 PEER_PROGRAM = """
 import importlib, pathlib, sys, tempfile
 peer, task = importlib.import_module(pathlib.Path(sys.argv[1]).stem), pathlib.Path(sys.argv[2])
@@ -66,8 +68,16 @@ def main() -> None:
     peers, script = read_peers(arguments.folder), arguments.folder.resolve().parent / "thot_peer.py"
     print_head("task", "peer's setting", "peer chrF", "chrF", "peer seconds", "seconds", "ratio")
     for name, _, known in (name.partition(":") for name in arguments.names):
-        setting, allowed = peer_training(arguments.python, script, arguments.folder.resolve() / name, known)
-        _, (taken, chrf) = (own_training(arguments.folder / name, SHARE * allowed) for _ in range(2))
+        task = arguments.folder.resolve() / name
+        setting, first = peer_training(arguments.python, script, task, known)
+        limit = max(SHORTEST_LIMIT, (first - FIXED_SECONDS) / 3)
+        own_training(task, limit)
+        peer_times, runs = [first], [own_training(task, limit)]
+        for _ in range(2 if first < BRIEF_SECONDS else 0):
+            peer_times.append(peer_training(arguments.python, script, task, setting)[1])
+            runs.append(own_training(task, limit))
+        allowed, taken = statistics.median(peer_times), statistics.median(seconds for seconds, _ in runs)
+        chrf = min(score for _, score in runs)
         figures = (f"{figure:.1f}" for figure in (peers[name][1], chrf, allowed, taken))
         print_row(f"`{name}`", setting, *figures, f"{taken / allowed:.2f}")
 
