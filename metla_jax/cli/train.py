@@ -66,7 +66,7 @@ def train(
         path, target_file, format=format, encoding=encoding, source=source, target=target, reverse=reverse
     )
     tell(corpus.notes)
-    with _ending_cleanly(), showing_progress() as show:
+    with _ending_cleanly(), _without_standard_output(), showing_progress() as show:
         summary = metla_jax.train(
             corpus,
             output,
@@ -107,6 +107,19 @@ def _ending_cleanly() -> Iterator[None]:
         os._exit(1)  # A normal exit would wait for the dead process.
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _without_standard_output() -> Iterator[None]:
+    """It is for the result, but JAX's CPU collectives announce each connection there."""
+    output, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        os.dup2(output, 1)
+        os.close(output)
+        os.close(nowhere)
 
 
 def _print_result(summary: dict[str, Any], output: Path) -> None:

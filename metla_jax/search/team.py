@@ -1,6 +1,5 @@
 """The processes that share a search. Every one of them must make the same calls, in the same order."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -47,19 +46,12 @@ class Team:
     @contextmanager
     def communicating(self) -> Iterator[None]:
         """Wraps whatever waits for other processes."""
-        if self.processes == 1:
-            yield
-            return
-        output = os.dup(1)
         try:
-            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-                os.dup2(nowhere.fileno(), 1)  # Gloo announces each connection there.
             yield
         except (jax.errors.JaxRuntimeError, ValueError) as error:
+            if self.processes == 1:
+                raise
             raise TeamError(str(error).splitlines()[0]) from error
-        finally:
-            os.dup2(output, 1)
-            os.close(output)
 
 
 def _parcels(data: bytes) -> Shaped[np.ndarray, "parcels size"]:

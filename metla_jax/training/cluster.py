@@ -53,10 +53,10 @@ def join(address: Address, job: str, devices: int | None) -> Team:
     _joined = Team()
     if is_alone:
         return _joined
-    # An exchange deadlocks if one process has it from the cache and another has compiled it (JAX 0.12).
-    jax.config.update("jax_enable_compilation_cache", False)
     if not jax.distributed.is_initialized():
         _connect(whole)
+    # An exchange deadlocks if one process has it from the cache and another has compiled it (JAX 0.12).
+    jax.config.update("jax_enable_compilation_cache", False)
     if len({len(jax.local_devices(index)) for index in range(jax.process_count())}) > 1:
         remedy = "Give each equally many GPUs or, on CPUs, the same --devices."
         raise InputError("the processes have different numbers of devices", remedy)
