@@ -2,12 +2,14 @@
 
 import argparse
 import random
+import shutil
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 from harness import EXAMPLE, METLA, run_process
+
+START_SECONDS = 2.5
 
 
 def rules_in(run: Path) -> dict[Path, bytes]:
@@ -21,6 +23,12 @@ def last_milestone(run: Path) -> str:
     )
 
 
+def compare(calm: Path, troubled: Path, kills: int) -> None:
+    if rules_in(calm) != rules_in(troubled):
+        raise SystemExit("The rules differ.")
+    print(f"Finished after {kills} kills. All {len(rules_in(calm))} rules files are byte for byte alike.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, epilog="Other options go to 'metla train'.")
     parser.add_argument("corpus", nargs="?", type=Path, default=EXAMPLE)
@@ -30,23 +38,23 @@ def main() -> None:
         calm, troubled = Path(scratch, "calm"), Path(scratch, "troubled")
         command = [METLA, "train", arguments.corpus, "--resume", *options, "-o"]
         whole = run_process([*command, calm]).seconds
-        # Saving all the time makes it likely that some kills fall in the middle of it.
-        command += [troubled, "--checkpoint-interval", "0.01"]
-        for kills in range(arguments.kills):
-            with subprocess.Popen(
-                command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-            ) as process:
-                time.sleep(moment := random.uniform(0, whole / 4))
-                if process.poll() is not None:
-                    raise SystemExit(f"It ended after {kills} kills: add --steps.\n{process.stderr.read()}")
-                process.kill()
-            print(f"Killed after {moment:4.1f} s. Last milestone: {last_milestone(troubled)}.", flush=True)
+        # Saving this often makes it likely that some kills fall in the middle of it.
+        command += [troubled, "--checkpoint-interval", "0.2"]
+        kills = 0
+        while kills < arguments.kills:
+            moment = random.uniform(0, START_SECONDS + whole / arguments.kills)
+            try:
+                subprocess.run(command, capture_output=True, timeout=moment, check=True)  # With SIGKILL.
+            except subprocess.TimeoutExpired:
+                kills += 1
+                print(
+                    f"Killed after {moment:4.1f} s. Last milestone: {last_milestone(troubled)}.", flush=True
+                )
+            else:
+                compare(calm, troubled, kills)
+                shutil.rmtree(troubled)
         run_process(command)
-        if rules_in(calm) != rules_in(troubled):
-            raise SystemExit("The rules differ.")
-        print(
-            f"After {arguments.kills} kills, all {len(rules_in(calm))} rules files are byte for byte alike."
-        )
+        compare(calm, troubled, kills)
 
 
 if __name__ == "__main__":
