@@ -16,7 +16,7 @@ from metla_jax.errors import InputError
 from metla_jax.search.team import Team
 from metla_jax.training.cluster import by_writer
 from metla_jax.training.files import replacing
-from metla_jax.training.folder import HISTORY_FILE, IDENTITY_FILE, SUMMARY_FILE, RunFolder
+from metla_jax.training.folder import CHECKPOINT_FOLDER, HISTORY_FILE, IDENTITY_FILE, SUMMARY_FILE, RunFolder
 from metla_jax.training.identity import Identity
 from metla_jax.training.progress import format_history
 from metla_jax.training.records import Record
@@ -74,7 +74,7 @@ class Store:
         return by_writer(self._team, read)
 
     def read(self, stage: str) -> Record | None:
-        data = self.read_file(f"checkpoint/{stage}.npz")
+        data = self.read_file(f"{CHECKPOINT_FOLDER}/{stage}.npz")
         return Record.from_bytes(data, self.place_of(stage)) if data else None
 
     def has(self, stage: str) -> bool:
@@ -83,7 +83,7 @@ class Store:
         )
 
     def place_of(self, stage: str) -> Path:
-        return Path(self.output or "", "checkpoint", f"{stage}.npz")
+        return Path(self.output or "", CHECKPOINT_FOLDER, f"{stage}.npz")
 
     def made_once(self, stage: str, make: Callable[[], Record]) -> Record:
         """The same record in every process and after every resume, even where floats round otherwise."""

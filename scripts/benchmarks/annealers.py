@@ -16,7 +16,7 @@ from metla_jax.search.driver import Plan
 
 
 class Annealer(NamedTuple):
-    library: ctypes.CDLL
+    binary: ctypes.CDLL
     chains: np.ndarray
     data: Sequence[np.ndarray]
     turns: int
@@ -26,8 +26,8 @@ class Annealer(NamedTuple):
         """The number of moves, the last genomes, and their energies."""
         chains, pointers = self.chains.copy(), np.uintp([array.ctypes.data for array in self.data])
         temperatures = map(ctypes.c_float, (plan.start_temperature, plan.end_temperature))
-        self.library.anneal.restype = ctypes.c_int64
-        moves = self.library.anneal(
+        self.binary.anneal.restype = ctypes.c_int64
+        moves = self.binary.anneal(
             chains.ctypes, len(chains), pointers.ctypes, self.turns, plan.steps, *temperatures
         )
         return moves, self.genomes_of(chains), chains["energy"]
