@@ -36,13 +36,13 @@ def arguments_of(start, setup, plan):
     shared = np.arange(plan.spread.places, dtype=np.uint32), setup.stage.landscape(plan), np.uint32([1, 2])
     population = jax.eval_shape(start, *shared)
     stretch = plan.stretch(Cooling(0, plan.steps), 1, False)
-    return shared, (population, *shared, stretch), (population, shared[0], np.uint32(5), np.float32(0.9))
+    return shared, (population, *shared, stretch), (population, *shared, stretch)
 
 
 def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypatch):
     monkeypatch.setattr("metla_jax.search.sizing.is_cpu", lambda: False)
     plan = setup.plan(chains=8192, devices=2)
-    own = programs(chain_mesh(2), plan.spread.width)
+    own = programs(chain_mesh(2), plan.spread.width, (), plan.method)
     for program, arguments in zip(own, arguments_of(own.start, setup, plan), strict=True):
         text = jax.export.export(program, platforms=["cuda"])(*arguments).mlir_module()
         assert not re.search("callback|infeed|outfeed|all_gather|all_reduce", text)
@@ -52,24 +52,28 @@ def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypat
 
 def test_selection_across_devices_is_one_exchange(setup):
     plan = setup.plan(chains=6, devices=2)
-    own = programs(chain_mesh(2), plan.spread.width)
+    own = programs(chain_mesh(2), plan.spread.width, (), plan.method)
     text = own.select.lower(*arguments_of(own.start, setup, plan)[-1]).as_text()
     assert len(re.findall(r"stablehlo\.(all_|collective_)", text)) == 1
 
 
 def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
     plan = setup.plan(chains=4096)
-    own = programs(chain_mesh(1), plan.spread.width, (*compiler_options().items(),))
+    own = programs(chain_mesh(1), plan.spread.width, (*compiler_options().items(),), plan.method)
     _, *arguments = arguments_of(own.start, setup, plan)
     analyses = [
         program.lower(*given).compile().memory_analysis()
         for program, given in zip(own[1:], arguments, strict=True)
     ]
     allocated = max(a.argument_size_in_bytes + a.temp_size_in_bytes for a in analyses)
-    assert allocated < memory.device_bytes(plan.spread, setup.stage.footprint) < 3 * allocated
+    assert (
+        allocated
+        < memory.device_bytes(plan.spread, setup.stage.footprint._replace(copies=plan.genome_copies))
+        < 3 * allocated
+    )
 
 
-@pytest.mark.parametrize(("model", "most"), [("metla1", 3), ("metla3", 5)])
+@pytest.mark.parametrize(("model", "most"), [("metla1", 3), ("metla2", 3), ("metla3", 5)])
 def test_a_run_compiles_only_a_few_programs(french, tmp_path, model, most):
     def count(event, _seconds, fun_name=None, **_):
         if event.endswith("backend_compile_duration"):

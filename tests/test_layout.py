@@ -38,5 +38,13 @@ def test_packages_import_only_those_below_them(root):
 
 
 def test_the_public_names():
-    assert metla_jax.__all__ == ["Corpus", "InputError", "Translator", "load", "read_corpus", "train"]
+    assert metla_jax.__all__ == [
+        "Corpus",
+        "InputError",
+        "Translator",
+        "load",
+        "marker_normal_form",
+        "read_corpus",
+        "train",
+    ]
     assert all(callable(getattr(metla_jax, name)) for name in metla_jax.__all__)

@@ -11,10 +11,10 @@ from metla_jax.models.metla1 import kernel
 from metla_jax.models.metla1.export import to_grammar
 from metla_jax.models.metla1.genome import INHERIT, Genome
 from metla_jax.models.metla1.landscape import score
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla1.grammar import MAIN
 from metla_jax.rules.metla1.text import format_grammar
 from metla_jax.rules.metla1.tidy import size, tidy
-from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 from metla_jax.search.landscape import ENERGY_UNIT
 

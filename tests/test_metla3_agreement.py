@@ -21,12 +21,12 @@ from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.pool import make_pool
 from metla_jax.models.metla3.variations import vary
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import END, QUESTION, Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import tidy
-from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
-from metla_jax.search import anneal
+from metla_jax.search import walk
 from metla_jax.search.driver import Plan, search
 from metla_jax.search.noise import Noise
 from metla_jax.search.sizing import Sizes, Spread
@@ -133,10 +133,10 @@ def test_errors_equal_the_plain_formula(inventory, landscape):
 def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, chains):
     def run(landscape):
         def one(number, state):
-            return anneal.step(jax.random.fold_in(key, number), state, landscape, jnp.float32(2), 1.5)[0]
+            return walk.metropolis(jax.random.fold_in(key, number), state, landscape, jnp.float32(2), 1.5)[0]
 
         key, ids = jax.random.key(0), jnp.arange(chains, dtype=jnp.uint32)
-        start = anneal.init(landscape, landscape.initialise(Noise(key, ids)), ids)
+        start = walk.init(landscape, landscape.initialise(Noise(key, ids)), ids, {})
         state = jax.lax.fori_loop(0, 400, one, start)
         rebuilt = landscape.complete(state.chain.genome)
         return start, state, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt.genome)

@@ -5,10 +5,10 @@ import pytest
 from metla_jax import InputError, Translator, load
 from metla_jax.corpus.pieces import GLUE
 from metla_jax.corpus.tokens import fold, tokenise
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import tidy
-from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 
 RULES = """metla-rules 1

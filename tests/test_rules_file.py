@@ -4,9 +4,9 @@ import pytest
 
 from metla_jax import InputError, Translator, load
 from metla_jax.corpus.tokens import fold, tokenise
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla1.grammar import MAIN, Grammar, Rule
 from metla_jax.rules.metla1.text import format_grammar
-from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 
 RULES = """metla-rules 1

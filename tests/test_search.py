@@ -8,8 +8,8 @@ from scipy import stats
 from twins import Switches, run_compiled
 
 from metla_jax import read_corpus
-from metla_jax.models.metla1.rounds import Rounds
-from metla_jax.search import anneal, selection
+from metla_jax.models.rounds import Rounds
+from metla_jax.search import selection, walk
 from metla_jax.search.driver import Plan, Search, search
 from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.search.noise import Noise
@@ -26,10 +26,12 @@ KEY = jax.random.key(0)
 def after_steps(landscape, chains, steps, temperature):
     def run(landscape):
         def one(number, state):
-            return anneal.step(jax.random.fold_in(KEY, number), state, landscape, jnp.float32(temperature))[0]
+            return walk.metropolis(
+                jax.random.fold_in(KEY, number), state, landscape, jnp.float32(temperature)
+            )[0]
 
         ids = jnp.arange(chains, dtype=jnp.uint32)
-        start = anneal.init(landscape, landscape.initialise(Noise(KEY, ids)), ids)
+        start = walk.init(landscape, landscape.initialise(Noise(KEY, ids)), ids, {})
         state = jax.lax.fori_loop(0, steps, one, start)
         rebuilt = landscape.complete(state.chain.genome)
         return state, start.chain.genome, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt.genome)
@@ -56,7 +58,8 @@ def test_noise_is_uniform_and_independent():
 
 
 def test_scores_kept_move_by_move_equal_a_full_rescoring(french):
-    stage = metla1.stage(metla1.with_defaults(Settings(), french.bitext, 1), french)
+    settings = metla1.with_defaults(Settings(), french.bitext, 1)
+    stage = metla1.stage(settings, french, metla1.seed(settings, french))
     state, start, rebuilt, errors, prior = after_steps(
         stage.landscape(stage.plan(Spread.of(16))), 16, 300, 1.0
     )

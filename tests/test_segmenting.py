@@ -11,9 +11,9 @@ from metla_jax.corpus.pairs import as_corpus
 from metla_jax.corpus.pieces import GLUE, join_pieces
 from metla_jax.models.alignment import align
 from metla_jax.models.bitext import Bitext
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
-from metla_jax.rules.translator import format_rules
 from metla_jax.rules.writing import Writing
 from metla_jax.training.prepare import prepare
 from metla_jax.training.segmenting import segment

@@ -27,7 +27,7 @@ class Switches(NamedTuple):
     def propose(self, noise, chain, moving):
         sites = jnp.arange(self.cases)
         proposed = jnp.where(moving, noise.below(2, self.cases), chain.genome)
-        return Proposal(Chain(proposed, ()), sites, moving & (sites >= 0), 0 * proposed, chain.genome)
+        return Proposal(Chain(proposed, ()), sites, moving & (sites >= 0), 0 * proposed, chain.genome, sites)
 
     def errors(self, chain):
         return chain.genome * self.prices[:, None]
@@ -37,6 +37,12 @@ class Switches(NamedTuple):
 
     def settle(self, proposal, accepted):
         return Chain(jnp.where(accepted, proposal.chain.genome, proposal.change), ())
+
+    def cross(self, noise, mother, father):
+        return jnp.where(noise.below(2, self.cases) == 0, mother, father)
+
+    def forget(self, noise, genome):
+        return jnp.where(noise.below(4, self.cases) == 0, self.initialise(noise), genome)
 
 
 def run_compiled(function, *arguments):

@@ -22,8 +22,8 @@ def train(
     path: CorpusFile,
     output: Annotated[Path, Option("--output", "-o", metavar="RUN", help="The folder for the result.")],
     target_file: TargetFile = None,
-    model: Annotated[str | None, Option(help="auto (the default), metla1 or metla3.")] = None,
-    search: Annotated[str | None, Option(help="The optimiser: anneal.")] = None,
+    model: Annotated[str | None, Option(help="auto (the default), metla1, metla2 or metla3.")] = None,
+    search: Annotated[str | None, Option(help="anneal (the default), tempering, genetic or tabu.")] = None,
     chains: Annotated[int | None, Option(help="How many grammars are searched side by side.")] = None,
     steps: Annotated[int | None, Option(help="Proposals and acceptances in every chain.")] = None,
     time_limit: Annotated[
@@ -32,6 +32,13 @@ def train(
     seed: Annotated[int | None, Option(help="One seed gives one result. 0 by default.")] = None,
     config: Annotated[
         Path | None, Option(metavar="FILE", help="Settings in TOML, or the summary.json of a run to repeat.")
+    ] = None,
+    hints: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="What you know already, in TOML: translations, classes, word order."),
+    ] = None,
+    start_from: Annotated[
+        Path | None, Option(metavar="GRAMMAR", help="Add to these rules, or to those of this run.")
     ] = None,
     devices: Annotated[int | None, Option(help="How many GPUs, or CPU cores, each process uses.")] = None,
     resume: Annotated[
@@ -78,6 +85,8 @@ def train(
             steps=steps,
             time_limit=time_limit,
             seed=seed,
+            hints=hints,
+            start_from=start_from,
             devices=devices,
             resume=resume,
             checkpoint_interval=checkpoint_interval,

@@ -7,7 +7,9 @@ from typer import Argument, Option
 
 from metla_jax import InputError, load
 from metla_jax.cli.options import Encoding, Grammar, tell
+from metla_jax.cli.unknown_words import Asker, Teller
 from metla_jax.corpus.text import read_lines, stream_lines
+from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
 
 
 def translate(
@@ -17,6 +19,9 @@ def translate(
     ] = None,
     confidence: Annotated[
         bool, Option("--confidence", help="Add a tab and a figure from 0 to 1 to each line.")
+    ] = False,
+    ask: Annotated[
+        bool, Option("--ask", help="Ask about each unknown word, and save the answer in the rules.")
     ] = False,
     encoding: Encoding = None,
 ) -> None:
@@ -32,6 +37,11 @@ def translate(
         )
     else:
         lines = iter(read_lines(file, encoding))
-    for line in lines:
+    teller, asker = Teller(), Asker.on_the_terminal(grammar) if ask else None
+    for number, line in enumerate(lines, start=1):
+        translator = asker.about(line, translator) if asker else translator
         text, trust = translator.translate_with_confidence(line)
         print(f"{text}\t{trust:.6f}" if confidence else text, flush=True)
+        if trust <= UNKNOWN_CONFIDENCE:
+            teller.tell(number, translator.unknown_words(line))
+    teller.finish()

@@ -34,7 +34,7 @@ def field(word: UInt[Array, "..."], start: int | Array, width: int) -> UInt[Arra
     return (word >> start) & word.dtype.type((1 << width) - 1)
 
 
-def lowest_bit(word: UInt[Array, "*lanes"]) -> UInt[Array, "*lanes"]:
+def lowest_bit(word: Integer[Array, "*lanes"]) -> Integer[Array, "*lanes"]:
     """The lowest set bit alone, or 0: negation flips every bit above it."""
     return word & -word
 
@@ -45,6 +45,48 @@ def pick(index: Integer[Array, "..."], options: Sequence[Array]) -> Array:
     for number, option in enumerate(options[1:], start=1):
         chosen = jnp.where(index >= number, option, chosen)
     return chosen
+
+
+def pick_by_bits(index: Integer[Array, "..."], options: Sequence[Array]) -> Array:
+    """As `pick`, by a tree of selects that tests each bit of the index only once."""
+    for bit in range(bits_for(len(options))):
+        is_set, padded = index & 1 << bit != 0, [*options, options[-1]]
+        options = [jnp.where(is_set, padded[at + 1], padded[at]) for at in range(0, len(options), 2)]
+    return options[0]
+
+
+def total(values: Shaped[Array, "..."], axes: int) -> Integer[Array, "..."]:
+    """The sum over the first `axes` axes, as additions that fuse into one loop."""
+    if not axes:
+        return values.astype(jnp.int32)
+    return functools.reduce(operator.add, (total(part, axes - 1) for part in values))
+
+
+def set_of(members: Integer[Array, "*rows lanes"]) -> Integer[Array, "lanes"]:
+    """A bit for each number that occurs in a lane. Negative numbers set none."""
+    bits = lax.optimization_barrier(1 << members).reshape(-1, members.shape[-1])
+    return lax.optimization_barrier(fold_rows(lambda row, found: found | bits[row], len(bits), 0 * bits[0]))
+
+
+def in_each_lane(
+    table: Shaped[Array, "*parts rows lanes"], row: Integer[Array, "lanes"]
+) -> Shaped[Array, "*parts lanes"]:
+    """Each lane's own row, by a true gather."""
+    at = lax.optimization_barrier(row * len(row) + jnp.arange(len(row)))
+    flat = table.reshape(*table.shape[:-2], -1)
+    return lax.optimization_barrier(
+        flat.at[..., at].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    )
+
+
+def row_at(table: Shaped[Array, "rows *rest"], row: Integer[Array, ""]) -> Shaped[Array, "*rest"]:
+    return lax.dynamic_index_in_dim(table, row, keepdims=False, allow_negative_indices=False)
+
+
+def records_of(
+    table: Shaped[Array, "rows fields chains"], index: Integer[Data, "*at"]
+) -> Shaped[Array, "*at fields chains"]:
+    return rows_of(table.reshape(len(table), -1), index).reshape(*index.shape, *table.shape[1:])
 
 
 def rows_of(table: Shaped[Data, "rows chains"], index: Integer[Data, "*at"]) -> Shaped[Array, "*at chains"]:

@@ -28,27 +28,38 @@ class Items(NamedTuple):
 def common_subsequence(groups: Sequence[Items], reference: Integer[Array, "length"]) -> Int32[Array, "lanes"]:
     """The length of the longest subsequence that `reference` shares with the items, each put at its place."""
     width = sum(len(items.tokens) for items in groups)
+    if width > WORD_BITS or width * len(reference) > _MOST_FUSED_COMPARISONS:
+        return subsequence_length(matching_places(groups, reference))
     groups, reference = lax.optimization_barrier((groups, reference.astype(groups[0].tokens.dtype)))
+    (bits,) = _place_bits(groups)
+    return _length(lambda row: (_places_of(reference[row], groups, bits),), len(reference), [bits[0][0]])
+
+
+def matching_places(groups: Sequence[Items], reference: Integer[Array, "length"]) -> Limbs:
+    """For each reference word, the places where the output has it."""
+    groups, reference = lax.optimization_barrier((groups, reference.astype(groups[0].tokens.dtype)))
+    limbs = lax.optimization_barrier(_place_bits(groups))
+    return lax.optimization_barrier(tuple(_places_of(reference[:, None], groups, bits) for bits in limbs))
+
+
+def _place_bits(groups: Sequence[Items]) -> list[list[Array]]:
+    """By limb and group. A shift past the limb's width gives 0, and so does one that wrapped below 0."""
+    width = sum(len(items.tokens) for items in groups)
     limb = narrowest(width)
-    # A shift past the limb's width gives 0, and so does one that wrapped around below 0.
-    bits = [
+    return [
         [jnp.ones((), limb) << (items.places.astype(limb) - first) for items in groups]
         for first in range(0, width, WORD_BITS)
     ]
 
-    def places_of(words: Array, limb_bits: list[Array]) -> Array:
-        def add_item(tokens: Array, bits: Array, item: Array, found: Array) -> Array:
-            return jnp.where(tokens[item] == words, found | bits[item], found)
 
-        found = jnp.zeros(jnp.broadcast_shapes(words.shape, limb_bits[0].shape[1:]), limb)
-        for items, own in zip(groups, limb_bits, strict=True):
-            found = fold_rows(functools.partial(add_item, items.tokens, own), len(own), found)
-        return found
+def _places_of(words: Array, groups: Sequence[Items], bits: list[Array]) -> Array:
+    def add_item(tokens: Array, own: Array, item: Array, found: Array) -> Array:
+        return jnp.where(tokens[item] == words, found | own[item], found)
 
-    if width <= WORD_BITS and width * len(reference) <= _MOST_FUSED_COMPARISONS:
-        return _length(lambda row: (places_of(reference[row], bits[0]),), len(reference), [bits[0][0][0]])
-    matches = tuple(places_of(reference[:, None], own) for own in lax.optimization_barrier(bits))
-    return subsequence_length(lax.optimization_barrier(matches))
+    found = jnp.zeros(jnp.broadcast_shapes(words.shape, bits[0].shape[1:]), bits[0].dtype)
+    for items, own in zip(groups, bits, strict=True):
+        found = fold_rows(functools.partial(add_item, items.tokens, own), len(own), found)
+    return found
 
 
 def subsequence_length(matches: tuple[UInt[Array, "length lanes"], ...]) -> Int32[Array, "lanes"]:

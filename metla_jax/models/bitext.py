@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 EMPTY = 0  # The id of ε, on both sides. It also pads source sentences.
+JOINER = "\x1e"  # Within a token that stands for several words. It is white space, so no word holds it.
 
 Words = tuple[str, ...]
 Ids = tuple[int, ...]
@@ -21,13 +22,21 @@ class Side:
     sentences: tuple[Ids, ...]
 
     @classmethod
-    def of(cls, sentences: Iterable[Sequence[str]]) -> "Side":
-        ids = {"": EMPTY}
+    def of(cls, sentences: Iterable[Sequence[str]], first: Iterable[str] = ()) -> "Side":
+        """The words in `first` come first, whether they occur or not."""
+        ids = {word: number for number, word in enumerate(dict.fromkeys(["", *first]))}
         encoded = tuple(tuple(ids.setdefault(word, len(ids)) for word in words) for words in sentences)
         return cls(tuple(ids), encoded)
 
     def spell(self, ids: Iterable[int | np.integer]) -> Words:
         return tuple(self.vocabulary[word] for word in ids if word != EMPTY)
+
+    def phrase(self, token: int | np.integer) -> Words:
+        return tuple(self.vocabulary[token].split(JOINER)) if token != EMPTY else ()
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        return {word: number for number, word in enumerate(self.vocabulary)}
 
     @cached_property
     def spelt(self) -> list[Words]:

@@ -29,9 +29,9 @@ def dice(bitext: Bitext) -> sparse.csr_array:
 
 def _mean_places(side: Side) -> Float[np.ndarray, "words"]:
     """From 0 at the start of a sentence to 1 at its end."""
-    words = np.concatenate(side.sentences)
+    words, size = np.concatenate(side.sentences), len(side.vocabulary)
     places = np.concatenate([(np.arange(len(sentence)) + 0.5) / len(sentence) for sentence in side.sentences])
-    return np.bincount(words, places) / np.maximum(np.bincount(words), 1)
+    return np.bincount(words, places, size) / np.maximum(np.bincount(words, minlength=size), 1)
 
 
 def best_matches(scores: sparse.csr_array) -> Int32[np.ndarray, "words"]:

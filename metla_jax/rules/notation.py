@@ -2,16 +2,19 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from metla_jax.corpus.text import normalise, split_lines
 from metla_jax.corpus.tokens import tokenise
 from metla_jax.errors import InputError, suggest
 
 FORMAT_NAME = "metla-rules"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+COMMON_SECTIONS = "guesses", "new words", "writing"  # Of every model.
+UNNAMED = " "  # Begins a name that is only for now. No word does.
 ARROW = "->"
 NOTHING = "ε"
 UNKNOWN_CONFIDENCE = 0.1  # In a word that is copied, as the rules do not know it.
@@ -21,6 +24,7 @@ _TOKEN = re.compile(
     rf'(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<sign>->|[→{{}}\[\]])|(?P<bare>{_BARE})|(?P<rest>[#"].*)'
 )
 _IS_BARE = re.compile(_BARE)
+_FIXED = re.compile(r"#\s*fixed\s*($|[:#])", re.I)
 _CONFIDENCE = re.compile(r"~[\d.]+")
 
 
@@ -45,6 +49,12 @@ def format_confidence(text: str, confidence: float) -> str:
     return text if confidence == 1 else f"{text:32} ~{confidence:g}"
 
 
+def word_lists(words: Iterable[str]) -> list[str]:
+    """Lines of `{words}`, from words as they are to be written."""
+    wrapped = textwrap.wrap(" ".join(words), 100, break_long_words=False, break_on_hyphens=False)
+    return [f"{{{line}}}" for line in wrapped]
+
+
 def aligned(rows: Iterable[tuple[str, str]]) -> list[str]:
     """Lines of `left -> right`, with the arrows in a column unless the left side is very long."""
     rows = list(rows)
@@ -60,6 +70,20 @@ class Line:
     number: int
     tokens: tuple[Token, ...]
     position: int = 0
+    text: str = ""  # As it was written.
+    remarks: tuple[str, ...] = ()  # The lines of comment just above it.
+    is_fixed: bool = False  # By its own comment, or that of its heading.
+    # A model's reader says what the line states, so that it can be found again in another file.
+    meaning: tuple[Any, ...] = ()
+    members: tuple[str, ...] = ()  # Of a line that is a list of words.
+
+    @property
+    def comment(self) -> str:
+        return _comment(self.text)
+
+    @property
+    def says_fixed(self) -> bool:
+        return _FIXED.match(self.comment) is not None
 
     def error(self, cause: str, remedy: str = "") -> InputError:
         return InputError(cause, remedy, file=self.file, line=self.number)
@@ -164,11 +188,11 @@ class Section:
 
 def read_sections(text: str, file: str) -> list[Section]:
     """Checks the format version. The lines before the first heading form a section with no title."""
-    scanned = (_scan(line, file, number) for number, line in enumerate(split_lines(text), start=1))
-    lines = (line for line in scanned if line.tokens)
+    lines = _scan(text, file)
     sections = [Section(_read_version(next(lines, Line(file, 1, ()))), ())]
     for line in lines:
         if not line.accept("["):
+            line.is_fixed |= sections[-1].heading.is_fixed
             sections[-1].lines.append(line)
             continue
         title = (line.word("a title", "[writing]"), *line.words())
@@ -177,6 +201,7 @@ def read_sections(text: str, file: str) -> list[Section]:
         if earlier := next((section for section in sections if section.title == title), None):
             cause = f"[{' '.join(title)}] already began on line {earlier.heading.number}"
             raise line.error(cause, "Move these lines there.")
+        line.meaning = "heading", title
         sections.append(Section(line, title))
     return sections
 
@@ -193,11 +218,24 @@ def _read_version(line: Line) -> Line:
     return line
 
 
-def _scan(text: str, file: str, number: int) -> Line:
-    try:
-        return Line(file, number, _tokens(text))
-    except _ScanError as error:
-        raise Line(file, number, ()).error(*error.args) from None
+def _scan(text: str, file: str) -> Iterator[Line]:
+    """The lines that state something."""
+    remarks: tuple[str, ...] = ()
+    for number, written in enumerate(split_lines(text), start=1):
+        try:
+            tokens = _tokens(written)
+        except _ScanError as error:
+            raise Line(file, number, ()).error(*error.args) from None
+        if tokens:
+            line = Line(file, number, tokens, text=written, remarks=remarks)
+            line.is_fixed = line.says_fixed
+            yield line
+        remarks = (*remarks, written) if "#" in written and not tokens else ()
+
+
+def _comment(text: str) -> str:
+    found = _TOKEN.finditer(normalise(text)) if "#" in text else ()
+    return next((match.group() for match in found if match.lastgroup == "rest"), "")
 
 
 class _ScanError(Exception):

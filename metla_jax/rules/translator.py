@@ -1,47 +1,24 @@
 """A rules file, ready to translate."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from pathlib import Path
-from typing import Protocol
 
 from metla_jax.corpus.text import PathLike, normalise, read_text, write_new
-from metla_jax.corpus.tokens import Sentence, fold, split_line, split_sentence
-from metla_jax.errors import InputError, suggest
-from metla_jax.rules.metla1 import text as metla1
-from metla_jax.rules.metla3 import text as metla3
-from metla_jax.rules.notation import FORMAT_NAME, FORMAT_VERSION, Line, Section, read_sections
-from metla_jax.rules.writing import Writing, format_writing, parse_writing
+from metla_jax.corpus.tokens import Sentence, is_mark, split_line, split_sentence
+from metla_jax.errors import InputError
+from metla_jax.rules.document import read_rules
+from metla_jax.rules.new_words import add_word
+from metla_jax.rules.novel import Novel
 
 RULES_FILE = "grammar.rules"
-
-
-class Interpreter(Protocol):
-    """What every model's symbolic grammar can do."""
-
-    def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]: ...
-
-    def word_for_word(self) -> "Interpreter": ...
-
-
-_PARSERS: dict[str, Callable[[Sequence[Section], Line, Callable[[str], str]], Interpreter]] = {
-    "metla1": metla1.parse_grammar,
-    "metla3": metla3.parse_grammar,
-}
 
 
 class Translator:
     """Translates by the rules in `rules`, the text of a rules file. `name` is for error messages."""
 
     def __init__(self, rules: str, name: str = "rules") -> None:
-        self._rules = rules
-        preamble, *sections = read_sections(rules, name)
-        model = _read_model(preamble)
-        writing = next((section for section in sections if section.title == ("writing",)), None)
-        self._writing = parse_writing(writing.lines if writing else [])
-        self._fold = partial(fold, dotless_i=self._writing.source_dotless_i)
-        others = [section for section in sections if section is not writing]
-        self._grammar = _PARSERS[model](others, preamble.heading, self._fold)
+        self._rules, self._name = rules, name
+        self._document = read_rules(rules, name)._replace(sections=())
+        self._grammar = self._document.grammar
 
     @property
     def rules(self) -> str:
@@ -49,7 +26,7 @@ class Translator:
         return self._rules
 
     def translate(self, sentence: str) -> str:
-        """The translation of one line of text. Words that the rules do not know are copied."""
+        """The translation of one line of text. An unknown word is copied, to a place that is guessed."""
         return self.translate_with_confidence(sentence)[0]
 
     def translate_with_confidence(self, sentence: str) -> tuple[str, float]:
@@ -58,14 +35,33 @@ class Translator:
         for text in split_line(normalise(sentence)):
             source = split_sentence(text)
             if source.words:
-                words, trust = self._grammar.render(source, self._fold)
-                text, confidence = self._writing.compose(words, source), confidence * trust
+                words, trust = self._grammar.render(self._tokens(source))
+                text, confidence = self._document.writing.compose(words, source), confidence * trust
             texts.append(text)
-        return ("" if self._writing.unspaced else " ").join(texts), confidence
+        return ("" if self._document.writing.unspaced else " ").join(texts), confidence
+
+    def unknown_words(self, sentence: str) -> dict[str, str | None]:
+        """The words that the rules lack, each with the word that it is guessed to be like, if any."""
+        sentences = (split_sentence(text) for text in split_line(normalise(sentence)))
+        return {
+            str(token): token.like or None
+            for source in sentences
+            for token in self._tokens(source)
+            if isinstance(token, Novel) and token.is_copied and not is_mark(token)
+        }
+
+    def with_word(self, word: str, translation: str, like: str | None = None) -> "Translator":
+        """A translator whose rules have one more line, for a new word that behaves as `like` does."""
+        return Translator(add_word(self._rules, self._name, word, translation, like), self._name)
 
     def save(self, path: PathLike) -> None:
         """Writes the rules to a new file. Raises `InputError` rather than replace one."""
         write_new(path, self._rules)
+
+    def _tokens(self, sentence: Sentence) -> list[str]:
+        document = self._document
+        tokens = self._grammar.tokens(sentence, document.fold, document.new_words)
+        return document.guesses.placing(tokens, document.new_words, document.fold)
 
 
 def load(path: PathLike) -> Translator:
@@ -90,29 +86,6 @@ def word_for_word(translator: Translator) -> Translator:
     return plain
 
 
-def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
-    lines = [
-        f"{FORMAT_NAME} {FORMAT_VERSION}",
-        '# A translator that you can edit. A comment starts with #. A word with odd signs goes in "quotes".',
-        f"model {model}",
-        "",
-        *sections,
-        "",
-        *format_writing(writing),
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _read_model(preamble: Section) -> str:
-    example = "model metla1"
-    if not preamble.lines:
-        raise preamble.heading.error("no model is named", f"Add a line below this one, such as: {example}")
-    line, *others = preamble.lines
-    line.expect("model", example)
-    model = line.word("a model's name", example)
-    line.finish(example)
-    if model not in _PARSERS:
-        raise line.error(f"there is no model '{model}' in this release", suggest(model, _PARSERS))
-    if others:
-        raise others[0].error("this line is in no section", "Put it under a heading, such as [grammar].")
-    return model
+def typical_words(translator: Translator) -> list[str]:
+    """A word of each kind that a new word could be like."""
+    return translator._document.guesses.typical_words

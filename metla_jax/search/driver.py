@@ -12,8 +12,9 @@ from jaxtyping import Int
 from metla_jax.search.devices import by_chain, chain_mesh, compiler_options
 from metla_jax.search.executables import compiled
 from metla_jax.search.landscape import Genome, Landscape
+from metla_jax.search.optimisers import OPTIMISERS
 from metla_jax.search.pacing import Cooling
-from metla_jax.search.population import Population, Stretch, programs
+from metla_jax.search.population import Method, Population, Stretch, programs
 from metla_jax.search.sizing import Spread
 from metla_jax.search.team import Team
 
@@ -31,10 +32,28 @@ class Plan:
     survival: float = 1.0  # The share of chains that go on after each milestone; the rest copy the best.
     # How many times more the prior weighs at first, so that wide rules come first.
     start_strictness: float = 1.0
+    optimiser: str = "anneal"
+    restart_after: int = 0  # Steps without progress; 0 for never.
+    polishing: int = 0  # The fewest steps to go on for, once a chain makes no error; 0 to go on to the end.
+
+    @property
+    def method(self) -> Method:
+        return Method(self.optimiser, self.restart_after > 0)
+
+    @property
+    def selects(self) -> bool:
+        return self.survival < 1 or self.restart_after > 0 or OPTIMISERS[self.optimiser].GENERATION > 0
+
+    @property
+    def genome_copies(self) -> int:
+        """How many of each genome there are at once, while the chains are selected."""
+        return 3 + 3 * (self.optimiser == "genetic") + 4 * (self.restart_after > 0)
 
     def milestones(self, steps: int) -> int:
         """How often in so many steps each chain's best genome is noted, and the chains are selected."""
-        return _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-steps // _CLOSEST_MILESTONES))
+        usual = _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-steps // _CLOSEST_MILESTONES))
+        gaps = OPTIMISERS[self.optimiser].GENERATION, -(-self.restart_after // 2)
+        return max([usual, *(steps // gap for gap in gaps if gap)])
 
     def stretch(self, cooling: Cooling, steps: int, ends_at_milestone: bool) -> Stretch:
         return Stretch(
@@ -47,6 +66,9 @@ class Plan:
             np.float32(self.start_temperature),
             np.float32(self.end_temperature),
             np.float32(self.start_strictness),
+            np.uint32(self.spread.chains),
+            np.float32(self.survival),
+            np.int32(self.restart_after),
         )
 
 
@@ -54,7 +76,7 @@ class Totals(NamedTuple):
     """What one call did, over the whole population."""
 
     steps: int
-    is_milestone: bool
+    is_milestone: bool  # Of at most a hundred, where there are more.
     proposed: int
     accepted: int
     best_error: int
@@ -91,46 +113,54 @@ class Search:
     def __init__(self, landscape: Landscape, plan: Plan, team: Team, saved: Snapshot | None = None) -> None:
         self.plan, self._team = plan, team
         self.cooling = saved.cooling if saved else Cooling(0, plan.steps)
+        self.most_steps = plan.steps
         self._mesh = chain_mesh(plan.spread.devices, team.processes)
-        start, advance, self._select = programs(self._mesh, plan.spread.width, (*compiler_options().items(),))
+        start, advance, self._select = programs(
+            self._mesh, plan.spread.width, (*compiler_options().items(),), plan.method
+        )
         self._chain_ids = self._sharded(np.arange(plan.spread.places, dtype=np.uint32))
         seed = np.random.SeedSequence(plan.seed).generate_state(2)
         self._shared = jax.tree.map(functools.partial(self._placed, spec=PartitionSpec()), (landscape, seed))
 
         def ready(program: Any, *arguments: Any) -> Any:
-            return compiled(program, arguments, self._mesh, (plan.spread.width, compiler_options()))
+            return compiled(
+                program, arguments, self._mesh, (plan.spread.width, compiler_options(), plan.method)
+            )
 
         # All is compiled here, so that no call is timed with the compiler in it.
         given = self._chain_ids, *self._shared
         self._population = (
             jax.tree.map(self._sharded, saved.population) if saved else ready(start, *given)(*given)
         )
-        self.program = ready(advance, self._population, *given, plan.stretch(self.cooling, 1, False))
-        if plan.survival < 1:
-            self._select = ready(self._select, self._population, self._chain_ids, *self._selection)
+        arguments = self._population, *given, plan.stretch(self.cooling, 1, False)
+        self.program = ready(advance, *arguments)
+        if plan.selects:
+            self._select = ready(self._select, *arguments)
 
     def advance(self, most_steps: int) -> Totals:
         """Stops early at a milestone. The result does not depend on how the steps are cut into calls."""
-        to_milestone = self.cooling.steps_to_milestone(self.plan.milestones(self.cooling.last_step))
+        milestones = self.plan.milestones(self.cooling.last_step)
+        to_milestone = self.cooling.steps_to_milestone(milestones)
         steps, is_milestone = min(most_steps, to_milestone), to_milestone <= most_steps
         stretch = self.plan.stretch(self.cooling, steps, is_milestone)
         self._population, tally = self.program(self._population, self._chain_ids, *self._shared, stretch)
         self.cooling = self.cooling._replace(step=self.cooling.step + steps)
-        if is_milestone and self.plan.survival < 1:
+        if is_milestone and self.plan.selects:
             with self._team.communicating():
-                self._population = self._select(self._population, self._chain_ids, *self._selection)
+                self._population = self._select(self._population, self._chain_ids, *self._shared, stretch)
                 if self._team.processes > 1:  # Two exchanges must not overlap.
                     jax.block_until_ready(self._population)
         proposed, accepted, errors, energies = self._gathered(self._own(tally))
         figures = proposed.sum(dtype=np.int64), accepted.sum(dtype=np.int64), errors.min(), energies.min()
-        return Totals(steps, is_milestone, *map(int, figures))
+        if is_milestone and self.plan.polishing and errors.min() <= 0:
+            step = self.cooling.step
+            self.most_steps = min(self.most_steps, step + max(self.plan.polishing, step // 2))
+            self.cooling = self.cooling.ending_at(min(self.cooling.last_step, self.most_steps))
+        is_shown = int(self.cooling.fraction * milestones) * _MILESTONES % milestones < _MILESTONES
+        return Totals(steps, is_milestone and is_shown, *map(int, figures))
 
     def snapshot(self) -> Snapshot:
         return Snapshot(jax.tree.map(lambda a: self._gathered(self._own(a)), self._population), self.cooling)
-
-    @property
-    def _selection(self) -> tuple[np.uint32, np.float32]:
-        return np.uint32(self.plan.spread.chains), np.float32(self.plan.survival)
 
     def _placed(self, array: Any, spec: PartitionSpec) -> jax.Array:
         whole = np.asarray(array)

@@ -24,6 +24,7 @@ class Proposal(NamedTuple):
     changed: Bool[Array, "moves"]  # Which moves are made at all.
     prior_rise: Int32[Array, "moves chains"]
     change: Any  # Whatever `settle` needs to take moves back.
+    sites: Int32[Array, "moves"]  # A number for the part of the genome that each move changes.
 
 
 @runtime_checkable
@@ -46,3 +47,9 @@ class Landscape(Protocol):
 
     def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Chain:
         """The proposed chain, with the refused moves taken back."""
+
+    def cross(self, noise: Noise, mother: Genome, father: Genome) -> Genome:
+        """A child that has each rule and each word's entry whole from one parent."""
+
+    def forget(self, noise: Noise, genome: Genome) -> Genome:
+        """The genome with a few whole rules as they were at the start, to be learned again."""

@@ -19,7 +19,6 @@ _USABLE_SHARE = 0.85
 _PROCESS_BYTES = 1 << 29  # Python, JAX and the compiler.
 _BLOCK_BYTES = 48  # For each item of a block, in each chain.
 _DEVICE_COPIES = 2  # Of a genome: its own, and its best.
-_SELECTION_COPIES = 3
 _HOST_COPIES = 4  # The population for a checkpoint, as it arrives and in one piece.
 
 
@@ -65,9 +64,7 @@ def device_bytes(spread: Spread, footprint: Footprint) -> int:
     own = spread.tiles * spread.width
     pooled = own if own % ISLAND == 0 else spread.places
     moving = spread.width * (footprint.working + _BLOCK_BYTES * min(Sizes.of(spread).block, footprint.items))
-    return _DEVICE_COPIES * own * footprint.genome + max(
-        moving, _SELECTION_COPIES * pooled * footprint.genome
-    )
+    return _DEVICE_COPIES * own * footprint.genome + max(moving, footprint.copies * pooled * footprint.genome)
 
 
 def _device_limit(device: Any) -> int:

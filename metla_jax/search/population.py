@@ -15,12 +15,13 @@ from jax import lax
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import Array, Int32, UInt32
 
-from metla_jax.search import anneal, selection
+from metla_jax.search import restarts, selection, walk
 from metla_jax.search.devices import AXIS, by_chain
 from metla_jax.search.landscape import Genome, Landscape
 from metla_jax.search.noise import Noise, key_of_step
+from metla_jax.search.optimisers import OPTIMISERS, Optimiser
+from metla_jax.search.selection import UNSCORED, Flock
 
-UNSCORED = 2**31 - 1
 _STRICT_SHARE = 0.8  # Of a run. After it, the prior has its true weight.
 
 
@@ -29,6 +30,7 @@ class Population(NamedTuple):
     energies: Any  # One for each chain.
     best: Genome  # What each chain held at its best milestone.
     best_energies: Any
+    memory: walk.Memory
 
 
 class Tally(NamedTuple):
@@ -52,6 +54,23 @@ class Stretch(NamedTuple):
     start_temperature: Any
     end_temperature: Any
     start_strictness: Any
+    chains: Any
+    survival: Any
+    restart_after: Any
+
+    def clock(self, step: UInt32[Array, ""]) -> walk.Clock:
+        fraction = self.origin_fraction + (step - self.origin_step) * self.fraction_per_step
+        strictness = self.start_strictness ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
+        return walk.Clock(
+            step, fraction, self.start_temperature, self.end_temperature, strictness, self.chains
+        )
+
+
+class Method(NamedTuple):
+    """What the programs are compiled for."""
+
+    optimiser: str = "anneal"
+    has_restarts: bool = False
 
 
 class Programs(NamedTuple):
@@ -61,21 +80,28 @@ class Programs(NamedTuple):
 
 
 @functools.cache
-def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...] = ()) -> Programs:
+def programs(
+    mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...] = (), method: Method | None = None
+) -> Programs:
     """`width` is the number of chains in a tile. Only selection may cross devices."""
     jit = functools.partial(jax.jit, compiler_options=dict(options))
+    method = method or Method()
+    optimiser, begin = OPTIMISERS[method.optimiser], functools.partial(_start, method)
     shared, each = PartitionSpec(), PartitionSpec(AXIS)
 
     def on_devices(function: Callable, in_specs: Any, out_specs: Any) -> Callable:
         return jax.shard_map(function, mesh=mesh, in_specs=in_specs, out_specs=out_specs, check_vma=False)
 
     def start(chain_ids: Array, landscape: Landscape, seed: Array) -> Population:
-        specs = jax.tree.map(by_chain, jax.eval_shape(_start, chain_ids, landscape, seed))
-        return on_devices(_start, (each, shared, shared), specs)(chain_ids, landscape, seed)
+        specs = jax.tree.map(by_chain, jax.eval_shape(begin, chain_ids, landscape, seed))
+        return on_devices(begin, (each, shared, shared), specs)(chain_ids, landscape, seed)
 
     def advance(population: Population, chain_ids: Array, *rest: Any) -> tuple[Population, Array]:
         """The tally comes as one array, which is faster to fetch."""
-        specs, by_tiles = jax.tree.map(by_chain, population), functools.partial(_advance_tiles, width)
+        specs, by_tiles = (
+            jax.tree.map(by_chain, population),
+            functools.partial(_advance_tiles, width, optimiser),
+        )
         sharded = on_devices(by_tiles, (specs, each, *[shared] * 3), (specs, each))
         population, tally = sharded(population, chain_ids, *rest)
         return population, lax.with_sharding_constraint(
@@ -84,28 +110,35 @@ def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...] = ()) 
 
     def select(population: Population, chain_ids: Array, *rest: Any) -> Population:
         specs = jax.tree.map(by_chain, population)
-        return on_devices(_select, (specs, each, shared, shared), specs)(population, chain_ids, *rest)
+        return on_devices(functools.partial(_select, method), (specs, each, *[shared] * 3), specs)(
+            population, chain_ids, *rest
+        )
 
     return Programs(jit(start), jit(advance, donate_argnums=0), jit(select, donate_argnums=0))
 
 
-def _start(chain_ids: UInt32[Array, "chains"], landscape: Landscape, seed: UInt32[Array, "2"]) -> Population:
+def _start(
+    method: Method, chain_ids: UInt32[Array, "chains"], landscape: Landscape, seed: UInt32[Array, "2"]
+) -> Population:
     genomes = landscape.initialise(Noise(key_of_step(seed, jnp.uint32(0)), chain_ids))
     energies = jnp.full(chain_ids.shape, UNSCORED, jnp.int32)
-    return Population(genomes, energies, genomes, energies)
+    memory = OPTIMISERS[method.optimiser].init(chain_ids) | (
+        restarts.init(chain_ids) if method.has_restarts else {}
+    )
+    return Population(genomes, energies, genomes, energies, memory)
 
 
 def _advance_tiles(
-    width: int, population: Population, chain_ids: UInt32[Array, "chains"], *shared: Any
+    width: int, optimiser: Optimiser, population: Population, chain_ids: UInt32[Array, "chains"], *shared: Any
 ) -> tuple[Population, Tally]:
     """Each tile takes all the steps before the next begins, so it stays in the cache."""
     if width == len(chain_ids):
-        return _advance(population, chain_ids, *shared)
+        return _advance(optimiser, population, chain_ids, *shared)
 
     def advance_tile(number: Array, whole: tuple[Population, Tally]) -> tuple[Population, Tally]:
         first = number * width
         tile = jax.tree.map(lambda a: lax.dynamic_slice_in_dim(a, first, width, -1), (whole[0], chain_ids))
-        moved = lax.optimization_barrier(_advance(*lax.optimization_barrier(tile), *shared))
+        moved = lax.optimization_barrier(_advance(optimiser, *lax.optimization_barrier(tile), *shared))
         return jax.tree.map(lambda a, part: lax.dynamic_update_slice_in_dim(a, part, first, -1), whole, moved)
 
     tally = Tally(*[jnp.zeros_like(population.energies)] * len(Tally._fields))
@@ -113,46 +146,63 @@ def _advance_tiles(
 
 
 def _advance(
+    optimiser: Optimiser,
     population: Population,
     chain_ids: UInt32[Array, "chains"],
     landscape: Landscape,
     seed: UInt32[Array, "2"],
     stretch: Stretch,
 ) -> tuple[Population, Tally]:
-    def one_step(number: Array, carry: tuple[anneal.State, anneal.Info]) -> tuple[anneal.State, anneal.Info]:
-        step = stretch.first_step + number
-        fraction = stretch.origin_fraction + (step - stretch.origin_step) * stretch.fraction_per_step
-        hot, cold = stretch.start_temperature, stretch.end_temperature
-        strictness = stretch.start_strictness ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
-        cooled = lax.optimization_barrier((hot * (cold / hot) ** fraction, strictness))
-        state, info = anneal.step(key_of_step(seed, step), carry[0], landscape, *cooled)
+    def one_step(number: Array, carry: tuple[walk.State, walk.Info]) -> tuple[walk.State, walk.Info]:
+        clock = stretch.clock(stretch.first_step + number)
+        state, info = optimiser.step(key_of_step(seed, clock.step), carry[0], landscape, clock)
         return state, jax.tree.map(jnp.add, carry[1], info)
 
     none = jnp.zeros_like(population.energies)
-    start = anneal.init(landscape, population.genomes, chain_ids), anneal.Info(none, none)
+    start = walk.init(landscape, population.genomes, chain_ids, population.memory), walk.Info(none, none)
     state, info = lax.fori_loop(jnp.uint32(0), stretch.steps + 1, one_step, start)  # The first only scores.
 
     genomes, energies = state.chain.genome, state.energy
     is_best = stretch.ends_at_milestone & (energies <= population.best_energies)
-    best = jax.tree.map(
-        lambda new, old: jnp.where(is_best, new, old), (genomes, energies), tuple(population[2:])
+    best, best_energies = jax.tree.map(
+        lambda new, old: jnp.where(is_best, new, old),
+        (genomes, energies),
+        (population.best, population.best_energies),
     )
     tally = Tally(
         info.proposed, info.accepted, energies - state.prior, jnp.minimum(energies, population.best_energies)
     )
-    return Population(genomes, energies, *best), tally
+    return Population(genomes, energies, best, best_energies, state.memory), tally
 
 
 def _select(
-    population: Population, chain_ids: UInt32[Array, "chains"], real_chains: Array, survival: Array
+    method: Method,
+    population: Population,
+    chain_ids: UInt32[Array, "chains"],
+    landscape: Landscape,
+    seed: UInt32[Array, "2"],
+    stretch: Stretch,
 ) -> Population:
-    own = population.genomes, population.energies, chain_ids
+    """At the end of `stretch`. A device without whole islands works on all, and keeps its own part."""
+    best = (population.best, population.best_energies, population.memory) if method.has_restarts else ()
+    own = Flock(population.genomes, population.energies, chain_ids), best
     is_local = len(chain_ids) % selection.ISLAND == 0
-    genomes, energies, ids = own if is_local else _from_all_devices(own)
-    parents = selection.parents(energies, ids, real_chains, survival)
-    parents = parents if is_local else parents[chain_ids]
-    genomes, energies = jax.tree.map(lambda array: array[..., parents], (genomes, energies))
-    return population._replace(genomes=genomes, energies=energies)
+    flock, best = own if is_local else _from_all_devices(own)
+    clock = stretch.clock(stretch.first_step + stretch.steps)
+    noise = Noise(key_of_step(~seed, clock.step), flock.chain_ids)
+    flock = OPTIMISERS[method.optimiser].exchange(noise, flock, landscape, clock, stretch.survival)
+    memory: walk.Memory = {}
+    if best:
+        elite = Flock(best[0], best[1], flock.chain_ids)
+        flock, memory = restarts.restart(
+            noise, flock, elite, best[2], landscape, clock, stretch.restart_after
+        )
+    flock, memory = (
+        (flock, memory) if is_local else jax.tree.map(lambda a: a[..., chain_ids], (flock, memory))
+    )
+    return population._replace(
+        genomes=flock.genomes, energies=flock.energies, memory=population.memory | memory
+    )
 
 
 def _from_all_devices(tree: Any) -> Any:

@@ -1,10 +1,53 @@
-"""The worst chains become copies of the best. They keep their own random numbers, and so drift apart."""
+"""How chains meet at a milestone. A copy keeps its own random numbers, and so drifts from its parent."""
 
+from typing import Any, NamedTuple
+
+import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float32, Int32, UInt32
+from jaxtyping import Array, Bool, Float32, Int32, UInt32
 
+from metla_jax.search.landscape import Genome, Landscape
+from metla_jax.search.noise import Noise
+from metla_jax.search.walk import Clock
+
+UNSCORED = 2**31 - 1
 # Chains compete only with their neighbours, so that in a large run no genome need leave its device.
 ISLAND = 1024
+
+
+class Flock(NamedTuple):
+    """Whole islands. Ids run on from the start of one; the last may be padding."""
+
+    genomes: Genome
+    energies: Any
+    chain_ids: Any
+
+    def copying(self, places: Int32[Array, "chains"]) -> "Flock":
+        return Flock(
+            jax.tree.map(lambda a: a[..., places], self.genomes), self.energies[places], self.chain_ids
+        )
+
+    def replacing(self, where: Bool[Array, "chains"], genomes: Genome) -> "Flock":
+        mixed = jax.tree.map(lambda new, old: jnp.where(where, new, old), genomes, self.genomes)
+        return Flock(mixed, jnp.where(where, UNSCORED, self.energies), self.chain_ids)
+
+    def tournament(
+        self, noise: Noise, real_chains: Any, rivals: int, island: Any = ISLAND
+    ) -> Int32[Array, "chains"]:
+        """For each chain, the place of the best of a few from its own island, whose size divides ISLAND."""
+        places = jnp.arange(len(self.energies))
+        sizes = jnp.clip(
+            real_chains.astype(jnp.int32) - self.chain_ids.astype(jnp.int32) + places % island, 1, island
+        )
+        drawn = places - places % island + noise.below(sizes, rivals)
+        return drawn[self.energies[drawn].argmin(0), places]
+
+
+def survive(
+    noise: Noise, flock: Flock, landscape: Landscape, clock: Clock, survival: Float32[Array, ""]
+) -> Flock:
+    """The worst chains become copies of the best."""
+    return flock.copying(parents(flock.energies, flock.chain_ids, clock.chains, survival))
 
 
 def parents(
@@ -13,7 +56,7 @@ def parents(
     real_chains: UInt32[Array, ""],
     survival: Float32[Array, ""],
 ) -> Int32[Array, "chains"]:
-    """The place that each chain copies. Ids run on from the start of an island; some may be padding."""
+    """The place that each chain copies."""
     positions = jnp.arange(len(energies))
     order = jnp.lexsort((energies, chain_ids >= real_chains, positions // ISLAND))
     ranks = positions % ISLAND

@@ -18,6 +18,7 @@ class Footprint(NamedTuple):
     genome: int
     working: int  # Caches and temporaries, while its tile is moving.
     items: int  # Not bytes: the most that a block can hold, with padding.
+    copies: int = 3  # Of its genome, while chains are selected.
 
     @property
     def widest_tile(self) -> int:

@@ -6,10 +6,12 @@ from metla_jax.models.bitext import Bitext, Side
 
 _MOST_LESSON_WORDS = 1500
 _MOST_LESSON_NOVELTY = 0.05
+_LONGEST_FLAT_SENTENCE = 8
+_METLA2_WRONG_SHARE = 0.1
 
 
 def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
-    """The models in turn, and why. The first that gets every pair right is kept, or else the last."""
+    """The models in turn, and why. The first that gets enough pairs right is kept, or else the last."""
     words = sum(map(len, bitext.source.sentences))
     novelty = max(map(_novelty, (bitext.source, bitext.target)))
     if novelty > _MOST_LESSON_NOVELTY:
@@ -18,10 +20,21 @@ def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
         return (
             "metla3",
         ), f"{words:,} source words are more than a few rules can explain, which calls for metla3."
+    if max(map(len, bitext.source.sentences)) > _LONGEST_FLAT_SENTENCE:
+        return (
+            ("metla2", "metla3"),
+            "The corpus is small, its words recur and its sentences may nest, so metla2 is tried first.",
+        )
     return (
         "metla1",
+        "metla2",
         "metla3",
     ), "The corpus is small and its words recur, as in a lesson, so metla1 is tried first."
+
+
+def is_enough(model: str, wrong: int, pairs: int) -> bool:
+    """METLA-3 can learn any pair by heart, so a real grammar with a few errors is the better bet."""
+    return wrong <= (_METLA2_WRONG_SHARE * pairs if model == "metla2" else 0)
 
 
 def _novelty(side: Side) -> float:

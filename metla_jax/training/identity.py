@@ -15,15 +15,23 @@ class Identity(NamedTuple):
     corpus_hash: str
     asked: Settings
     attempts: tuple[Settings, ...]  # The models to try in turn, with the values that were picked.
+    knowledge: str = ""  # A hash of the hints and of the grammar to start from.
 
     def header(self) -> dict[str, Any]:
         corpus = {"name": self.corpus_name, "sha256": self.corpus_hash}
-        return {"corpus": corpus, "asked": asdict(self.asked), "attempts": list(map(asdict, self.attempts))}
+        settings = {"asked": asdict(self.asked), "attempts": list(map(asdict, self.attempts))}
+        return {"corpus": corpus, **settings, "knowledge": self.knowledge}
 
     @classmethod
     def of_header(cls, header: Mapping[str, Any]) -> "Identity":
         asked, *attempts = (make_settings(None, values) for values in (header["asked"], *header["attempts"]))
-        return cls(header["corpus"]["name"], header["corpus"]["sha256"], asked, tuple(attempts))
+        return cls(
+            header["corpus"]["name"],
+            header["corpus"]["sha256"],
+            asked,
+            tuple(attempts),
+            header.get("knowledge", ""),
+        )
 
     @classmethod
     def of_summary(cls, summary: Mapping[str, Any], begun: "Identity | None") -> "Identity":

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import jax
 import numpy as np
 
+from metla_jax.corpus.tokens import fold
 from metla_jax.models.bitext import Ids
 from metla_jax.models.metla3 import build
 from metla_jax.models.metla3.confidence import with_confidences
@@ -17,12 +18,14 @@ from metla_jax.models.metla3.export import to_grammar
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
+from metla_jax.models.metla3.seeding import Seeded, fixed_phrases, with_fixed_phrases, with_users_lines
 from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.models.metla3.variations import vary
+from metla_jax.rules.document import format_rules
+from metla_jax.rules.metla3 import edits
 from metla_jax.rules.metla3.grammar import Grammar
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import pruned, size, tidy
-from metla_jax.rules.translator import format_rules
 from metla_jax.search.driver import Outcome, Plan
 from metla_jax.search.landscape import Landscape
 from metla_jax.search.sizing import Sizes, Spread
@@ -31,10 +34,10 @@ from metla_jax.training.metla3_defaults import Regime, regime_for, with_defaults
 from metla_jax.training.prepare import Prepared
 from metla_jax.training.records import Record
 from metla_jax.training.runner import DISTILLING, Candidate, Learned, Runner, Stage, plan_of
-from metla_jax.training.segmenting import Splits, segment
+from metla_jax.training.segmenting import Splits, segment, segment_as
 from metla_jax.training.settings import Settings
 
-__all__ = ["learn", "with_defaults"]
+__all__ = ["candidate", "edits", "learn", "with_defaults"]
 
 log = logging.getLogger("metla_jax")
 
@@ -76,16 +79,26 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
     grammar = run.grammar(best, sentences, answers)
     shares = _SMALLER[-1:] if settings.time_limit and not variations else _SMALLER
     grammars = [grammar, *pruned(grammar, bitext.source.spelt, bitext.target.spelt, shares)]
-    candidates = [Candidate(size(grammar), format_grammar(grammar)) for grammar in grammars]
+    candidates = [candidate(with_users_lines(grammar, prepared.guidance), prepared) for grammar in grammars]
     return Learned(replace(settings, chains=chains), candidates, int(explored.energies.min()), explored.steps)
+
+
+def candidate(grammar: Grammar, prepared: Prepared) -> Candidate:
+    return Candidate(size(grammar), format_grammar(grammar), grammar)
 
 
 def take_inventory(settings: Settings, prepared: Prepared) -> Record:
     own = settings.metla3
     assert own.contexts is not None
-    segmented = segment(prepared.bitext, prepared.questions, own.morphemes)
+    guidance = prepared.guidance
+    if guidance.start:
+        segmented = segment_as(guidance.start, prepared)
+    else:
+        hinted = guidance.markers.union(guidance.translations, *guidance.classes.values())
+        said = {fold(word) for phrase in guidance.translations.values() for word in phrase}
+        segmented = segment(prepared.bitext, prepared.questions, own.morphemes, (hinted, said))
     inventory = Inventory.of(segmented.bitext, np.random.default_rng(settings.seed), 1 + own.contexts)
-    return metla3_inventory.to_record(segmented, inventory)
+    return metla3_inventory.to_record(segmented, with_fixed_phrases(inventory, fixed_phrases(guidance)))
 
 
 @dataclass(frozen=True)
@@ -96,12 +109,16 @@ class Run:
     inventory: Inventory
     splits: Splits
 
+    @functools.cached_property
+    def seeded(self) -> Seeded:
+        return Seeded.of(self.inventory, self.settings.metla3.classes, self.prepared.guidance)
+
     def exploring(self) -> Stage:
         def plan(spread: Spread) -> Plan:
             return replace(plan_of(self.settings, spread), start_strictness=self.regime.strictness[0])
 
         examples = build.training_examples(self.inventory, self.regime.weight * build.FULL_WEIGHT)
-        start = build.blank_genome(self.inventory, self.settings.metla3.classes)
+        start = self.seeded.start
         footprint = build.footprint(start, examples.tokens)
         return Stage("metla3", Genome, footprint, plan, self._landscape(examples, start), self._draft)
 
@@ -137,13 +154,15 @@ class Run:
 
     def grammar(self, genome: Genome, sentences: Sequence[Ids], answers: Answers | None) -> Grammar:
         bitext = self.inventory.bitext
-        grammar = replace(to_grammar(genome, 0, self.inventory), splits=self.splits)
+        grammar = replace(to_grammar(genome, 0, self.inventory, self.seeded.names), splits=self.splits)
         grammar = tidy(grammar, list(map(bitext.source.spell, sentences)), self.settings.metla3.senses)
         return with_confidences(grammar, bitext, sentences, answers)
 
     def _draft(self, outcome: Outcome) -> str:
         grammar = self.grammar(outcome.ranked([0]), self.inventory.bitext.source.sentences, None)
-        return format_rules("metla3", format_grammar(grammar), self.prepared.writing)
+        return format_rules(
+            "metla3", format_grammar(with_users_lines(grammar, self.prepared.guidance)), self.prepared.writing
+        )
 
     def _landscape(self, examples: build.Examples, start: Genome) -> Callable[[Plan], Landscape]:
         own = self.settings.metla3
@@ -152,5 +171,5 @@ class Run:
             own.sense_cost, own.class_cost, own.unit_cost, own.group_cost, self.regime.piece_cost
         )
         return lambda plan: build.make_landscape(
-            self.inventory, examples, costs, start, Sizes.of(plan.spread, plan.steps)
+            self.inventory, examples, costs, start, Sizes.of(plan.spread, plan.steps), self.seeded.limits
         )

@@ -2,13 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from metla_jax.corpus.pairs import Corpus, Pair
 from metla_jax.corpus.pieces import graphemes, is_unspaced
 from metla_jax.corpus.tokens import fold, is_mark, is_question, split_line, split_sentence
 from metla_jax.errors import InputError
 from metla_jax.models.bitext import Bitext, Words
+from metla_jax.models.guidance import Guidance
 from metla_jax.rules.writing import Writing, learn_writing
 
 LONGEST_SENTENCE = 200  # Words. Ordering costs the square of the length, so one paragraph could stall a run.
@@ -20,14 +21,17 @@ class Prepared:
     pairs: tuple[Pair, ...]  # The text of each sentence pair in the bitext.
     writing: Writing
     skipped: tuple[str, ...]  # A message for each pair that was left out.
+    lines: tuple[int, ...]  # Where each pair stands in its file.
+    guidance: Guidance = field(default_factory=Guidance)
 
     @property
     def questions(self) -> list[bool]:
         return [is_question(split_sentence(pair.source)) for pair in self.pairs]
 
 
-def prepare(corpus: Corpus) -> Prepared:
-    kept, sentences, skipped = [], [], []
+def prepare(corpus: Corpus, earlier: Writing | None = None) -> Prepared:
+    """An `earlier` way of writing is kept, and gains only the sentence endings that it lacks."""
+    kept, lines, sentences, skipped = [], [], [], []
     for pair, line in _sentence_pairs(corpus):
         source, target = (split_sentence(side).words for side in pair)
         shortest, longest = sorted(map(_length, (source, target)))
@@ -38,11 +42,13 @@ def prepare(corpus: Corpus) -> Prepared:
             skipped.append(f"{corpus.name}, line {line}: skipped, as {cause}")
         else:
             kept.append(pair)
+            lines.append(line)
             sentences.append((source, target))
     if not kept:
         raise InputError(f"no pair is left to learn from ({skipped[0]})")
 
     writing = learn_writing(kept)
+    writing = replace(earlier, frames={**writing.frames, **earlier.frames}) if earlier else writing
     spellings = _usual_spellings(sentences, writing.target_dotless_i)
     pairs = [
         (
@@ -51,7 +57,7 @@ def prepare(corpus: Corpus) -> Prepared:
         )
         for source, target in sentences
     ]
-    return Prepared(Bitext.of(pairs), tuple(kept), writing, tuple(skipped))
+    return Prepared(Bitext.of(pairs), tuple(kept), writing, tuple(skipped), tuple(lines))
 
 
 def _length(words: Words) -> int:

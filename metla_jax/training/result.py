@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -12,12 +13,19 @@ from metla_jax.corpus.pairs import Corpus, Pair
 from metla_jax.corpus.pieces import graphemes, is_unspaced
 from metla_jax.corpus.tokens import fold, split_sentence
 from metla_jax.models.correlation import correlation_dictionary
+from metla_jax.rules.carrying import carried_over
+from metla_jax.rules.document import format_rules
+from metla_jax.rules.guesses import format_guesses
+from metla_jax.rules.guessing import learn_guesses
+from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.metla1.grammar import word_for_word
 from metla_jax.rules.metla1.text import format_grammar
-from metla_jax.rules.translator import RULES_FILE, Translator, format_rules
+from metla_jax.rules.new_words import format_new_words
+from metla_jax.rules.translator import RULES_FILE, Translator
 from metla_jax.search.devices import available_devices
 from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.training import folder
+from metla_jax.training.knowledge import Knowledge
 from metla_jax.training.prepare import Prepared
 from metla_jax.training.runner import Learned, Runner
 
@@ -33,21 +41,25 @@ class Result(NamedTuple):
     translator: TrainedTranslator
     files: dict[str, str]  # The rules files, by name.
     table: list[dict[str, Any]]  # Their sizes and errors, measured on the rules as read back.
+    errors: list[int]  # Of the first, on each pair.
 
     @classmethod
-    def of(cls, learned: Learned, prepared: Prepared) -> "Result":
+    def of(cls, learned: Learned, prepared: Prepared, knowledge: Knowledge) -> "Result":
         files: dict[str, str] = {}
         table: list[dict[str, Any]] = []
-        translators = []
+        translators, errors = [], []
         references = [_units(target) for _, target in prepared.pairs]
-        for size, sections in learned.candidates:
+        guesses = _guesses(learned.candidates[0].grammar, prepared, knowledge)
+        for size, sections, grammar in learned.candidates:
             if not table or size < table[-1]["size"]:
                 name = f"{folder.SMALLER_FOLDER}/{size}.rules" if table else RULES_FILE
-                files[name] = format_rules(learned.settings.model, sections, prepared.writing)
+                sections = [*sections, *format_new_words(knowledge.new_words(grammar)), *guesses]
+                rules = format_rules(learned.settings.model, sections, prepared.writing)
+                files[name] = carried_over(knowledge.start, rules) if knowledge.start else rules
                 translators.append(TrainedTranslator(files[name], name))
-                errors = _errors(translators[-1], prepared.pairs, references)
-                table.append({"file": name, "size": size, "error": sum(errors), "exact": errors.count(0)})
-        return cls(learned, translators[0], files, table)
+                errors.append(own := _errors(translators[-1], prepared.pairs, references))
+                table.append({"file": name, "size": size, "error": sum(own), "exact": own.count(0)})
+        return cls(learned, translators[0], files, table, errors[0])
 
     def summary(self, corpus: Corpus, prepared: Prepared, runner: Runner) -> dict[str, Any]:
         learned = self.learned
@@ -81,6 +93,20 @@ class Result(NamedTuple):
 def baseline_rules(prepared: Prepared) -> str:
     grammar = word_for_word(correlation_dictionary(prepared.bitext))
     return format_rules("metla1", format_grammar(grammar), prepared.writing)
+
+
+def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> list[str]:
+    """Fixed ones come first."""
+    folded = partial(fold, dotless_i=prepared.writing.source_dotless_i)
+    earlier = (
+        {line.meaning[1]: line.meaning[2] for _, line in knowledge.start.fixed("guess")}
+        if knowledge.start
+        else {}
+    )
+    learned = learn_guesses(
+        grammar, [grammar.tokens(split_sentence(source), folded) for source, _ in prepared.pairs]
+    )
+    return format_guesses(earlier | {cue: like for cue, like in learned.items() if cue not in earlier})
 
 
 def _errors(translator: Translator, pairs: Sequence[Pair], references: Sequence[list[str]]) -> list[int]:

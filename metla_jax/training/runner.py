@@ -3,13 +3,14 @@
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
 from metla_jax.errors import InputError
+from metla_jax.rules.interpreter import Interpreter
 from metla_jax.search.driver import Outcome, Plan, Search, Snapshot, Totals
 from metla_jax.search.landscape import ENERGY_UNIT, Landscape
 from metla_jax.search.pacing import Pacer
@@ -33,6 +34,7 @@ _SHORTEST_INTERVAL, _INTERVAL_TO_SAVING = 10.0, 30  # So that checkpoints take a
 class Candidate(NamedTuple):
     size: int
     sections: list[str]  # Of its rules file.
+    grammar: Interpreter
 
 
 class Learned(NamedTuple):
@@ -108,7 +110,8 @@ class Runner:
     def _started(self, stage: Stage, chains: int, saved: Snapshot | None) -> Search:
         may_shrink = saved is None and self.store.identity.asked.chains is None
         is_choice = saved is None and stage.name != DISTILLING
-        plan = stage.plan(self.hardware.spread(chains, stage.footprint, may_shrink, is_choice))
+        footprint = stage.footprint._replace(copies=stage.plan(Spread(chains)).genome_copies)
+        plan = stage.plan(self.hardware.spread(chains, footprint, may_shrink, is_choice))
         devices = plan.spread.devices
         self.devices_used = max(self.devices_used, devices)
         log.info(
@@ -132,7 +135,7 @@ class Runner:
         interval = self.interval or _SHORTEST_INTERVAL
         while search.cooling.steps_left:
             if deadline is not None:
-                search.cooling = pacer.fitted(search.cooling, search.plan.steps, deadline - now)
+                search.cooling = pacer.fitted(search.cooling, search.most_steps, deadline - now)
             totals, before = search.advance(pacer.call_steps()), now
             now, signal = self.pulse()
             pacer.record(totals.steps, now - before)
@@ -169,7 +172,8 @@ def _bytes_of(array: Any) -> bytes:
 def plan_of(settings: Settings, spread: Spread) -> Plan:
     assert settings.steps and settings.start_temperature and settings.end_temperature
     temperatures = settings.start_temperature, settings.end_temperature
-    return Plan(spread, settings.steps, settings.seed, *temperatures, survival=settings.survival or 1.0)
+    plan = Plan(spread, settings.steps, settings.seed, *temperatures, survival=settings.survival or 1.0)
+    return replace(plan, optimiser=settings.search, restart_after=settings.restart_after or 0)
 
 
 def _progress(

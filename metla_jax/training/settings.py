@@ -1,6 +1,7 @@
 """The settings of a run: their defaults, their limits, and the files that hold them."""
 
 import json
+import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
@@ -17,6 +18,10 @@ def _whole(default: int | None, low: int, high: int) -> Any:
 
 def _real(default: float | None, low: float, high: float) -> Any:
     return field(default=default, metadata={"kind": float, "range": (low, high)})
+
+
+def _path() -> Any:
+    return field(default=None, metadata={"kind": Path})
 
 
 def _one_of(*choices: str) -> Any:
@@ -43,6 +48,18 @@ class Metla1Settings:
 
 
 @dataclass(frozen=True)
+class Metla2Settings:
+    senses: int = _whole(3, 1, 4)  # Each is a nibble of a 16-bit lane.
+    features: int = _whole(4, 1, 16)
+    passes: int = _whole(3, 1, 5)
+    start: str = _one_of("dice", "noise")
+    fragment_cost: float = _real(0.4, 0, 10)
+    slot_cost: float | None = _real(None, 0, 10)
+    sense_cost: float | None = _real(None, 0, 10)
+    form_cost: float | None = _real(None, 0, 10)
+
+
+@dataclass(frozen=True)
 class Metla3Settings:
     senses: int | None = _whole(None, 2, 1 << 16)
     contexts: int | None = _whole(None, 0, 60)
@@ -60,8 +77,8 @@ class Metla3Settings:
 class Settings:
     """None stands for a value that is picked from the corpus and the hardware."""
 
-    model: str = _one_of("auto", "metla1", "metla3")
-    search: str = _one_of("anneal")
+    model: str = _one_of("auto", "metla1", "metla2", "metla3")
+    search: str = _one_of("anneal", "tempering", "genetic", "tabu")
     chains: int | None = _whole(None, 1, 1 << 24)
     steps: int | None = _whole(None, 1, 1 << 30)
     time_limit: float | None = _real(None, 0.1, 1e9)
@@ -71,7 +88,11 @@ class Settings:
     end_temperature: float | None = _real(None, 0.001, 1000)
     checkpoint_interval: float | None = _real(None, 0.01, 1e9)
     survival: float | None = _real(None, 0.5, 1)
+    restart_after: int | None = _whole(None, 0, 1 << 30)
+    hints: str | None = _path()
+    start_from: str | None = _path()
     metla1: Metla1Settings = field(default_factory=Metla1Settings)
+    metla2: Metla2Settings = field(default_factory=Metla2Settings)
     metla3: Metla3Settings = field(default_factory=Metla3Settings)
 
 
@@ -134,6 +155,11 @@ def _remedy(name: str, prefix: str) -> str:
 
 
 def _checked_value(name: str, value: Any, rule: Mapping[str, Any], file: PathLike | None) -> Any:
+    if rule["kind"] is Path:
+        if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
+            raise InputError(f"{name} cannot be {value!r}", "Give the name of a file.", file=file)
+        # A summary has it as it was given to the run.
+        return str(Path(file).parent / value if file and Path(file).suffix != ".json" else Path(value))
     if rule["kind"] is str:
         if value not in rule["choices"]:
             raise InputError(f"{name} cannot be {value!r}", suggest(str(value), rule["choices"]), file=file)

@@ -4,21 +4,25 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint
 from metla_jax.corpus.text import PathLike, decode
 from metla_jax.errors import InputError
+from metla_jax.models.guidance import UnfitError
 from metla_jax.rules.translator import RULES_FILE
 from metla_jax.search.cache import mending_cache, use_cache
 from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
-from metla_jax.training import cluster, metla1, metla3
-from metla_jax.training.choice import models_to_try
+from metla_jax.training import cluster, contradictions, metla1, metla2, metla3
+from metla_jax.training.choice import is_enough, models_to_try
 from metla_jax.training.folder import BASELINE_FILE
 from metla_jax.training.hardware import Hardware, TooLargeError
 from metla_jax.training.identity import Identity
+from metla_jax.training.incremental import learn_more
+from metla_jax.training.knowledge import Knowledge, read_start
 from metla_jax.training.prepare import Prepared, prepare
 from metla_jax.training.progress import Progress
 from metla_jax.training.result import Result, TrainedTranslator, baseline_rules
@@ -29,7 +33,7 @@ from metla_jax.training.store import Store
 
 log = logging.getLogger("metla_jax")
 
-_MODELS = {"metla1": metla1, "metla3": metla3}
+_MODELS = {"metla1": metla1, "metla2": metla2, "metla3": metla3}
 
 
 class UnreadableResultError(InputError):
@@ -62,14 +66,16 @@ def train(
     asked, corpus = make_settings(None, given), as_corpus(corpus)
     if resume and output is None:
         raise InputError("resume needs the folder of the run", "Name it as the output.")
-    prepared, corpus_hash = prepare(corpus), fingerprint(corpus)
+    (prepared, knowledge), corpus_hash = _prepared(corpus, asked), fingerprint(corpus)
 
-    job = repr((corpus_hash, asked, bool(resume), output is None))
+    job = repr((corpus_hash, knowledge.digest, asked, bool(resume), output is None))
     team = cluster.join(cluster.Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
     if not cluster.agree(team, job.encode()):
         raise InputError("the processes were given different corpora or settings", "Give them all the same.")
     hardware = Hardware.of(team, asked.devices)
     models, why = models_to_try(prepared.bitext) if asked.model == "auto" else ((asked.model,), "")
+    if knowledge.start:
+        models, why = (knowledge.start.model,), ""
     attempts = tuple(_picked(model, asked, prepared, team) for model in models)
 
     with ExitStack() as stack:
@@ -78,25 +84,53 @@ def train(
             stack.enter_context(deferring_signals(stop))
         stack.enter_context(_logging_once(team))
         store = stack.enter_context(
-            closing(Store(output, team, Identity(corpus.name, corpus_hash, asked, attempts)))
+            closing(
+                Store(output, team, Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest))
+            )
         )
         if summary := store.open(resume, given):
             log.info(f"{output} is finished already.")
             return _finished(store, summary)
+        earlier = store.identity.asked
+        if (earlier.hints, earlier.start_from) != (
+            asked.hints,
+            asked.start_from,
+        ):  # They were left out this time.
+            prepared, knowledge = _prepared(corpus, earlier)
+        if knowledge.digest != store.identity.knowledge:
+            files = " or ".join(filter(None, [earlier.hints, earlier.start_from]))
+            cause = f"{files} has changed since this run began"
+            raise InputError(cause, "Restore it, or train in another folder.", file=output)
         if reason := use_cache():
             log.warning(f"Compiled programs are not kept for later runs: {reason}.")
         stack.enter_context(mending_cache())
 
         runner = Runner(team, hardware, store, stop, asked.checkpoint_interval, progress, started)
-        for message in prepared.skipped:
+        doubts = list(contradictions.before_training(knowledge.hints, prepared))
+        for message in *prepared.skipped, *knowledge.notes, *doubts:
             log.warning(message)
-        if why and store.identity.asked.model == "auto":
+        if why and earlier.model == "auto" and store.identity.attempts[0].model == models[0]:
             runner.explain(why)
-        result = _first_that_fits(prepared, runner)
-        result.translator.summary = summary = result.summary(corpus, prepared, runner)
+        first = store.identity.attempts[0]
+        if knowledge.start:
+            result = learn_more(first, prepared, knowledge, runner, _MODELS[first.model])
+        else:
+            result = _first_that_fits(prepared, knowledge, runner)
+        for message in contradictions.after_training(knowledge.hints, prepared, result.errors):
+            doubts.append(message)
+            log.warning(message)
+        summary = result.summary(corpus, prepared, runner) | {"contradictions": doubts}
+        result.translator.summary = summary
         if output is not None:
             store.write_result({**result.files, BASELINE_FILE: baseline_rules(prepared)}, summary)
         return result.translator
+
+
+def _prepared(corpus: Corpus, settings: Settings) -> tuple[Prepared, Knowledge]:
+    start = None if settings.start_from is None else read_start(settings)
+    prepared = prepare(corpus, start and start.document.writing)
+    knowledge = Knowledge.of(settings, start, prepared.writing.source_dotless_i)
+    return replace(prepared, guidance=knowledge.hints), knowledge
 
 
 def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:
@@ -120,32 +154,31 @@ def _picked(model: str, asked: Settings, prepared: Prepared, team: Team) -> Sett
     return picked
 
 
-def _first_that_fits(prepared: Prepared, runner: Runner) -> Result:
-    """The first model that gets every pair right, or else the last for which there is time and memory."""
-    attempts = runner.store.identity.attempts
-
-    def learn(number: int) -> Result:
-        settings = attempts[number]
-        log.info(f"Learning {settings.model} from {len(prepared.pairs):,} pairs.")
-        time_share = 1 / (len(attempts) - number)
-        return Result.of(_MODELS[settings.model].learn(settings, prepared, runner, time_share), prepared)
-
-    result = learn(0)
-    for number in range(1, len(attempts)):
-        model, following = attempts[number - 1].model, attempts[number].model
-        wrong = len(prepared.pairs) - result.table[0]["exact"]
-        if not wrong:
-            runner.explain(f"{model} gets every pair right, so it is kept.")
-            break
-        if not runner.has_time_for(following):
-            runner.explain(f"{model} gets {wrong:,} pairs wrong, but no time is left for another model.")
-            break
-        runner.explain(f"{model} gets {wrong:,} pairs wrong, so {following} takes over.")
+def _first_that_fits(prepared: Prepared, knowledge: Knowledge, runner: Runner) -> Result:
+    """The first model that gets enough pairs right, or else the last for which there is time and room."""
+    attempts, pairs = runner.store.identity.attempts, len(prepared.pairs)
+    result: Result | None = None
+    for number, settings in enumerate(attempts):
+        if result:
+            model, wrong = result.learned.settings.model, pairs - result.table[0]["exact"]
+            if is_enough(model, wrong, pairs):
+                right = f"all but {wrong:,} of the pairs" if wrong else "every pair"
+                runner.explain(f"{model} gets {right} right, so it is kept.")
+                break
+            if not runner.has_time_for(settings.model):
+                runner.explain(f"{model} gets {wrong:,} pairs wrong, but no time is left for another model.")
+                break
+            runner.explain(f"{model} gets {wrong:,} pairs wrong, so {settings.model} takes over.")
+        log.info(f"Learning {settings.model} from {pairs:,} pairs.")
         try:
-            result = learn(number)
-        except TooLargeError as error:
-            runner.explain(f"{model} is kept after all. With {following}, {error}")
-            break
+            learned = _MODELS[settings.model].learn(settings, prepared, runner, 1 / (len(attempts) - number))
+        except (TooLargeError, UnfitError) as error:
+            if not result and (isinstance(error, TooLargeError) or settings is attempts[-1]):
+                raise
+            runner.explain(f"{settings.model} is passed over: {error}")
+        else:
+            result = Result.of(learned, prepared, knowledge)
+    assert result
     return result
 
 

@@ -41,7 +41,7 @@ CHAIN_FACTOR = 16  # That of one GPU.
 def compile_step(model: str, corpus: Path, chains: int | None, mesh: Mesh) -> None:
     setup = Setup.of(model, corpus)
     plan = setup.plan(chains or CHAIN_FACTOR * setup.settings.chains)
-    start, advance, select = programs(mesh, plan.spread.width)
+    start, advance, select = programs(mesh, plan.spread.width, (), plan.method)
 
     def described(tree: object, is_by_chain: bool = False) -> object:
         def describe(array: np.ndarray) -> jax.ShapeDtypeStruct:
@@ -54,9 +54,13 @@ def compile_step(model: str, corpus: Path, chains: int | None, mesh: Mesh) -> No
     shared = described((setup.stage.landscape(plan), np.uint32([0, 0])))
     population = described(jax.eval_shape(start, ids, *shared), True)
     start.lower(ids, *shared).compile()
-    select.lower(population, ids, *described((np.uint32(1), np.float32(1)))).compile()
-    step = advance.lower(population, ids, *shared, described(plan.stretch(Cooling(0, 1), 1, True))).compile()
-    used, estimate = step.memory_analysis(), memory.device_bytes(plan.spread, setup.stage.footprint)
+    arguments = population, ids, *shared, described(plan.stretch(Cooling(0, 1), 1, True))
+    select.lower(*arguments).compile()
+    step = advance.lower(*arguments).compile()
+    used, estimate = (
+        step.memory_analysis(),
+        memory.device_bytes(plan.spread, setup.stage.footprint._replace(copies=plan.genome_copies)),
+    )
     sizes = (
         f"{size / 2**20:,.0f}" for size in (used.argument_size_in_bytes, used.temp_size_in_bytes, estimate)
     )

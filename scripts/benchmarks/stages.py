@@ -1,32 +1,36 @@
 """Each model's searches for a corpus, set up as `metla train` does it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from metla_jax import read_corpus
 from metla_jax.search.driver import Plan
 from metla_jax.search.sizing import Spread
-from metla_jax.training import metla1, metla3, metla3_inventory
+from metla_jax.training import metla1, metla2, metla3, metla3_inventory
+from metla_jax.training.knowledge import Knowledge
 from metla_jax.training.metla3_defaults import regime_for
 from metla_jax.training.prepare import Prepared, prepare
 from metla_jax.training.runner import Stage
 from metla_jax.training.settings import Settings, make_settings
 
-MODELS = {"metla1": metla1, "metla3": metla3}
+MODELS = {"metla1": metla1, "metla2": metla2, "metla3": metla3}
 
 
 class Setup(NamedTuple):
     settings: Settings
     prepared: Prepared
     stage: Stage
-    run: metla3.Run | None
+    run: Any  # What turns a genome into rules: METLA-3's `Run`, or another model's `Seeded`.
 
     @classmethod
     def of(cls, model: str, corpus: Path, **settings: Any) -> "Setup":
-        prepared = prepare(read_corpus(corpus))
-        picked = MODELS[model].with_defaults(make_settings(None, settings), prepared.bitext, 1)
-        if model == "metla1":
-            return cls(picked, prepared, metla1.stage(picked, prepared), None)
+        prepared, asked = prepare(read_corpus(corpus)), make_settings(None, settings)
+        prepared = replace(prepared, guidance=Knowledge.of(asked, None, False).hints)
+        picked = MODELS[model].with_defaults(asked, prepared.bitext, 1)
+        if model != "metla3":
+            seeded = MODELS[model].seed(picked, prepared)
+            return cls(picked, prepared, MODELS[model].stage(picked, prepared, seeded), seeded)
         segmented, inventory = metla3_inventory.from_record(metla3.take_inventory(picked, prepared))
         run = metla3.Run(picked, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
         return cls(picked, prepared, run.exploring(), run)

@@ -22,7 +22,7 @@ def to_grammar(genomes: Genome, chain: int, depth: int, bitext: Bitext) -> Gramm
         for rule in range(len(dictionary))
     }
     dictionaries = {
-        title: {words[word]: bitext.target.spell([row[word]]) for word in np.flatnonzero(row != INHERIT)}
+        title: {words[word]: bitext.target.phrase(row[word]) for word in np.flatnonzero(row != INHERIT)}
         for title, row in zip(titles, entries, strict=True)
     }
     return Grammar(rules, dictionaries, depth)

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int32, UInt, UInt32
 
-from metla_jax.kernels.bits import PackedTable, bits_for, field, fold_rows, narrowest
+from metla_jax.kernels.bits import Data, PackedTable, bits_for, field, fold_rows, look_up, narrowest
 from metla_jax.kernels.distance import Items
 from metla_jax.kernels.reorder import places
 from metla_jax.models.bitext import EMPTY
@@ -64,14 +64,21 @@ class Tables:
         return bits_for(self.parts)
 
 
-def translate(grammar: Tables, words: Int32[Array, "sentences words"]) -> tuple[Items, ...]:
+def translate(
+    grammar: Tables, words: Int32[Array, "sentences words"], aliases: Int32[Data, "vocabulary"] | None = None
+) -> tuple[Items, ...]:
     """For each sentence, what its words say, and what the gaps between them insert.
 
-    Sentences are padded with EMPTY, and items that say nothing come out as EMPTY.
+    Sentences are padded with EMPTY, and items that say nothing come out as EMPTY. A word is a marker where
+    its alias is.
     """
     # With the sentence as the outer axis, all that one sentence needs stays in the first-level cache.
     transfer = jax.vmap(functools.partial(_transfer, grammar, grammar.entries[EMPTY]))
-    return transfer(_parse(grammar, words), grammar.entries.rows(words), (words != EMPTY)[..., None])
+    return transfer(
+        _parse(grammar, words if aliases is None else look_up(aliases, words)),
+        grammar.entries.rows(words),
+        (words != EMPTY)[..., None],
+    )
 
 
 def _parse(grammar: Tables, words: Int32[Array, "sentences words"]) -> PackedTable:

@@ -10,20 +10,22 @@ from jax import lax
 from jaxtyping import Array, Bool, Int, Int32
 from scipy import sparse
 
-from metla_jax.kernels.bits import Data, fold_rows, look_up, rows_of, with_rows
+from metla_jax.kernels.bits import Data, fold_rows, look_up, rows_of, set_of, with_rows
 from metla_jax.kernels.distance import Items, common_subsequence
 from metla_jax.models.bitext import EMPTY, Bitext
 from metla_jax.models.blocks import NO_WORD, Bucket, map_blocks
 from metla_jax.models.correlation import best_matches, dice
 from metla_jax.models.metla1 import kernel, moves
 from metla_jax.models.metla1.genome import INHERIT, Genome
-from metla_jax.models.metla1.rounds import Rounds
+from metla_jax.models.metla1.guide import Guide
+from metla_jax.models.rounds import Rounds
 from metla_jax.search.landscape import ENERGY_UNIT, Chain, Proposal
 from metla_jax.search.noise import Noise
 from metla_jax.search.sizing import Footprint
 
 _POOL_SIZE = 64
 RULE_MOVES_IN_100 = 30
+_FORGOTTEN_RULES, _FORGOTTEN_WORDS = 0.25, 0.05
 
 
 @jax.tree_util.register_static
@@ -48,6 +50,7 @@ class Metla1(NamedTuple):
     matches: Int32[Data, "words"]
     pool: Int32[Data, "words draws"]
     design: Design
+    guide: Guide | None = None
 
     @property
     def cases(self) -> int:
@@ -59,13 +62,14 @@ class Metla1(NamedTuple):
         if design.start == "dice":
             main = jnp.broadcast_to(self.matches[:, None], main.shape)
         draws = noise.uniform(design.fan_out, design.rules)
-        return Genome(
+        blank = Genome(
             markers=jnp.zeros((design.fan_out - 1, *main.shape), jnp.uint32),
             entries=jnp.stack([main, *[jnp.full_like(main, INHERIT)] * (design.dictionaries - 1)]),
             children=noise.below(design.rules, design.fan_out, design.rules),
             ranks=jnp.argsort(draws, axis=0).astype(jnp.int32),
             dictionary=noise.below(design.dictionaries, design.rules),
         )
+        return self.guide.over(blank) if self.guide else blank
 
     def complete(self, genome: Genome) -> Chain:
         return Chain(genome, kernel.Tables.of(genome, self.design.depth, self.design.targets))
@@ -81,12 +85,18 @@ class Metla1(NamedTuple):
             markers=_word_rows(genome.markers, words), entries=_word_rows(genome.entries, words)
         )
         new = self._changed(noise, old, words, *lax.optimization_barrier((changed, moves_rules)))
+        new = self.guide.undoing(new, old, words) if self.guide else new
         rise = self._prices(new, words) - self._prices(old, words)
         proposed = Chain(genome, self._repacked(chain.cache, new, words))
-        return Proposal(proposed, owners, changed, rise, (words, old, new))
+        return Proposal(proposed, owners, changed, rise, (words, old, new), words)
 
     def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
-        return score(chain.cache, self.buckets, price(self.design.extra_word_cost))
+        return score(
+            chain.cache,
+            self.buckets,
+            price(self.design.extra_word_cost),
+            self.guide.aliases if self.guide else None,
+        )
 
     def prior(self, genome: Genome) -> Int32[Array, "chains"]:
         return self._prices(genome, jnp.arange(len(self.matches))).sum(0)
@@ -100,6 +110,16 @@ class Metla1(NamedTuple):
             entries=_with_word_rows(genome.entries, words, kept.entries),
         )
         return Chain(written, self._repacked(tables, kept, words))
+
+    def cross(self, noise: Noise, mother: Genome, father: Genome) -> Genome:
+        """A rule comes with its marker sets, and a word with its line in every dictionary."""
+        return _mixed(
+            mother, father, noise.below(2, self.design.rules) == 0, noise.below(2, len(self.matches)) == 0
+        )
+
+    def forget(self, noise: Noise, genome: Genome) -> Genome:
+        rules, words = (noise.uniform(count) for count in (self.design.rules, len(self.matches)))
+        return _mixed(genome, self.initialise(noise), rules < _FORGOTTEN_RULES, words < _FORGOTTEN_WORDS)
 
     def _changed(
         self, noise: Noise, rows: Genome, words: Array, changed: Array, moves_rules: Array
@@ -119,6 +139,8 @@ class Metla1(NamedTuple):
 
     def _prices(self, rows: Genome, words: Int32[Array, "words"]) -> Int32[Array, "words chains"]:
         """A price on each marker, exception and insertion, so that the simplest grammar wins."""
+        if self.guide and self.guide.stakes is not None:
+            return self.guide.price_of_changes(rows, words)
         markers = sum(lax.population_count(marks).astype(jnp.int32) for marks in rows.markers)
         exceptions = sum((row != INHERIT).astype(jnp.int32) for row in rows.entries[1:])
         insertions = sum((row > EMPTY).astype(jnp.int32) for row in rows.entries) * (words == EMPTY)[:, None]
@@ -133,6 +155,15 @@ class Metla1(NamedTuple):
             (packed.markers, packed.entries),
         )
         return replace(packed, markers=markers, entries=entries)
+
+
+def _mixed(
+    one: Genome, other: Genome, rules: Bool[Array, "rules chains"], words: Bool[Array, "words chains"]
+) -> Genome:
+    """`one`, with these rules and words from `other`."""
+    bits = set_of(jnp.where(rules, jnp.arange(len(rules))[:, None], -1)).astype(jnp.uint32)
+    mixed = jax.tree.map(jnp.where, Genome(False, words, rules, rules, rules), other, one)  # type: ignore[arg-type]
+    return mixed._replace(markers=one.markers & ~bits | other.markers & bits)
 
 
 def _word_rows(tables: Array, words: Int32[Array, "moves"]) -> Array:
@@ -150,7 +181,10 @@ def _row_numbers(tables: Array, words: Int32[Array, "moves"]) -> Int32[Array, "t
 
 
 def score(
-    grammar: kernel.Tables, buckets: tuple[Bucket, ...], extra_word_price: int = ENERGY_UNIT
+    grammar: kernel.Tables,
+    buckets: tuple[Bucket, ...],
+    extra_word_price: int = ENERGY_UNIT,
+    aliases: Int32[Data, "words"] | None = None,
 ) -> Int32[Array, "cases chains"]:
     """The insert/delete distance of each sentence from its reference: ENERGY_UNIT for each missing word."""
 
@@ -161,7 +195,7 @@ def score(
         return lax.optimization_barrier(missing * ENERGY_UNIT + (said - shared) * extra_word_price)
 
     def score_block(words: Array, references: Array) -> Array:
-        return jax.vmap(sentence_error)(kernel.translate(grammar, words), references)
+        return jax.vmap(sentence_error)(kernel.translate(grammar, words, aliases), references)
 
     return map_blocks(score_block, buckets)
 
@@ -170,10 +204,12 @@ def _words_among(tokens: Int[Array, "items chains"]) -> Int[Array, "chains"]:
     return fold_rows(lambda item, count: count + (tokens[item] != EMPTY), len(tokens), 0 * tokens[0])
 
 
-def make_landscape(bitext: Bitext, design: Design, buckets: tuple[Bucket, ...], rounds: Rounds) -> Metla1:
+def make_landscape(
+    bitext: Bitext, design: Design, buckets: tuple[Bucket, ...], rounds: Rounds, guide: Guide | None = None
+) -> Metla1:
     scores = dice(bitext)
     pool = _translation_pool(bitext, scores, sharpness=2 if design.start == "dice" else 0)
-    return Metla1(buckets, rounds, best_matches(scores), pool, design)
+    return Metla1(buckets, rounds, best_matches(scores), pool, design, guide)
 
 
 def footprint(bitext: Bitext, design: Design) -> Footprint:
@@ -197,7 +233,8 @@ def _translation_pool(
         targets, weights = scores.indices[start:end], scores.data[start:end] ** sharpness
         if word == EMPTY:
             targets, weights = np.arange(scores.shape[1]), bitext.target.incidence.sum(1)
-        pool[word, :draws] = targets[np.searchsorted(np.cumsum(weights), quantiles * weights.sum())]
+        if len(targets):
+            pool[word, :draws] = targets[np.searchsorted(np.cumsum(weights), quantiles * weights.sum())]
     return pool
 
 

@@ -15,7 +15,7 @@ from metla_jax.models.blocks import NO_WORD, Layout
 from metla_jax.models.metla3.cues import KINDS, Holding, Kind
 from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
-from metla_jax.models.metla3.landscape import WEIGHT_BITS, Bucket, Metla3, Prior
+from metla_jax.models.metla3.landscape import WEIGHT_BITS, Bucket, Limits, Metla3, Prior
 from metla_jax.models.metla3.loss import REPEAT_BITS, References
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.pool import make_pool
@@ -76,7 +76,12 @@ def blank_genome(inventory: Inventory, classes: int) -> Genome:
 
 
 def make_landscape(
-    inventory: Inventory, examples: Examples, costs: Costs, start: Genome, sizes: Sizes
+    inventory: Inventory,
+    examples: Examples,
+    costs: Costs,
+    start: Genome,
+    sizes: Sizes,
+    limits: Limits | None = None,
 ) -> Metla3:
     tokens, cues, phrases, holding = examples.tokens, inventory.cues, inventory.phrases, examples.holding
     layout = layout_of(examples, sizes)
@@ -96,6 +101,8 @@ def make_landscape(
             _price(costs.word_class),
         ),
         start=start._replace(senses=start.senses * is_in_use[:, None]),
+        cue_words=cues.words.astype(np.int32),
+        limits=limits,
     )
 
 

@@ -1,22 +1,27 @@
 """From one chain's arrays to symbols."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from metla_jax.models.bitext import EMPTY
 from metla_jax.models.metla3.genome import PHRASE_MASK, Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Mark, Sense, WordClass
+from metla_jax.rules.notation import UNNAMED
 
 
-def to_grammar(genomes: Genome, chain: int, inventory: Inventory) -> Grammar:
-    """The whole genome, unused parts included."""
+def to_grammar(genomes: Genome, chain: int, inventory: Inventory, names: Sequence[str] = ()) -> Grammar:
+    """The whole genome, unused parts included. `names` are those of the first classes."""
     senses, word_classes, marks = (np.asarray(array)[..., chain] for array in genomes)
     source = inventory.bitext.source
     classes = {}
     for number, both in enumerate(marks.T.tolist()):
         left, right = (Mark(mark >> 1, bool(mark & 1)) for mark in both)
         members = source.spell(np.flatnonzero(word_classes == number)) if number else ()
-        classes[f"class{number}"] = WordClass(left, right, frozenset(members))
+        classes[names[number] if number < len(names) else f"{UNNAMED}{number}"] = WordClass(
+            left, right, frozenset(members)
+        )
     listed: dict[str, list[Sense]] = {word: [] for word in source.vocabulary[1:]}
     used = np.flatnonzero((senses != 0) | inventory.cues.is_default)
     for cue in used[np.argsort(~senses[used], kind="stable")].tolist():

@@ -19,6 +19,7 @@ from metla_jax.search.landscape import Chain, Proposal
 from metla_jax.search.noise import Noise
 
 WEIGHT_BITS = 4
+_FORGOTTEN_WORDS, _FORGOTTEN_CLASSES = 0.15, 0.1
 
 
 class Bucket(NamedTuple):
@@ -41,6 +42,19 @@ class Prior(NamedTuple):
         return jnp.where(senses > PHRASE_MASK, cue + jnp.maximum(phrase, 0), phrase)
 
 
+class Limits(NamedTuple):
+    """What the user has settled."""
+
+    classes: Int32[Data, "words 2"]  # The lowest and the highest class that each word may have.
+    is_fixed: Bool[Data, "2 classes 1"]  # Marks.
+
+    def undoing(self, new: Genome, old: Genome, words: Int32[Array, "rows"]) -> Genome:
+        bounds = rows_of(self.classes, words)
+        is_allowed = (bounds[:, :1] <= new.classes) & (new.classes <= bounds[:, 1:])
+        classes = jnp.where(is_allowed, new.classes, old.classes)
+        return Genome(new.senses, classes, jnp.where(self.is_fixed, old.marks, new.marks))
+
+
 class _Change(NamedTuple):
     """The rows that a turn moves, as they were and as they are proposed."""
 
@@ -59,6 +73,8 @@ class Metla3(NamedTuple):
     phrases: tuple[UInt32[Data, "phrases"], ...]
     description: Prior
     start: Genome  # With one chain.
+    cue_words: Int32[Data, "cues"]
+    limits: Limits | None
 
     @property
     def cases(self) -> int:
@@ -68,6 +84,7 @@ class Metla3(NamedTuple):
         """Every chain is `start`, with its own random marks for the classes that have no word yet."""
         sides, classes, _ = self.start.marks.shape
         is_used = (self.start.classes == jnp.arange(classes)).any(0)[:, None]
+        is_used = is_used | self.limits.is_fixed if self.limits else is_used
         marks = jnp.where(is_used, self.start.marks, noise.below(1 << MARK_BITS, sides, classes))
         start = self.start._replace(marks=marks)
         return jax.tree.map(
@@ -82,6 +99,7 @@ class Metla3(NamedTuple):
         genome, turn = chain.genome, self.turns.draw(noise, moving)
         old = Genome(rows_of(genome.senses, turn.cues), rows_of(genome.classes, turn.words), genome.marks)
         new = self._changed(noise, old, turn, words=len(genome.classes))
+        new = self.limits.undoing(new, old, turn.words) if self.limits else new
         price = self.description
         rises = (
             price.of_senses(new.senses, turn.cues) - price.of_senses(old.senses, turn.cues),
@@ -96,9 +114,9 @@ class Metla3(NamedTuple):
         halves, before = lax.optimization_barrier((chain.cache, before))
         proposed = Chain(genome, _written_said(halves, said, turn))
         rise = jnp.concatenate(lax.optimization_barrier(rises))
-        return Proposal(
-            proposed, turn.owners, turn.changed, rise, _Change(turn, Chain(old, before), Chain(new, said))
-        )
+        sites = jnp.concatenate([turn.cues, len(genome.senses) + jnp.append(turn.words, EMPTY)])
+        change = _Change(turn, Chain(old, before), Chain(new, said))
+        return Proposal(proposed, turn.owners, turn.changed, rise, change, sites)
 
     def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
         marks = kernel.word_marks(chain.genome)
@@ -125,6 +143,20 @@ class Metla3(NamedTuple):
         kept = lax.optimization_barrier(jax.tree.map(jnp.where, by_row, new, old))
         genome, said = proposal.chain
         return Chain(_written(genome, kept.genome, turn), _written_said(said, kept.cache, turn))
+
+    def cross(self, noise: Noise, mother: Genome, father: Genome) -> Genome:
+        """A word comes with its class and all its senses, and a class with both its marks."""
+        return self._mixed(noise, mother, father, 0.5, 0.5)
+
+    def forget(self, noise: Noise, genome: Genome) -> Genome:
+        return self._mixed(noise, genome, self.initialise(noise), _FORGOTTEN_WORDS, _FORGOTTEN_CLASSES)
+
+    def _mixed(self, noise: Noise, one: Genome, other: Genome, of_words: float, of_classes: float) -> Genome:
+        words, classes = (
+            noise.uniform(len(one.classes)) < of_words,
+            noise.uniform(one.marks.shape[1]) < of_classes,
+        )
+        return jax.tree.map(jnp.where, Genome(rows_of(words, self.cue_words), words, classes), other, one)
 
     def _say(self, senses: Array, token_cues: Array) -> tuple[Array, ...]:
         phrases = kernel.choose_phrases(senses, token_cues)

@@ -1,13 +1,14 @@
 """The METLA-1 interpreter: it shares no code with the kernel, so each checks the other."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from metla_jax.corpus.tokens import Sentence
 from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
+from metla_jax.rules.novel import Novel, stand_in
 
 MAIN = "main"
 EPSILON = ""  # The source word that an empty part stands for.
@@ -56,11 +57,21 @@ class Grammar:
         markers = (words for rule in self.rules.values() for words in rule.markers)
         return frozenset().union(*self.dictionaries.values(), *markers)
 
-    def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]:
-        """A sentence's translation and the confidence in it. An unknown word keeps its capitals."""
-        words = [key if (key := fold(word)) in self.vocabulary else word for word in sentence.words]
-        trust = (self.confidences.get(w, 1.0) if w in self.vocabulary else UNKNOWN_CONFIDENCE for w in words)
-        return self.translate(words), math.prod(trust)
+    @cached_property
+    def translated(self) -> Container[str]:
+        return frozenset().union(*self.dictionaries.values())
+
+    def kind_of(self, word: str) -> tuple[Hashable, ...]:
+        return (tuple(word in words for rule in self.rules.values() for words in rule.markers),)
+
+    def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
+        return [key if (key := fold(word)) in self.vocabulary else word for word in sentence.words]
+
+    def render(self, words: Sequence[str]) -> tuple[list[str], float]:
+        return self.translate(words), math.prod(map(self._confidence, words))
+
+    def fragments(self, words: Sequence[str]) -> int:
+        return 1
 
     def translate(self, words: Sequence[str]) -> list[str]:
         return list(self._transfer(self.parse(words))) if words else []
@@ -77,8 +88,15 @@ class Grammar:
         return own if word in self.dictionaries[own] else MAIN
 
     def look_up(self, rule: str, word: str) -> tuple[str, ...]:
+        if isinstance(word, Novel):
+            return word.phrase
         unchanged = () if word == EPSILON else (word,)
         return self.dictionaries[self.dictionary_for(rule, word)].get(word, unchanged)
+
+    def _confidence(self, word: str) -> float:
+        if isinstance(word, Novel):
+            return word.confidence
+        return self.confidences.get(word, 1.0) if word in self.vocabulary else UNKNOWN_CONFIDENCE
 
     def _parse(self, name: str, words: tuple[str, ...], depth: int) -> Node:
         rule = self.rules[name]
@@ -112,7 +130,7 @@ def _cut(words: tuple[str, ...], markers: Sequence[frozenset[str]]) -> list[tupl
     pieces: list[list[str]] = [[] for _ in range(len(markers) + 1)]
     part = 0
     for word in words:
-        if part < len(markers) and word in markers[part]:
+        if part < len(markers) and stand_in(word) in markers[part]:
             part += 1
         pieces[part].append(word)
     return [tuple(piece) for piece in pieces]

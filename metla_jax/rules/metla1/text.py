@@ -5,7 +5,17 @@ from collections.abc import Callable, Iterable, Sequence
 
 from metla_jax.errors import suggest
 from metla_jax.rules.metla1.grammar import EPSILON, MAIN, Dictionary, Grammar, Node, Rule
-from metla_jax.rules.notation import ARROW, NOTHING, Line, Section, aligned, format_confidence, phrase, quote
+from metla_jax.rules.notation import (
+    ARROW,
+    COMMON_SECTIONS,
+    NOTHING,
+    Line,
+    Section,
+    aligned,
+    format_confidence,
+    phrase,
+    quote,
+)
 
 DEEPEST = 100
 _WORDS, _ORDER, _DICTIONARY = _KEYWORDS = "words", "order", "dictionary"
@@ -87,10 +97,10 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
             case ("grammar",):
                 start, rule_lines = section.heading, section.lines
             case ("dictionary", name):
-                dictionaries[name] = _parse_dictionary(section.lines, fold, confidences)
+                dictionaries[name] = _parse_dictionary(name, section.lines, fold, confidences)
             case _:
                 title = " ".join(section.title)
-                remedy = suggest(title, ["grammar", "dictionary NAME", "writing"])
+                remedy = suggest(title, ["grammar", "dictionary NAME", *COMMON_SECTIONS])
                 raise section.heading.error(f"there is no section [{title}] in this model", remedy)
 
     if MAIN not in dictionaries:
@@ -105,12 +115,14 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
                 raise line.error("the depth is given twice", "Keep one of the two lines.")
             depth = line.integer(1, DEEPEST, "depth 5")
             line.finish("depth 5")
+            line.meaning = "depth", depth
             continue
         name = line.word("a rule's name", _RULE_EXAMPLE, _KEYWORDS)
         if name in rules:
             cause = f"{name} already has a rule, on line {places[name].number}"
             raise line.error(cause, "Each name has one rule: merge the two, or use a new name.")
         rules[name], places[name] = _parse_rule(line, fold), line
+        line.meaning = "rule", name, rules[name]
     if not rules:
         raise start.error("there are no rules", f"Under [grammar], write at least: S {ARROW} {_WORDS}")
     for name, rule in rules.items():
@@ -143,7 +155,7 @@ def _parse_rule(line: Line, fold: Callable[[str], str]) -> Rule:
 
 
 def _parse_dictionary(
-    lines: Iterable[Line], fold: Callable[[str], str], confidences: dict[str, float]
+    name: str, lines: Iterable[Line], fold: Callable[[str], str], confidences: dict[str, float]
 ) -> Dictionary:
     """Adds to `confidences`."""
     entries: dict[str, tuple[str, ...]] = {}
@@ -157,6 +169,7 @@ def _parse_dictionary(
             cause = f"'{word or NOTHING}' is already in this dictionary, on line {places[word]}"
             raise line.error(cause, "Keep one of the two lines.")
         entries[word], places[word] = line.phrase(_ENTRY_EXAMPLE), line.number
+        line.meaning = "entry", word, name, entries[word]
         if (confidence := line.confidence()) < 1:
             confidences[word] = confidence
         line.finish(_ENTRY_EXAMPLE)

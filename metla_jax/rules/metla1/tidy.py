@@ -2,7 +2,7 @@
 
 import string
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from metla_jax.rules.metla1.grammar import EPSILON, MAIN, Grammar, Rule
@@ -10,21 +10,24 @@ from metla_jax.rules.metla1.grammar import EPSILON, MAIN, Grammar, Rule
 Sentences = Sequence[Sequence[str]]
 
 
-def tidy(grammar: Grammar, sentences: Sentences) -> Grammar:
+def tidy(grammar: Grammar, sentences: Sentences, keeps_first: bool = False) -> Grammar:
+    """With `keeps_first`, the first rule keeps its markers and its order."""
     outputs = [grammar.translate(sentence) for sentence in sentences]
 
     def is_faithful(trial: Grammar) -> bool:
         return all(trial.translate(words) == output for words, output in zip(sentences, outputs, strict=True))
 
-    grammar = _without_unused(grammar, sentences)
+    grammar = _without_unused(grammar, sentences, keeps_first)
     leaves = {_leaf(name): Rule(dictionary=name) for name in grammar.dictionaries}
     grammar = replace(grammar, rules={**grammar.rules, **leaves})
-    changed = True
+    first, changed = next(iter(grammar.rules)), True
     while changed:
         changed = False
-        for name in _reachable(grammar):
+        for name in reachable(grammar):
             trials = (
-                replace(grammar, rules={**grammar.rules, name: rule}) for rule in _simpler(grammar, name)
+                replace(grammar, rules={**grammar.rules, name: rule})
+                for rule in _simpler(grammar, name)
+                if not (keeps_first and name == first) or rule[1:3] == grammar.rules[name][1:3]
             )
             if simpler := next(filter(is_faithful, trials), None):
                 grammar, changed = simpler, True
@@ -36,7 +39,7 @@ def tidy(grammar: Grammar, sentences: Sentences) -> Grammar:
         if not is_faithful(shorter):
             break
         grammar = shorter
-    return _renamed(_merged(_without_unused(grammar, sentences)))
+    return _renamed(_merged(_without_unused(grammar, sentences, keeps_first)))
 
 
 def size(grammar: Grammar) -> int:
@@ -73,14 +76,14 @@ def _simpler(grammar: Grammar, name: str) -> Iterator[Rule]:
             yield rule._replace(parts=(*rule.parts[:number], option, *rule.parts[number + 1 :]))
 
 
-def _reachable(grammar: Grammar) -> list[str]:
-    names = [next(iter(grammar.rules))]
+def reachable(grammar: Grammar, roots: Iterable[str] = ()) -> list[str]:
+    names = list(dict.fromkeys([next(iter(grammar.rules)), *roots]))
     for name in names:
         names += [part for part in dict.fromkeys(grammar.rules[name].parts) if part not in names]
     return names
 
 
-def _without_unused(grammar: Grammar, sentences: Sentences) -> Grammar:
+def _without_unused(grammar: Grammar, sentences: Sentences, keeps_first: bool) -> Grammar:
     """Drops what no sentence uses. A word's commonest translation moves to the main dictionary."""
     fired: dict[tuple[str, int], set[str]] = defaultdict(set)
     uses: dict[str, Counter[tuple[str, tuple[str, ...]]]] = defaultdict(Counter)
@@ -102,12 +105,13 @@ def _without_unused(grammar: Grammar, sentences: Sentences) -> Grammar:
 
     def used(name: str, rule: Rule) -> Rule:
         markers = tuple(frozenset(fired[name, cut]) for cut in range(len(rule.markers)))
+        markers = rule.markers if keeps_first and name == next(iter(grammar.rules)) else markers
         return rule._replace(
             markers=markers, dictionary=rule.dictionary if rule.dictionary in dictionaries else MAIN
         )
 
     return Grammar(
-        {name: used(name, grammar.rules[name]) for name in _reachable(grammar)}, dictionaries, grammar.depth
+        {name: used(name, grammar.rules[name]) for name in reachable(grammar)}, dictionaries, grammar.depth
     )
 
 
@@ -127,7 +131,7 @@ def _merged(grammar: Grammar) -> Grammar:
 
 def _renamed(grammar: Grammar) -> Grammar:
     """S, A, B, ... in the order of use, and Word for the rules that cut nothing."""
-    start, *others = _reachable(grammar)
+    start, *others = reachable(grammar)
     used = dict.fromkeys([MAIN, *(grammar.rules[name].dictionary for name in [start, *others])])
     suffixes = {name: str(number) if number > 1 else "" for number, name in enumerate(used, start=1)}
     titles = {name: f"special{suffix}" if suffix else MAIN for name, suffix in suffixes.items()}

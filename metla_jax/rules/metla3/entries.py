@@ -67,6 +67,7 @@ class EntryReader:
             words.append(self._unsplit_piece(line, example))
         line.expect("}", example)
         line.finish(example)
+        line.meaning, line.members = ("members", frozenset(words)), tuple(words)
         return words
 
     def source_piece(self, line: Line, example: str) -> str:

@@ -1,7 +1,7 @@
 """The METLA-3 interpreter: it shares no code with the kernel, so each checks the other."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +11,7 @@ from metla_jax.corpus.pieces import GLUE, is_unspaced, join_pieces
 from metla_jax.corpus.tokens import Sentence, is_question
 from metla_jax.rules.metla3.splitting import Splitter
 from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
+from metla_jax.rules.novel import Novel, stand_in
 
 # No token holds a space, so these cannot be mistaken for words.
 START, END, QUESTION = " start", " end", " question"
@@ -62,12 +63,26 @@ class Grammar:
             (condition.name for sense in senses for condition in sense.conditions if not condition.is_set),
         )
 
-    def render(self, sentence: Sentence, fold: Callable[[str], str]) -> tuple[list[str], float]:
-        """A sentence's translation as ordinary words, and the confidence in it."""
-        pieces = [p for at, word in enumerate(sentence.words) for p in self._pieces(word, fold, at == 0)]
-        pieces.append(QUESTION if is_question(sentence) and QUESTION in self.vocabulary else END)
-        senses = self.senses(pieces)
-        return join_pieces(self._say(pieces, senses)), math.prod(s.confidence for s in senses if s)
+    @property
+    def translated(self) -> Container[str]:
+        return self.dictionary
+
+    def kind_of(self, word: str) -> tuple[Hashable, ...]:
+        return (self.class_of(word),)
+
+    def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
+        """Source pieces, and last END or QUESTION."""
+        pieces = [
+            p for at, word in enumerate(sentence.words) for p in self._pieces(word, fold, at == 0, whole)
+        ]
+        return [*pieces, QUESTION if is_question(sentence) and QUESTION in self.vocabulary else END]
+
+    def render(self, words: Sequence[str]) -> tuple[list[str], float]:
+        senses = self.senses(words)
+        return join_pieces(self._say(words, senses)), math.prod(s.confidence for s in senses if s)
+
+    def fragments(self, words: Sequence[str]) -> int:
+        return 1
 
     def translate(self, words: Sequence[str]) -> list[str]:
         """From source pieces, the last of them END or QUESTION, to target pieces."""
@@ -88,9 +103,11 @@ class Grammar:
 
     def senses(self, words: Sequence[str]) -> list[Sense | None]:
         """The sense of each word; None for a word that an earlier sense covers."""
+        # A guess only places a word. One that the user likens to another also counts as that in contexts.
+        context = [w.like if isinstance(w, Novel) and not w.is_guess else w for w in words]
         chosen: list[Sense | None] = []
         while len(chosen) < len(words):
-            sense = self._sense(words, len(chosen))
+            sense = self._sense(words, context, len(chosen))
             chosen += [sense, *[None] * len(sense.covers)]
         return chosen
 
@@ -101,7 +118,7 @@ class Grammar:
         return _arrange(boundaries, 0, len(words)) if words else []
 
     def class_of(self, word: str) -> str:
-        return self._class_names.get(word) or next(iter(self.classes))
+        return self._class_names.get(stand_in(word)) or next(iter(self.classes))
 
     @cached_property
     def _class_names(self) -> dict[str, str]:
@@ -111,11 +128,15 @@ class Grammar:
     def _splitter(self) -> Splitter:
         return Splitter(self.vocabulary)
 
-    def _pieces(self, word: str, fold: Callable[[str], str], is_first: bool) -> tuple[str, ...]:
+    def _pieces(
+        self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
+    ) -> tuple[str, ...]:
         """An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split."""
         key = fold(word)
         if key in self.splits or key in self.vocabulary:
             return self.splits.get(key, (key,))
+        if key in whole:
+            return (word,)
         if is_unspaced(word):
             return self._splitter.split(word, fold) or (word,)
         if (is_first or word == key or not word.isalpha()) and (pieces := self._splitter.split(key)):
@@ -127,11 +148,13 @@ class Grammar:
     def _say(self, words: Sequence[str], senses: Sequence[Sense | None]) -> list[str]:
         return [piece for place in self.order(words) if (sense := senses[place]) for piece in sense.phrase]
 
-    def _sense(self, words: Sequence[str], at: int) -> Sense:
-        for sense in self._candidates(words[at], words):
+    def _sense(self, words: Sequence[str], context: Sequence[str], at: int) -> Sense:
+        if isinstance(word := words[at], Novel):
+            return Sense(word.phrase, confidence=word.confidence)
+        for sense in self._candidates(word, context):
             if sense.covers and tuple(words[at + 1 : at + 1 + len(sense.covers)]) != sense.covers:
                 continue
-            if all(self._holds(condition, words, at) for condition in sense.conditions):
+            if all(self._holds(condition, context, at) for condition in sense.conditions):
                 return sense
         return (
             Sense(()) if words[at] in (END, QUESTION) else Sense((words[at],), confidence=UNKNOWN_CONFIDENCE)

@@ -1,12 +1,11 @@
 """The sections of a METLA-3 rules file, written and read."""
 
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
 
 from metla_jax.errors import suggest
 from metla_jax.rules.metla3.entries import EntryReader, format_entry, format_piece
 from metla_jax.rules.metla3.grammar import STRONGEST, Grammar, Mark, Sense, WordClass
-from metla_jax.rules.notation import ARROW, Line, Section, aligned, quote
+from metla_jax.rules.notation import ARROW, COMMON_SECTIONS, Line, Section, aligned, quote, word_lists
 
 _CLASSES_GUIDE = """\
 # WORD ORDER. Each word has a class, which marks the boundaries on the word's left and right with a strength
@@ -54,10 +53,7 @@ def _format_mark(mark: Mark) -> str:
 
 
 def _format_words(words: Iterable[str]) -> list[str]:
-    text = " ".join(map(format_piece, sorted(words)))
-    return [
-        f"{{{line}}}" for line in textwrap.wrap(text, 100, break_long_words=False, break_on_hyphens=False)
-    ]
+    return word_lists(map(format_piece, sorted(words)))
 
 
 def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str], str]) -> Grammar:
@@ -73,7 +69,9 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
                     raise section.heading.error(f"a class and a group are both named '{name}'", "Rename one.")
             case _:
                 title = " ".join(section.title)
-                remedy = suggest(title, ["class NAME", "dictionary", "group NAME", "splits", "writing"])
+                remedy = suggest(
+                    title, ["class NAME", "dictionary", "group NAME", "splits", *COMMON_SECTIONS]
+                )
                 raise section.heading.error(f"there is no section [{title}] in this model", remedy)
     if "dictionary" not in lines:
         raise start.error("there is no [dictionary]", "Add that heading above the entries.")
@@ -93,7 +91,7 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
     )
 
 
-def _parse_class(name: str, lines: Iterable[Line], reader: EntryReader, homes: dict[str, str]) -> WordClass:
+def _parse_class(name: str, lines: Sequence[Line], reader: EntryReader, homes: dict[str, str]) -> WordClass:
     """`homes` gathers each word's class."""
     marks: dict[str, Mark] = {}
     words = []
@@ -110,7 +108,10 @@ def _parse_class(name: str, lines: Iterable[Line], reader: EntryReader, homes: d
                 cause = f"'{format_piece(word)}' is already in class {homes[word]}"
                 raise line.error(cause, "A word has one class: take it out of one of the two.")
             words.append(word)
-    return WordClass(marks.get("left", Mark()), marks.get("right", Mark()), frozenset(words))
+    word_class = WordClass(marks.get("left", Mark()), marks.get("right", Mark()), frozenset(words))
+    for line in lines:
+        line.meaning = line.meaning or ("marks", name, word_class.left, word_class.right)
+    return word_class
 
 
 def _parse_splits(lines: Iterable[Line], reader: EntryReader) -> dict[str, tuple[str, ...]]:
@@ -122,6 +123,7 @@ def _parse_splits(lines: Iterable[Line], reader: EntryReader) -> dict[str, tuple
             raise line.error(f"'{word}' is split twice", "Keep one of the two lines.")
         splits[word] = reader.source_pieces(line, _SPLIT_EXAMPLE)
         line.finish(_SPLIT_EXAMPLE)
+        line.meaning = "split", word, splits[word]
     return splits
 
 
@@ -130,6 +132,7 @@ def _parse_dictionary(lines: Iterable[Line], reader: EntryReader) -> dict[str, t
     plain: dict[str, tuple[Sense, int]] = {}
     for line in lines:
         word, sense = reader.entry(line)
+        line.meaning = "entry", word, sense._replace(confidence=1.0)
         listed = senses.setdefault(word, [])
         if sense.conditions or sense.covers:
             listed.append(sense)

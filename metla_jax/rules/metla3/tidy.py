@@ -8,6 +8,7 @@ from dataclasses import replace
 from rapidfuzz.distance import Indel
 
 from metla_jax.rules.metla3.grammar import Grammar, Mark, Sense, WordClass
+from metla_jax.rules.notation import UNNAMED
 
 Sentences = Sequence[Sequence[str]]
 Entry = tuple[str, Sense]
@@ -84,13 +85,17 @@ def _keeping(grammar: Grammar, entries: set[Entry]) -> Grammar:
 
 
 def _with_named_classes(grammar: Grammar) -> Grammar:
-    """'other', then A, B, ... from the largest. No learned condition names a class."""
-    default, *others = grammar.classes.values()
+    """Unnamed ones become 'other', then A, B, ... from the largest. No learned condition names one."""
+    (first, default), *others = grammar.classes.items()
+    named = {name: word_class for name, word_class in others if not name.startswith(UNNAMED)}
     members: dict[tuple[Mark, Mark], frozenset[str]] = defaultdict(frozenset)
-    for left, right, words in others:
-        if words and (left, right) != default[:2]:
+    for name, (left, right, words) in others:
+        if name not in named and words and (left, right) != default[:2]:
             members[left, right] |= words
     ranked = sorted(members, key=lambda marks: -len(members[marks]))
-    names = (letter * times for times in (1, 2, 3) for letter in string.ascii_uppercase)
+    letters = (letter * times for times in (1, 2, 3, 4) for letter in string.ascii_uppercase)
+    names = (name for name in letters if name not in grammar.classes)
     classes = {name: WordClass(*marks, members[marks]) for marks, name in zip(ranked, names, strict=False)}
-    return replace(grammar, classes={"other": default, **classes})
+    return replace(
+        grammar, classes={"other" if first.startswith(UNNAMED) else first: default, **named, **classes}
+    )

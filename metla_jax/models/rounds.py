@@ -40,13 +40,14 @@ def _sets_of_words(source: Side, count: int) -> Bool[np.ndarray, "rounds words"]
         bits = np.zeros(incidence.shape[1], bool)
         bits[found] = True
         sentence_sets.append(int.from_bytes(np.packbits(bits).tobytes()))
+    is_present = np.diff(incidence.indptr) > 0
     share = np.maximum(np.diff(incidence.indptr), 1) ** 0.5
     turns = np.zeros(len(source.vocabulary))
     rounds = [np.arange(len(turns)) == EMPTY]
-    while len(rounds) <= count or not turns[1:].all():
+    while len(rounds) <= count or not turns[is_present].all():
         chosen, taken = np.zeros(len(turns), bool), 0
         for word in np.lexsort((-share, turns / share)).tolist():
-            if word != EMPTY and not taken & sentence_sets[word]:
+            if is_present[word] and not taken & sentence_sets[word]:
                 taken |= sentence_sets[word]
                 chosen[word] = True
         turns += chosen

@@ -1,0 +1,106 @@
+"""Saying which words were guessed at, and asking about them (Juola 1995, §34)."""
+
+import contextlib
+import shutil
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import BinaryIO
+
+from metla_jax import InputError, Translator, load
+from metla_jax.cli.options import tell
+from metla_jax.corpus.text import decode
+from metla_jax.rules.notation import NOTHING
+from metla_jax.rules.translator import rules_file, typical_words
+from metla_jax.training.files import replacing
+
+_MOST_TOLD, _MOST_OFFERED = 20, 8
+
+
+class Teller:
+    """Names each unknown word once, and after a screenful only counts them."""
+
+    def __init__(self) -> None:
+        self._seen: set[str] = set()
+
+    def tell(self, number: int, words: Mapping[str, str | None]) -> None:
+        for word, like in words.items():
+            if word not in self._seen and (len(self._seen) < _MOST_TOLD or sys.stdin.isatty()):
+                guess = f" Its place is a guess: it is taken to be like '{like}'." * bool(like)
+                tell([f"line {number}: '{word}' is unknown, and is copied.{guess}"])
+            self._seen.add(word)
+
+    def finish(self) -> None:
+        if len(self._seen) > _MOST_TOLD:
+            tell([f"{len(self._seen):,} different words were unknown. --ask adds them to the rules."])
+
+
+class Asker:
+    def __init__(self, grammar: Path, answers: BinaryIO) -> None:
+        self._file, self._answers = rules_file(grammar).resolve(), answers
+        self._passed: set[str] = set()
+        self._has_ended = False
+
+    @classmethod
+    def on_the_terminal(cls, grammar: Path) -> "Asker":
+        if sys.stdin.isatty():
+            return cls(grammar, sys.stdin.buffer)
+        with contextlib.suppress(
+            OSError
+        ):  # The sentences come through a pipe, and a person may still be there.
+            return cls(grammar, Path("/dev/tty").open("rb"))
+        raise InputError(
+            "--ask needs a terminal", "Leave it out, or add lines under [new words] in the rules."
+        )
+
+    def about(self, sentence: str, translator: Translator) -> Translator:
+        """A translator that has the answers. Each is saved at once."""
+        for word in translator.unknown_words(sentence):
+            guess = translator.unknown_words(sentence).get(word, "")
+            if guess == "" or word in self._passed or self._has_ended:
+                continue
+            tell([f"'{word}' is unknown, in: {sentence}"])
+            translator = self._learn(word, guess, translator)
+            self._passed.add(word)
+        return translator
+
+    def _learn(self, word: str, guess: str | None, translator: Translator) -> Translator:
+        offered = ", ".join(typical_words(translator)[:_MOST_OFFERED])
+        default = f"takes '{guess}'" if guess else "for none"
+        while True:
+            like = self._answer(f"Which word is it like? For example: {offered}. Enter {default}: ")
+            try:
+                translator.with_word(word, word, like or guess)
+                break
+            except InputError as error:
+                tell([str(error).partition(", line ")[2].partition(": ")[2] or str(error)])
+        text = (
+            ""
+            if self._has_ended
+            else self._answer(f"What is its translation? {NOTHING} or - for nothing, Enter to skip: ")
+        )
+        if not text:
+            return translator
+        # From the file as it is now, since it may be open in an editor.
+        translator = load(self._file).with_word(word, "" if text in (NOTHING, "-") else text, like or guess)
+        self._save(translator.rules)
+        tell([f"Saved in {self._file}, under [new words]."])
+        return translator
+
+    def _answer(self, question: str) -> str:
+        print(question, end="", file=sys.stderr, flush=True)
+        typed = self._answers.readline()
+        self._has_ended |= not typed
+        try:
+            return decode(typed, "the answer", sys.getfilesystemencoding()).strip()
+        except InputError as error:
+            tell([str(error)])
+            return self._answer(question)
+
+    def _save(self, rules: str) -> None:
+        """Opening it for writing first respects a file that is read-only."""
+        with self._file.open("r+b") as old:
+            ending = "\r\n" if b"\r\n" in old.read() else "\n"
+        with replacing(self._file) as file:
+            file.write(rules.replace("\n", ending).encode())
+            shutil.copymode(self._file, file.name)

@@ -1,0 +1,1 @@
+"""METLA-2: a categorial grammar, parsed from the bottom up (Juola 1995, §29)."""

@@ -1,0 +1,79 @@
+"""From one chain's arrays to symbols."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from metla_jax.models.bitext import Bitext
+from metla_jax.models.metla2.genome import CATEGORIES, FRAMES, INHERIT, NO_FRAME, SLOTS, Genome
+from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Frame, Grammar, Insertion, Sense
+from metla_jax.rules.notation import UNNAMED
+
+
+class Names(NamedTuple):
+    """Those of the first frames, categories and features. The rest are unnamed."""
+
+    frames: Sequence[str] = ()
+    categories: Sequence[str] = ()
+    features: Sequence[str] = (PLAIN,)
+
+    def filled(self, features: int) -> "Names":
+        sizes = FRAMES, CATEGORIES, features
+        return Names(
+            *(
+                [*own, *(f"{UNNAMED}{n}" for n in range(len(own), size))]
+                for own, size in zip(self, sizes, strict=True)
+            )
+        )
+
+
+def to_grammar(
+    genomes: Genome, chain: int, passes: int, bitext: Bitext, names: Names | None = None
+) -> Grammar:
+    """Every frame that is in use or has a name, whole."""
+    genome = Genome._make(np.asarray(array)[..., chain] for array in genomes)
+    named = len(names.frames) if names else 0
+    names = (names or Names()).filled(genome.entries.shape[1])
+    senses, features = {}, {}
+    for number, word in list(enumerate(bitext.source.vocabulary))[1:]:
+        own: dict[int, Sense] = {}
+        for frame, row in zip(
+            genome.senses[:, number].tolist(), genome.entries[..., number].tolist(), strict=True
+        ):
+            if frame != NO_FRAME:
+                phrases = {
+                    names.features[f]: bitext.target.phrase(t) for f, t in enumerate(row) if t != INHERIT
+                }
+                own.setdefault(frame, Sense(names.frames[frame], phrases))
+        senses[word] = tuple(own.values())
+        if feature := int(genome.features[number]):
+            features[word] = names.features[feature]
+    used = sorted(set(genome.senses[:, 1:].ravel().tolist()) - {NO_FRAME} | set(range(named)))
+    return Grammar(
+        {names.frames[at]: _frame(genome, at, names, bitext) for at in used}, senses, features, passes
+    )
+
+
+def _frame(genome: Genome, number: int, names: Names, bitext: Bitext) -> Frame:
+    sides: tuple[list[frozenset[str]], ...] = [], []
+    items: list[tuple[int, int, int | Insertion]] = [(int(genome.keys[number]), 0, HEAD)]
+    agreeing = HEAD
+    for side, places in enumerate([range(SLOTS)[::-1], range(SLOTS)]):
+        for place in places:
+            expects, key, inserts, insertion_key, agrees = genome.slots[:, side, place, number].tolist()
+            if not expects:
+                continue
+            sides[side].append(
+                frozenset(name for bit, name in enumerate(names.categories) if expects >> bit & 1)
+            )
+            argument, tie = sum(map(len, sides)), 1 + side * SLOTS + place
+            items.append((key, tie, argument))
+            items += [
+                (insertion_key, tie + 2 * SLOTS, Insertion(bitext.target.phrase(inserts), argument))
+            ] * bool(inserts)
+            agreeing = argument if agrees else agreeing
+    order = tuple(item for _, _, item in sorted(items))
+    return Frame(
+        names.categories[int(genome.results[number])], tuple(sides[0]), tuple(sides[1]), order, agreeing
+    )

@@ -1,0 +1,91 @@
+"""A whole rules file, read and written."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from metla_jax.corpus.tokens import fold
+from metla_jax.errors import suggest
+from metla_jax.rules.guesses import Guesses, parse_guesses
+from metla_jax.rules.interpreter import Fold, Interpreter
+from metla_jax.rules.metla1 import text as metla1
+from metla_jax.rules.metla2 import text as metla2
+from metla_jax.rules.metla3 import text as metla3
+from metla_jax.rules.new_words import NewWord, parse_new_words
+from metla_jax.rules.notation import (
+    COMMON_SECTIONS,
+    FORMAT_NAME,
+    FORMAT_VERSION,
+    Line,
+    Section,
+    read_sections,
+)
+from metla_jax.rules.writing import Writing, format_writing, parse_writing
+
+_PARSERS: dict[str, Callable[[Sequence[Section], Line, Fold], Interpreter]] = {
+    "metla1": metla1.parse_grammar,
+    "metla2": metla2.parse_grammar,
+    "metla3": metla3.parse_grammar,
+}
+
+
+class Document(NamedTuple):
+    model: str
+    grammar: Interpreter
+    writing: Writing
+    fold: Fold
+    new_words: Mapping[str, NewWord]
+    guesses: Guesses
+    sections: Sequence[Section]
+
+    def fixed(self, kind: str) -> Iterator[tuple[Section, Line]]:
+        """The lines of one kind that the user has marked as fixed."""
+        for section in self.sections:
+            yield from (
+                (section, line) for line in section.lines if line.is_fixed and kind in line.meaning[:1]
+            )
+
+
+def read_rules(text: str, name: str) -> Document:
+    preamble, *sections = read_sections(text, name)
+    model = _read_model(preamble)
+    titles = [tuple(title.split()) for title in COMMON_SECTIONS]
+    guesses, new_words, writing_lines = (
+        next((section.lines for section in sections if section.title == title), []) for title in titles
+    )
+    writing = parse_writing(writing_lines)
+    folded = partial(fold, dotless_i=writing.source_dotless_i)
+    grammar = _PARSERS[model]([s for s in sections if s.title not in titles], preamble.heading, folded)
+    words = parse_new_words(new_words, grammar, folded)
+    return Document(
+        model, grammar, writing, folded, words, parse_guesses(guesses, grammar, folded), [preamble, *sections]
+    )
+
+
+def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
+    lines = [
+        f"{FORMAT_NAME} {FORMAT_VERSION}",
+        '# A translator that you can edit. A comment starts with #. A word with odd signs goes in "quotes".',
+        "# 'metla train --start-from' leaves a line as it is if its comment is the one word: fixed",
+        f"model {model}",
+        "",
+        *sections,
+        "",
+        *format_writing(writing),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _read_model(preamble: Section) -> str:
+    example = "model metla1"
+    if not preamble.lines:
+        raise preamble.heading.error("no model is named", f"Add a line below this one, such as: {example}")
+    line, *others = preamble.lines
+    line.expect("model", example)
+    model = line.word("a model's name", example)
+    line.finish(example)
+    if model not in _PARSERS:
+        raise line.error(f"there is no model '{model}' in this release", suggest(model, _PARSERS))
+    if others:
+        raise others[0].error("this line is in no section", "Put it under a heading, such as [grammar].")
+    return model

@@ -1,0 +1,36 @@
+"""What every model's symbolic grammar can do."""
+
+from collections.abc import Callable, Container, Hashable, Sequence
+from typing import Protocol
+
+from metla_jax.corpus.tokens import Sentence
+
+Fold = Callable[[str], str]  # Gives the form under which a source word is looked up.
+Phrase = tuple[str, ...]
+
+
+class Interpreter(Protocol):
+    @property
+    def vocabulary(self) -> frozenset[str]:
+        """Every source word that the rules name."""
+
+    @property
+    def translated(self) -> Container[str]:
+        """The words that have a translation."""
+
+    def kind_of(self, word: str) -> tuple[Hashable, ...]:
+        """Words are parsed alike if the first item is equal, and agreed with alike if the rest are too."""
+
+    def tokens(self, sentence: Sentence, fold: Fold, whole: Container[str] = ()) -> list[str]:
+        """An unknown word keeps its capitals. The words in `whole` are not split."""
+
+    def translate(self, words: Sequence[str]) -> list[str]:
+        """From tokens to target words, or pieces of words."""
+
+    def render(self, words: Sequence[str]) -> tuple[list[str], float]:
+        """The translation as ordinary words, and the confidence in it."""
+
+    def fragments(self, words: Sequence[str]) -> int:
+        """1 if there is a full parse."""
+
+    def word_for_word(self) -> "Interpreter": ...

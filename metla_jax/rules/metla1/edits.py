@@ -1,0 +1,38 @@
+"""Small additions to a METLA-1 grammar."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from metla_jax.rules.interpreter import Phrase
+from metla_jax.rules.metla1.grammar import MAIN, Grammar
+
+
+def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
+    """The word says `phrase` and nothing else, and joins the marker sets of `like`."""
+    rules = {
+        name: rule._replace(
+            markers=tuple(words | {word} if like in words else words for words in rule.markers)
+        )
+        for name, rule in grammar.rules.items()
+    }
+    dictionaries = {
+        name: {w: p for w, p in own.items() if w != word} for name, own in grammar.dictionaries.items()
+    }
+    dictionaries[MAIN][word] = phrase
+    return replace(grammar, rules=rules, dictionaries=dictionaries)
+
+
+def saying(
+    grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
+) -> Iterator[tuple[Grammar, frozenset[str]]]:
+    """Grammars in which that word may say `phrase`, each with words that all the sentences it alters have."""
+    word = words[at]
+    for name, dictionary in grammar.dictionaries.items():
+        yield (
+            replace(grammar, dictionaries={**grammar.dictionaries, name: {**dictionary, word: phrase}}),
+            frozenset([word]),
+        )
+
+
+def with_confidence(grammar: Grammar, words: frozenset[str], confidence: float) -> Grammar:
+    return replace(grammar, confidences={**grammar.confidences, **dict.fromkeys(words, confidence)})

@@ -1,0 +1,1 @@
+"""METLA-2 as symbols: frames, and the senses of words."""

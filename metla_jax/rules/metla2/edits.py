@@ -1,0 +1,35 @@
+"""Small additions to a METLA-2 grammar."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from metla_jax.rules.interpreter import Phrase
+from metla_jax.rules.metla2.grammar import PLAIN, Grammar, Sense
+
+
+def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
+    """The word says `phrase` and nothing else, and has the frames and the feature of `like`."""
+    frames = [sense.frame for sense in grammar.senses.get(like, ())] or list(grammar.frames)[:1]
+    feature = {word: grammar.features[like]} if like in grammar.features else {}
+    senses = tuple(Sense(frame, {PLAIN: phrase}) for frame in frames)
+    return replace(grammar, senses={**grammar.senses, word: senses}, features={**feature, **grammar.features})
+
+
+def saying(
+    grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
+) -> Iterator[tuple[Grammar, frozenset[str]]]:
+    """Grammars in which that word may say `phrase`, each with words that all the sentences it alters have."""
+    word = words[at]
+    for node in (node for fragment in grammar.parse(words) for node in fragment.walk() if node.word == word):
+        used = node.readings[0].sense
+        for feature in dict.fromkeys([PLAIN, node.feature]):
+            changed = used._replace(phrases={**used.phrases, feature: phrase})
+            senses = tuple(changed if sense is used else sense for sense in grammar.senses[word])
+            yield replace(grammar, senses={**grammar.senses, word: senses}), frozenset([word])
+
+
+def with_confidence(grammar: Grammar, words: frozenset[str], confidence: float) -> Grammar:
+    senses = {
+        word: tuple(sense._replace(confidence=confidence) for sense in grammar.senses[word]) for word in words
+    }
+    return replace(grammar, senses={**grammar.senses, **senses})

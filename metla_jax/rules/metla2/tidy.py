@@ -1,0 +1,159 @@
+"""Making a learned METLA-2 grammar short and plain, while every training sentence is parsed as fully and
+translated as before."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from metla_jax.rules.metla2.frames import source_order
+from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Frame, Grammar, Insertion, Sense
+
+Sentences = Sequence[Sequence[str]]
+
+
+def size(grammar: Grammar) -> int:
+    """Frames and the items of their orders, lines of words, and words that have a feature."""
+    lines = sum(len(sense.phrases) for senses in grammar.senses.values() for sense in senses)
+    return sum(len(frame.order) for frame in grammar.frames.values()) + lines + len(grammar.features)
+
+
+def tidy(
+    grammar: Grammar,
+    sentences: Sentences,
+    kept: Collection[str] = (),
+    is_allowed: Callable[[Grammar], bool] = lambda _: True,
+) -> Grammar:
+    """The frames in `kept` stay, with their words."""
+
+    def result(trial: Grammar, number: int) -> tuple[list[str], int]:
+        return trial.translate(sentences[number]), trial.fragments(sentences[number])
+
+    def simplest(trials: Callable[[Grammar], Iterable[Grammar]], numbers: Sequence[int]) -> Grammar:
+        def is_faithful(trial: Grammar) -> bool:
+            found = ((result(trial, number), results[number]) for number in numbers)
+            return is_allowed(trial) and all(new[0] == old[0] and new[1] <= old[1] for new, old in found)
+
+        best = grammar
+        while simpler := next(filter(is_faithful, trials(best)), None):
+            best = simpler
+        return best
+
+    results = [result(grammar, number) for number in range(len(sentences))]
+    holding = defaultdict(list)
+    for number, words in enumerate(sentences):
+        for word in set(words):
+            holding[word].append(number)
+    for _ in range(2):  # Each half clears the way for the other.
+        grammar = _with_usual_forms(grammar, sentences)
+        for word in list(grammar.senses):
+            grammar = simplest(lambda g, word=word: _simpler_words(g, word, kept), holding[word])  # type: ignore[misc]
+        grammar = without_unused(grammar, kept)
+        for name in [name for name in grammar.frames if name not in kept]:
+            grammar = simplest(lambda g, name=name: _simpler_frames(g, name), range(len(sentences)))  # type: ignore[misc]
+        grammar = simplest(lambda g: _merged(g, kept), range(len(sentences)))
+    return without_unused(_with_usual_forms(grammar, sentences), kept)
+
+
+def without_unused(grammar: Grammar, kept: Collection[str]) -> Grammar:
+    """Drops the frames that have no word, and the categories that no frame makes."""
+    used = {sense.frame for senses in grammar.senses.values() for sense in senses}.union(kept)
+    frames = {name: frame for name, frame in grammar.frames.items() if name in used}
+    made = {frame.result for frame in frames.values()}
+    return replace(
+        grammar, frames={name: with_categories(frame, made.intersection) for name, frame in frames.items()}
+    )
+
+
+def with_categories(frame: Frame, change: Callable[[frozenset[str]], Iterable[str]]) -> Frame:
+    (result,) = change(frozenset([frame.result]))
+    left, right = (
+        tuple(frozenset(change(categories)) for categories in side) for side in (frame.left, frame.right)
+    )
+    return frame._replace(result=result, left=left, right=right)
+
+
+def _with_usual_forms(grammar: Grammar, sentences: Sentences) -> Grammar:
+    """A sense keeps only the forms in use. If the plain one is not, the largest feature's replaces it."""
+    used = defaultdict(set)
+    for node in (
+        node for words in sentences for fragment in grammar.parse(words) for node in fragment.walk()
+    ):
+        used[node.word, node.readings[0].sense.frame].add(node.feature)
+    sizes = Counter(feature for features in used.values() for feature in features)
+
+    def with_used(word: str, sense: Sense) -> Sense:
+        forms = {
+            f: sense.phrases.get(f, sense.phrases[PLAIN]) for f in sorted(used[word, sense.frame]) or [PLAIN]
+        }
+        plain = forms[max(forms, key=lambda feature: (feature == PLAIN, sizes[feature], feature))]
+        return sense._replace(
+            phrases={PLAIN: plain, **{f: said for f, said in forms.items() if said != plain}}
+        )
+
+    return replace(
+        grammar, senses={w: tuple(with_used(w, s) for s in own) for w, own in grammar.senses.items()}
+    )
+
+
+def _simpler_words(grammar: Grammar, word: str, kept: Collection[str]) -> Iterator[Grammar]:
+    senses = grammar.senses[word]
+    for gone in reversed(senses if len(senses) > 1 else ()):
+        if gone.frame not in kept:
+            yield replace(grammar, senses={**grammar.senses, word: tuple(s for s in senses if s is not gone)})
+    if word in grammar.features:
+        yield replace(grammar, features={other: f for other, f in grammar.features.items() if other != word})
+
+
+def _simpler_frames(grammar: Grammar, name: str) -> Iterator[Grammar]:
+    frame = grammar.frames[name]
+    trials = [_without_argument(frame, argument) for argument in range(1, len(frame.expected) + 1)]
+    trials += [frame._replace(agrees=HEAD), frame._replace(order=source_order(frame))]
+    for at, item in enumerate(frame.order):
+        trials += [frame._replace(order=frame.order[:at] + frame.order[at + 1 :])] * isinstance(
+            item, Insertion
+        )
+    return (replace(grammar, frames={**grammar.frames, name: trial}) for trial in trials if trial != frame)
+
+
+def _without_argument(frame: Frame, gone: int) -> Frame:
+    def renumbered(item: int | Insertion) -> int | Insertion:
+        return (
+            item - (item > gone)
+            if isinstance(item, int)
+            else Insertion(item.phrase, item.argument - (item.argument > gone))
+        )
+
+    expected, before = (
+        frame.expected[: gone - 1] + frame.expected[gone:],
+        len(frame.left) - (gone <= len(frame.left)),
+    )
+    order = (item for item in frame.order if gone != (item if isinstance(item, int) else item.argument))
+    agrees = HEAD if frame.agrees == gone else frame.agrees - (frame.agrees > gone)
+    return Frame(frame.result, expected[:before], expected[before:], tuple(map(renumbered, order)), agrees)
+
+
+def _merged(grammar: Grammar, kept: Collection[str]) -> Iterator[Grammar]:
+    """Two equal frames as one, or two categories that some slot takes alike."""
+    for (name, frame), (other, twin) in itertools.combinations(grammar.frames.items(), 2):
+        if frame == twin and other not in kept:
+            senses = {
+                word: tuple(
+                    {
+                        (new := name if s.frame == other else s.frame): s._replace(frame=new) for s in own
+                    }.values()
+                )
+                for word, own in grammar.senses.items()
+            }
+            yield replace(
+                grammar, senses=senses, frames={n: f for n, f in grammar.frames.items() if n != other}
+            )
+    sets = (sorted(categories) for frame in grammar.frames.values() for categories in frame.expected)
+    for one, other in dict.fromkeys(pair for own in sets for pair in itertools.combinations(own, 2)):
+
+        def merge(categories: frozenset[str], names: tuple[str, str] = (one, other)) -> set[str]:
+            return {names[0] if category == names[1] else category for category in categories}
+
+        yield replace(
+            grammar, frames={name: with_categories(frame, merge) for name, frame in grammar.frames.items()}
+        )

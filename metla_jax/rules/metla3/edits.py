@@ -1,0 +1,43 @@
+"""Small additions to a METLA-3 grammar."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from metla_jax.rules.interpreter import Phrase
+from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Sense
+
+_NEW_CONTEXT_CONFIDENCE = 0.4
+
+
+def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
+    """The word says `phrase` and nothing else, and joins the class of `like` unless it has one."""
+    grammar = grammar.with_senses(word, (Sense(phrase),))
+    name, default = grammar.class_of(like), next(iter(grammar.classes))
+    if name == default or grammar.class_of(word) != default or word in grammar.classes[default].words:
+        return grammar
+    joined = grammar.classes[name]._replace(words=grammar.classes[name].words | {word})
+    return replace(grammar, classes={**grammar.classes, name: joined})
+
+
+def saying(
+    grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
+) -> Iterator[tuple[Grammar, frozenset[str]]]:
+    """Grammars in which that word may say `phrase`, each with words that all the sentences it alters have."""
+    word, senses = words[at], grammar.dictionary[words[at]]
+    special = tuple(sense for sense in senses if sense.conditions or sense.covers)
+    yield (
+        grammar.with_senses(word, (*special, Sense(phrase, confidence=senses[-1].confidence))),
+        frozenset([word]),
+    )
+    for offset in (1, -1) if at + 1 < len(words) else (-1,):
+        near = words[at + offset] if at + offset >= 0 else START
+        sense = Sense(phrase, (Condition(offset, near),), confidence=_NEW_CONTEXT_CONFIDENCE)
+        others = (old for old in senses if old[1:3] != sense[1:3])
+        yield grammar.with_senses(word, (sense, *others)), frozenset([word, near]) - {START}
+
+
+def with_confidence(grammar: Grammar, words: frozenset[str], confidence: float) -> Grammar:
+    senses = {
+        word: tuple(s._replace(confidence=confidence) for s in grammar.dictionary[word]) for word in words
+    }
+    return replace(grammar, dictionary={**grammar.dictionary, **senses})

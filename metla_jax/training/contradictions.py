@@ -1,0 +1,106 @@
+"""Where the corpus says otherwise than a hint. The hint wins, and the user is shown the pairs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from metla_jax.corpus.pieces import is_unspaced
+from metla_jax.corpus.tokens import fold
+from metla_jax.models.bitext import Words
+from metla_jax.models.correlation import best_matches, dice
+from metla_jax.models.guidance import VERBS, Guidance
+from metla_jax.training.prepare import Prepared
+
+_SHOWN = 5
+_CLEAN_SHARE = 0.8  # Of the pairs. Where fewer come out right, a wrong one tells nothing about a hint.
+
+
+def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
+    holding, targets = _holding(prepared), prepared.bitext.target.spelt
+    for word, phrase in hints.translations.items():
+        if against := [number for number in holding[word] if not _has(targets[number], phrase)]:
+            hint = f'The hint {word} = "{" ".join(phrase)}" does not fit'
+            yield _report(
+                f"{hint} {len(against):,} of the {len(holding[word]):,} pairs with '{word}'",
+                against,
+                prepared,
+            )
+    if hints.order and (against := _in_another_order(hints, prepared)):
+        yield _report(
+            f'The hint word_order = "{" -> ".join(hints.order)}" does not seem to fit {len(against):,} pairs',
+            against,
+            prepared,
+        )
+
+
+def after_training(hints: Guidance, prepared: Prepared, errors: Sequence[int]) -> Iterator[str]:
+    """A class or a marker says nothing about one pair, so it is judged by what could be learned with it."""
+    holding = _holding(prepared)
+    for name, words in *hints.classes.items(), ("markers", sorted(hints.markers)):
+        for word in words:
+            others = len(errors) - len(holding[word])
+            if (
+                holding[word]
+                and all(errors[n] for n in holding[word])
+                and errors.count(0) >= _CLEAN_SHARE * others > 0
+            ):
+                cause = f"With '{word}' among the {name}, no pair that has it comes out right"
+                yield _report(cause, holding[word], prepared)
+
+
+def _holding(prepared: Prepared) -> dict[str, list[int]]:
+    holding = defaultdict(list)
+    for number, words in enumerate(prepared.bitext.source.spelt):
+        for word in set(words):
+            holding[word].append(number)
+    return holding
+
+
+def _has(target: Words, phrase: Words) -> bool:
+    text, wanted = (" ".join(map(fold, words)) for words in (target, phrase))
+    return (
+        not phrase
+        or (wanted if is_unspaced(wanted) else f" {wanted} ")
+        in f" {text} ".replace("' ", "'").replace("'", "' ") + f" {text} "
+    )
+
+
+def _in_another_order(hints: Guidance, prepared: Prepared) -> list[int]:
+    """The pairs with one verb where, of the words on one side of it, most end on the wrong side."""
+    assert hints.order
+    bitext, verbs, found = prepared.bitext, set(hints.classes[VERBS]), []
+    matches, (before, _, after) = best_matches(dice(bitext)), hints.order.source.partition("V")
+    signs = [
+        {np.sign(hints.order.target.index(r) - hints.order.target.index("V")) for r in roles}
+        for roles in (before, after)
+    ]
+    for number, (source, target) in enumerate(
+        zip(bitext.source.sentences, bitext.target.sentences, strict=True)
+    ):
+        places = [
+            target.index(match) if target.count(match := matches[word]) == 1 else None for word in source
+        ]
+        heads = [at for at, word in enumerate(bitext.source.spelt[number]) if word in verbs]
+        if len(heads) != 1 or (verb := places[heads[0]]) is None:
+            continue
+        for side, wanted in zip((places[: heads[0]], places[heads[0] + 1 :]), signs, strict=True):
+            fits = [
+                np.sign(place - verb) in wanted
+                for place in side
+                if place not in (None, verb) and place is not None
+            ]
+            if len(wanted) == 1 and 2 * sum(fits) < len(fits):
+                found.append(number)
+                break
+    return found
+
+
+def _report(cause: str, numbers: Sequence[int], prepared: Prepared) -> str:
+    lines = [
+        f"  line {prepared.lines[n]}: {prepared.pairs[n].source}  =>  {prepared.pairs[n].target}"
+        for n in numbers[:_SHOWN]
+    ]
+    rest = ", ".join(str(prepared.lines[number]) for number in numbers[_SHOWN : 10 * _SHOWN])
+    more = [f"  and on lines {rest}{', ...' * (len(numbers) > 10 * _SHOWN)}"] * bool(rest)
+    return "\n".join([f"{cause}. The hint is kept.", *lines, *more])
