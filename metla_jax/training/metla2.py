@@ -27,8 +27,8 @@ from metla_jax.training.settings import Settings
 __all__ = ["candidate", "edits", "learn", "with_defaults"]
 
 _FULL_PRICE_WORDS, _LEAST_PRICE = 1100, 0.2  # A rule has less to gain in a small corpus, so it costs less.
-_TEMPERATURES = 0.45, 0.08
-_POLISHING_STEPS = 4000
+_TEMPERATURES = 0.28, 0.06
+_POLISHING_STEPS_A_WORD = 16
 _SURE = 0.97  # A confidence that is not worth writing down.
 _COSTS = {"slot_cost": 1.0, "sense_cost": 1.5, "form_cost": 0.35}
 
@@ -82,8 +82,10 @@ def stage(settings: Settings, prepared: Prepared, seeded: Seeded) -> Stage:
     assert own.slot_cost is not None and own.sense_cost is not None and own.form_cost is not None
     costs = build.Costs(own.fragment_cost, own.slot_cost, own.sense_cost, own.form_cost)
 
+    words = max(sum(map(len, seeded.bitext.source.sentences)), 250)
+
     def plan(spread: Spread) -> Plan:
-        return replace(plan_of(settings, spread), polishing=_POLISHING_STEPS)
+        return replace(plan_of(settings, spread), polishing=_POLISHING_STEPS_A_WORD * words)
 
     def landscape(plan: Plan) -> Metla2:
         sizes = Sizes.of(plan.spread, plan.steps)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from metla_jax.rules.metla2.frames import source_order
 from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Frame, Grammar, Insertion, Sense
+from metla_jax.rules.notation import UNNAMED
 
 Sentences = Sequence[Sequence[str]]
 
@@ -51,6 +52,7 @@ def tidy(
         grammar = without_unused(grammar, kept)
         for name in [name for name in grammar.frames if name not in kept]:
             grammar = simplest(lambda g, name=name: _simpler_frames(g, name), range(len(sentences)))  # type: ignore[misc]
+        grammar = _with_usual_forms(grammar, sentences, spelt_out=True)
         grammar = simplest(lambda g: _merged(g, kept), range(len(sentences)))
     return without_unused(_with_usual_forms(grammar, sentences), kept)
 
@@ -73,8 +75,11 @@ def with_categories(frame: Frame, change: Callable[[frozenset[str]], Iterable[st
     return frame._replace(result=result, left=left, right=right)
 
 
-def _with_usual_forms(grammar: Grammar, sentences: Sentences) -> Grammar:
-    """A sense keeps only the forms in use. If the plain one is not, the largest feature's replaces it."""
+def _with_usual_forms(grammar: Grammar, sentences: Sentences, spelt_out: bool = False) -> Grammar:
+    """A sense keeps only the forms in use. If the plain one is not, the largest feature's replaces it.
+
+    With `spelt_out`, a form that equals the plain one is listed too.
+    """
     used = defaultdict(set)
     for node in (
         node for words in sentences for fragment in grammar.parse(words) for node in fragment.walk()
@@ -88,7 +93,7 @@ def _with_usual_forms(grammar: Grammar, sentences: Sentences) -> Grammar:
         }
         plain = forms[max(forms, key=lambda feature: (feature == PLAIN, sizes[feature], feature))]
         return sense._replace(
-            phrases={PLAIN: plain, **{f: said for f, said in forms.items() if said != plain}}
+            phrases={PLAIN: plain, **{f: said for f, said in forms.items() if spelt_out or said != plain}}
         )
 
     return replace(
@@ -134,26 +139,40 @@ def _without_argument(frame: Frame, gone: int) -> Frame:
 
 
 def _merged(grammar: Grammar, kept: Collection[str]) -> Iterator[Grammar]:
-    """Two equal frames as one, or two categories that some slot takes alike."""
-    for (name, frame), (other, twin) in itertools.combinations(grammar.frames.items(), 2):
-        if frame == twin and other not in kept:
-            senses = {
-                word: tuple(
-                    {
-                        (new := name if s.frame == other else s.frame): s._replace(frame=new) for s in own
-                    }.values()
-                )
-                for word, own in grammar.senses.items()
-            }
-            yield replace(
-                grammar, senses=senses, frames={n: f for n, f in grammar.frames.items() if n != other}
-            )
+    """With one feature, frame or category fewer. Each merger also covers cases that the pairs do not show."""
+    for name, gone in itertools.combinations([PLAIN, *sorted(set(grammar.features.values()))], 2):
+        yield _with_features_merged(grammar, name, gone)
+    for name, gone in itertools.permutations(grammar.frames, 2):
+        if grammar.frames[name].result == grammar.frames[gone].result and gone not in kept:
+            yield _with_frames_merged(grammar, name, gone)
     sets = (sorted(categories) for frame in grammar.frames.values() for categories in frame.expected)
-    for one, other in dict.fromkeys(pair for own in sets for pair in itertools.combinations(own, 2)):
+    for pair in dict.fromkeys(pair for own in sets for pair in itertools.combinations(own, 2)):
+        yield _with_categories_merged(grammar, *sorted(pair, key=lambda name: name.startswith(UNNAMED)))
 
-        def merge(categories: frozenset[str], names: tuple[str, str] = (one, other)) -> set[str]:
-            return {names[0] if category == names[1] else category for category in categories}
 
-        yield replace(
-            grammar, frames={name: with_categories(frame, merge) for name, frame in grammar.frames.items()}
-        )
+def _with_features_merged(grammar: Grammar, name: str, gone: str) -> Grammar:
+    def merged(sense: Sense) -> Sense:
+        return sense._replace(phrases={name if f == gone else f: said for f, said in sense.phrases.items()})
+
+    features = {word: name if feature == gone else feature for word, feature in grammar.features.items()}
+    return replace(
+        grammar,
+        senses={word: tuple(map(merged, senses)) for word, senses in grammar.senses.items()},
+        features={word: feature for word, feature in features.items() if feature != PLAIN},
+    )
+
+
+def _with_frames_merged(grammar: Grammar, name: str, gone: str) -> Grammar:
+    def merged(senses: Sequence[Sense]) -> tuple[Sense, ...]:
+        moved = (sense._replace(frame=name) if sense.frame == gone else sense for sense in senses)
+        return tuple({sense.frame: sense for sense in moved}.values())
+
+    frames = {other: frame for other, frame in grammar.frames.items() if other != gone}
+    return replace(grammar, frames=frames, senses={word: merged(own) for word, own in grammar.senses.items()})
+
+
+def _with_categories_merged(grammar: Grammar, name: str, gone: str) -> Grammar:
+    def merged(categories: frozenset[str]) -> set[str]:
+        return {name if category == gone else category for category in categories}
+
+    return replace(grammar, frames={n: with_categories(frame, merged) for n, frame in grammar.frames.items()})
