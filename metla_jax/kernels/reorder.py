@@ -10,7 +10,7 @@ from jaxtyping import Array, UInt
 from metla_jax.kernels.bits import fold_rows
 
 
-def places(groups: Sequence[UInt[Array, "_items lanes"]]) -> list[UInt[Array, "_items lanes"]]:
+def places(groups: Sequence[UInt[Array, "_items *lanes"]]) -> list[UInt[Array, "_items *lanes"]]:
     """Each item's place if all the groups were sorted together: the number of smaller keys."""
 
     def smaller(keys: Array, others: Array, start: Array) -> Array:

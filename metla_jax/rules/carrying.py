@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from metla_jax.corpus.text import split_lines
+from metla_jax.errors import InputError
 from metla_jax.rules.document import Document, read_rules
 from metla_jax.rules.notation import Line, Section
 
 _OUR_REMARKS = "# For example: ", "# Used by ", "# The best so far of an unfinished run."
 
 
-class LostLineError(Exception):
+class LostLineError(InputError):
     """The new rules lack a fixed line."""
 
 
@@ -45,7 +46,12 @@ def carried_over(old: Document, rules: str) -> str:
             elif group[0].meaning[:1] == ("members",) and _takes_members(group[0], successor.lines, texts):
                 texts[successor.lines[-1].number] += text
             elif section.title and any(line.is_fixed and line is not section.heading for line in group):
-                raise LostLineError(group[0].number)
+                raise LostLineError(
+                    "this fixed line could not be kept",
+                    "Take its mark away, or rewrite it.",
+                    file=group[0].file,
+                    line=group[0].number,
+                )
     return "".join(f"{text}\n" for own in texts.values() for text in own if text != "{}")
 
 

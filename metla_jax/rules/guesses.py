@@ -48,7 +48,9 @@ class Guesses:
                 continue
             said, like = new_words.get(fold(token), (None, None))
             like = like or (token if token in self.grammar.vocabulary else "")
-            placed[at] = Novel(token, like, said, is_guess=not like) if said is not None or not like else token
+            placed[at] = (
+                Novel(token, like, said, is_guess=not like) if said is not None or not like else token
+            )
             doubtful += [at] * (not like and not is_mark(token))
         options = {}
         for at in doubtful if self.lines else ():
@@ -67,7 +69,9 @@ class Guesses:
         first = placed([0] * len(options))
         if self.grammar.fragments(first) == 1:
             return first
-        ranks = itertools.islice(itertools.product(*(range(len(own)) for own in options.values())), _MOST_PARSES)
+        ranks = itertools.islice(
+            itertools.product(*(range(len(own)) for own in options.values())), _MOST_PARSES
+        )
         return min(map(placed, sorted(ranks, key=sum)), key=self.grammar.fragments)
 
     @cached_property

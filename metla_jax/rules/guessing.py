@@ -14,7 +14,7 @@ _LONGEST_ENDING = 3
 _OPEN_KIND = 3  # Words. A smaller kind is taken to be closed to new ones.
 _LETTERS = regex.compile(r"[\p{L}\p{M}]+")
 _DOUBT = 0.5  # Words of some other kind that each cue is taken to have missed.
-_LEAST_GAIN = 0.4, 0.003  # In words, and as a share of them all.
+_LEAST_GAIN = 0.7, 0.004  # In words, and as a share of them all.
 
 
 def learn_guesses(grammar: Interpreter, sentences: Sequence[Sequence[str]]) -> dict[Cue, str]:
@@ -22,10 +22,12 @@ def learn_guesses(grammar: Interpreter, sentences: Sequence[Sequence[str]]) -> d
         word for words in sentences for word in words if _is_letters(word) and word in grammar.translated
     )
     kinds = {word: grammar.kind_of(word) for word in counts}
-    names: dict[Hashable, str] = {}  # The commonest word of each kind, fine and coarse.
+    alike = defaultdict(list)
     for word, _ in counts.most_common():
-        names.setdefault(kinds[word], word)
-        names.setdefault(kinds[word][:1], word)
+        for kind in {kinds[word], kinds[word][:1]}:
+            alike[kind].append(word)
+    # A word of middling frequency speaks for its kind, since the commonest are the least typical.
+    names = {kind: words[(len(words) - 1) // 2] for kind, words in alike.items()}
 
     places: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for words in sentences:
@@ -33,7 +35,9 @@ def learn_guesses(grammar: Interpreter, sentences: Sequence[Sequence[str]]) -> d
             if word in counts and len(places[word]) < _MOST_TOKENS_OF_A_WORD:
                 places[word].append(neighbours(words, at))
     sizes = Counter(kind[0] for kind in kinds.values())
-    rarest = sorted((w for w in places if sizes[kinds[w][0]] >= _OPEN_KIND), key=counts.__getitem__)[:_MOST_WORDS]
+    rarest = sorted((w for w in places if sizes[kinds[w][0]] >= _OPEN_KIND), key=counts.__getitem__)[
+        :_MOST_WORDS
+    ]
     examples = [(word, sides, 1 / len(places[word])) for word in rarest for sides in places[word]]
     members = defaultdict(list)
     for number, (word, sides, _) in enumerate(examples):
@@ -56,15 +60,20 @@ def learn_guesses(grammar: Interpreter, sentences: Sequence[Sequence[str]]) -> d
         cue for cue, found in members.items() if len({examples[n][0] for n in found}) > 1 + bool(cue.ending)
     )
     verdicts = {cue: verdict(cue) for cue in shared}
-    # From the surest cue down, a line is kept if the words that no line has claimed yet gain by it.
-    default, lines, waiting = verdict(Cue())[1], [], set(range(len(examples)))
+    # From the surest cue down, a line stays if it is right about words that no line of its shape has claimed.
+    default, lines = verdict(Cue())[1], []
+    claimed: set[tuple] = set()
     for cue, (_, kind) in sorted(verdicts.items(), key=lambda item: -item[1][0]):
-        found = [examples[number] for number in members[cue] if number in waiting]
-        gain = sum(weight * ((kinds[word][0] == kind[0]) - (kinds[word][0] == default[0])) for word, _, weight in found)
-        if gain >= max(_LEAST_GAIN[0], _LEAST_GAIN[1] * len(rarest)) and cue != Cue():
-            lines.append((cue, names[kind]))
-            waiting.difference_update(members[cue])
-    return dict([*lines[:_MOST_LINES], (Cue(), names[default])])
+        shape = tuple(map(bool, cue))
+        found = [examples[number] for number in members[cue] if (shape, number) not in claimed]
+        gain = sum(weight if kinds[word][0] == kind[0] else -weight for word, _, weight in found)
+        if gain >= max(_LEAST_GAIN[0], _LEAST_GAIN[1] * len(rarest)) and any(shape):
+            lines.append((cue, kind))
+            claimed.update((shape, number) for number in members[cue])
+    del lines[_MOST_LINES:]
+    while lines and lines[-1][1] == default:
+        lines.pop()
+    return {cue: names[kind] for cue, kind in [*lines, (Cue(), default)]}
 
 
 def _cues(word: str, sides: Sequence[tuple[str, str | None]]) -> Iterator[Cue]:

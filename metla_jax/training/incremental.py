@@ -9,6 +9,9 @@ from metla_jax.models.bitext import Bitext, Words
 from metla_jax.models.guidance import VERBS, Guidance, UnfitError
 from metla_jax.rules.carrying import LostLineError
 from metla_jax.rules.document import Document
+from metla_jax.rules.metla1.edits import without_words
+from metla_jax.rules.metla1.grammar import MAIN
+from metla_jax.rules.new_words import NewWord
 from metla_jax.training.knowledge import Knowledge
 from metla_jax.training.mending import Mender, Offers
 from metla_jax.training.offers import LinkedPhrases, MissingWords
@@ -39,9 +42,9 @@ def learn_more(
     mender.mend(fixed)
 
     def result_of(learned: Learned) -> Result:
-        return Result.of(
-            learned._replace(candidates=[model.candidate(mender.grammar, prepared)]), prepared, knowledge
-        )
+        grammar, apart = _sparing_fixed_rules(mender, guidance)
+        learned = learned._replace(candidates=[model.candidate(grammar, prepared)])
+        return Result.of(learned, prepared, replace(knowledge, added=apart))
 
     unsearched = replace(settings, chains=None, steps=None)
     result = result_of(Learned(unsearched, [], round(100 * sum(mender.errors)), 0))
@@ -63,7 +66,7 @@ def learn_more(
         runner.explain(f"It cannot after all: {error}.")
         return result
     except LostLineError as error:
-        runner.explain(f"Its rules are not used, as they lack the fixed line {error}.")
+        runner.explain(f"Its rules are not used: {error}")
         return result
     kept = sum(not mender.errors[number] for number in was_right)
     if kept >= _KEPT_SHARE * len(was_right) and searched.table[0]["error"] < result.table[0]["error"]:
@@ -143,6 +146,15 @@ def _add_words(mender: Mender, offers: Offers, knowledge: Knowledge, guidance: G
     mender.add_words(
         typical, likes, {word: entry.phrase for word, entry in entries.items()} | dict(guidance.translations)
     )
+
+
+def _sparing_fixed_rules(mender: Mender, guidance: Guidance) -> tuple[Any, dict[str, NewWord]]:
+    """A new word cannot be written into the marker set of a fixed rule, so it goes under [new words]."""
+    grammar, words = mender.grammar, set[str]()
+    for name, rule in guidance.fixed_lines("rule"):
+        words.update(*map(frozenset.difference, grammar.rules[name].markers, rule.markers))
+    apart = {word: NewWord(grammar.dictionaries[MAIN][word], mender.likes[word]) for word in words}
+    return without_words(grammar, words) if words else grammar, apart
 
 
 def _reason_to_search(mender: Mender, bitext: Bitext, knowledge: Knowledge, runner: Runner) -> str:

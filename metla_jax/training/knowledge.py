@@ -47,6 +47,7 @@ class Knowledge:
     wrong_before: float | None = None  # The share of its own training pairs that `start` got wrong, if known.
     notes: tuple[str, ...] = ()
     digest: str = ""  # Empty if nothing is given.
+    added: Mapping[str, NewWord] = field(default_factory=dict)  # Learned words for [new words].
 
     @classmethod
     def of(cls, settings: Settings, earlier: Start | None, dotless_i: bool) -> "Knowledge":
@@ -70,5 +71,7 @@ class Knowledge:
             for word, phrase in self.hints.translations.items()
         }
         return {
-            word: entry for word, entry in {**earlier, **hinted}.items() if word not in grammar.translated
+            word: entry
+            for word, entry in {**earlier, **hinted, **self.added}.items()
+            if word not in grammar.translated
         }

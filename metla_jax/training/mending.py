@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from rapidfuzz.distance import LCSseq
 
+from metla_jax.corpus.pieces import GLUE
 from metla_jax.corpus.tokens import fold
 from metla_jax.models.bitext import Bitext, Words
 
@@ -42,12 +43,14 @@ class Mender:
         self._codes: dict[str, int] = {}
         self._keys: dict[str, int] = {}
         self._references = [self._coded(words) for words in self._targets]
+        self._letters = list(map(_letters, self._targets))
         self._counts = list(map(Counter, self._references))
         self._holding: dict[str, set[int]] = defaultdict(set)
         for number, words in enumerate(self._sources):
             for word in words:
                 self._holding[word].add(number)
         self._trials = 0
+        self.likes: dict[str, str] = {}  # Of the new words.
         self.errors = [self._error(grammar, number) for number in range(len(bitext))]
         self.new_words = [word for word in self._holding if word not in grammar.translated]
 
@@ -85,6 +88,7 @@ class Mender:
             kinds = [likes[word]] if word in likes else typical
             chosen[word] = min(((chosen[word][0], offer) for offer in offers[word]), key=cost)
             chosen[word] = min(((like, chosen[word][1]) for like in kinds), key=cost)
+        self.likes = {word: like for word, (like, _) in chosen.items()}
         guessed = frozenset(self.new_words).difference(given)
         self.use(self._edits.with_confidence(build(base, self.new_words), guessed, _NEW_WORD_CONFIDENCE))
 
@@ -139,8 +143,9 @@ class Mender:
 
     def _error(self, grammar: Any, number: int) -> float:
         self._trials += 1
-        said, wanted = self._coded(grammar.translate(self._sources[number])), self._references[number]
-        if said == wanted:
+        pieces = grammar.translate(self._sources[number])
+        said, wanted = self._coded(pieces), self._references[number]
+        if said == wanted or _letters(pieces) == self._letters[number]:  # Or the same words, in other pieces.
             return 0.0
         present = sum(min(count, said.count(code)) for code, count in self._counts[number].items())
         disorder = len(wanted) - LCSseq.similarity(said, wanted)
@@ -152,3 +157,7 @@ class Mender:
             if word not in self._codes:
                 self._codes[word] = self._keys.setdefault(fold(word), len(self._keys))
         return [self._codes[word] for word in words]
+
+
+def _letters(pieces: Sequence[str]) -> str:
+    return fold(" ".join(pieces).replace(f"{GLUE} ", GLUE).replace(f" {GLUE}", GLUE).replace(GLUE, ""))

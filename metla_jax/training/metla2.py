@@ -1,7 +1,6 @@
 """Training METLA-2: the size of the search, and the way from its best chains to one grammar."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np

@@ -39,7 +39,7 @@ class LinkedPhrases:
     line_cost = 0.6
 
     def __init__(self, bitext: Bitext, seed: int) -> None:
-        self._bitext, self._alignment, self.trials = bitext, align(bitext), 3000 + 6 * len(bitext)
+        self._bitext, self._alignment, self.trials = bitext, align(bitext), 3000 + 18 * len(bitext)
         self._phrases, self._draws = draw_phrases(bitext, self._alignment, np.random.default_rng(seed))
         self._starts = np.cumsum([0, *map(len, bitext.source.sentences)])
         self._words = np.concatenate(bitext.source.sentences)

@@ -54,7 +54,7 @@ def for_metla1(
     holds[0] = True
     is_real = np.arange(rounds.words.shape[1]) < rounds.counts[:, None]
     data = (
-        scalar.metla1_sentences(bitext),
+        scalar.sentences(bitext),
         *_lists(*np.nonzero(holds)),
         *_rows(rounds.words, is_real),
         landscape.pool,

@@ -70,7 +70,7 @@ def jax_scorer(bitext: Bitext, genome: Genome) -> tuple[Callable[[], jax.Array],
 
 def c_scorer(bitext: Bitext, genome: Genome, macros: dict[str, int]) -> Callable[[], np.ndarray]:
     library = scalar.compiled("metla1_scalar.c", scalar.metla1_sizes(bitext, genome, DESIGN.depth) | macros)
-    genomes, sentences = scalar.metla1_genomes(genome), scalar.metla1_sentences(bitext)
+    genomes, sentences = scalar.metla1_genomes(genome), scalar.sentences(bitext)
     errors = np.zeros((len(genomes), len(sentences)), np.int32)
 
     def run() -> np.ndarray:

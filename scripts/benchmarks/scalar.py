@@ -32,7 +32,7 @@ def records(**fields: np.ndarray) -> np.ndarray:
     return packed
 
 
-def metla1_sentences(bitext: Bitext) -> np.ndarray:
+def sentences(bitext: Bitext) -> np.ndarray:
     sources, references = bitext.source.sentences, bitext.target.sentences
     longest = max(map(len, sources))
     if max(longest, *map(len, references)) > 62:

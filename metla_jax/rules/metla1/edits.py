@@ -15,11 +15,23 @@ def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar
         )
         for name, rule in grammar.rules.items()
     }
-    dictionaries = {
-        name: {w: p for w, p in own.items() if w != word} for name, own in grammar.dictionaries.items()
-    }
+    dictionaries = _lacking(grammar, {word})
     dictionaries[MAIN][word] = phrase
     return replace(grammar, rules=rules, dictionaries=dictionaries)
+
+
+def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
+    rules = {
+        name: r._replace(markers=tuple(words - gone for words in r.markers))
+        for name, r in grammar.rules.items()
+    }
+    return replace(grammar, rules=rules, dictionaries=_lacking(grammar, gone))
+
+
+def _lacking(grammar: Grammar, gone: set[str]) -> dict[str, dict[str, Phrase]]:
+    return {
+        name: {w: p for w, p in own.items() if w not in gone} for name, own in grammar.dictionaries.items()
+    }
 
 
 def saying(
