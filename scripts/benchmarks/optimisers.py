@@ -38,17 +38,18 @@ def compare(model: str, task: Path, seconds: float, seeds: int) -> None:
     setups = [Setup.of(model, task / "train.tsv", search=name) for name in OPTIMISERS]
     plans = [setup.plan(devices=len(available_devices())) for setup in setups]
     landscape = setups[0].stage.landscape(plans[0])
-    results: list[list[tuple[float, float]]] = [[] for _ in setups]
+    results: list[list[tuple[float, ...]]] = [[] for _ in setups]
     for seed in range(seeds):  # In turns, so that a change in the machine's speed touches all alike.
         for setup, plan, own in zip(setups, plans, results, strict=True):
             running = Search(landscape, replace(plan, seed=seed, steps=ENDLESS, polishing=0), Team())
             outcome = search_for(running, seconds)
-            exact = scorer.score(Translator(setup.stage.draft(outcome))).exact
-            own.append((outcome.energies.min() / ENERGY_UNIT, exact))
+            score = scorer.score(Translator(setup.stage.draft(outcome)))
+            own.append((outcome.energies.min() / ENERGY_UNIT, score.exact, score.chrf))
     for own in results:
-        energies, exact = zip(*own, strict=True)
+        energies, *scores = zip(*own, strict=True)
         error = statistics.stdev(energies) / seeds**0.5
-        cells.append(f"{statistics.mean(energies):.1f} ± {error:.1f} ({statistics.mean(exact):.0f}%)")
+        exact, chrf = map(statistics.mean, scores)
+        cells.append(f"{statistics.mean(energies):.1f} ± {error:.1f} ({exact:.0f} / {chrf:.1f})")
     print_row(model, f"`{task.name}`", f"{seconds:g}", *cells)
 
 
@@ -60,7 +61,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     arguments = parser.parse_args()
     use_cache()
-    print("The mean of the lowest energy, its standard error, and the mean share of exact test sentences.\n")
+    print("The mean of the lowest energy, its standard error, and the test sentences' exact % / chrF.\n")
     print_head("model", "task", "seconds", *OPTIMISERS)
     for task in arguments.tasks:
         compare(arguments.model, task, arguments.seconds, arguments.seeds)

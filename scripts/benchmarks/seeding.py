@@ -1,5 +1,5 @@
-"""The experiments of Juola (1995, §§33 and 35): METLA-2's time to a solution, with and without the correlation
-dictionary, and with and without known nouns. A solution gets enough training pairs exactly right."""
+"""The experiments of Juola (1995, §§33 and 35): METLA-2's time to a solution, with and without the
+correlation dictionary, and with and without known nouns. A solution gets enough pairs right."""
 
 import argparse
 import json

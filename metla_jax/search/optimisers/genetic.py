@@ -1,28 +1,19 @@
-"""A genetic algorithm on small islands. Between generations each genome mutates, at one mild temperature."""
+"""A genetic algorithm on small islands. Between generations, genomes mutate as annealing chains do."""
 
 import jax.numpy as jnp
-from jax import lax
-from jaxtyping import Array, Float32, PRNGKeyArray, UInt32
+from jaxtyping import Array, Float32
 
 from metla_jax.search.landscape import Landscape
 from metla_jax.search.noise import Noise
+from metla_jax.search.optimisers import anneal
 from metla_jax.search.selection import ISLAND, Flock
-from metla_jax.search.walk import Clock, Info, Memory, State, metropolis
+from metla_jax.search.walk import Clock
 
 GENERATION = 100
 DEME = 16  # Chains on one of the small islands.
-_HEAT = 0.75
 _MIGRATION = 0.05  # The chance that a mother comes from another island.
 
-
-def init(chain_ids: UInt32[Array, "chains"]) -> Memory:
-    return {}
-
-
-def step(key: PRNGKeyArray, state: State, landscape: Landscape, clock: Clock) -> tuple[State, Info]:
-    return metropolis(
-        key, state, landscape, *lax.optimization_barrier((clock.temperature(_HEAT), clock.strictness))
-    )
+init, step = anneal.init, anneal.step
 
 
 def exchange(
