@@ -45,6 +45,7 @@ def test_hints_are_used_and_outlast_a_corpus_that_contradicts_them(model):
     agreeing = quickly(pairs("SOV"), model, hints=SAMPLE, search="genetic")
     assert agreeing.summary["exact"] == 12 and agreeing.summary["contradictions"] == []
     assert agreeing.translate("the horse sees the bird") == "ghora choti chiriya dekhta"
+    assert agreeing.unknown_words("hears") == {"hears": "sees"}
 
     corpus = [(source, target.replace("kutta", "sag")) for source, target in pairs("SVO")]
     against = quickly(corpus, model, hints=SAMPLE, search="genetic", start_temperature=3)
@@ -79,6 +80,20 @@ def test_hints_are_used_and_outlast_a_corpus_that_contradicts_them(model):
     assert order.startswith('The hint word_order = "SVO -> SOV" does not seem to fit') and "line 1:" in order
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("w.tsv", "# Animals\r\nDog\tle chien\r\n\r\nthe\tε"),
+        ("w.csv", '\ufeffdog, "le chien"\n,\nthe,ε\n'),
+        ("w.csv", "dog;le chien;a note\nthe;ε;\n"),
+    ],
+)
+def test_a_word_list_may_come_from_a_spreadsheet(write, name, text):
+    write(name, text)
+    hints, notes = read_hints(write("hints.toml", f'word_list = "{name}"'), str.lower)
+    assert (hints.translations, notes) == ({"dog": ("le", "chien"), "the": ()}, [])
+
+
 def test_a_run_does_not_go_on_with_other_hints(write, tmp_path):
     def stop(progress):
         if progress.step > 300:
@@ -110,6 +125,7 @@ def test_a_run_does_not_go_on_with_other_hints(write, tmp_path):
         ('[translations]\ncat = "a"\nCat = "b"', "'Cat' has two translations"),
         ('[translations]\nnouns = ["cat"]', "Move it above the first"),
         ('[classes]\nmarkers = ["the"]', "'markers' is under"),
+        ('[translations]\nnouns = "nouns.txt"', "Move it above the first"),
         ("format = 2", "Upgrade metla-jax"),
         ("cat -> chat", "the hints cannot be read"),
         (

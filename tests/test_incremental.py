@@ -28,10 +28,10 @@ N = _
 {WORDS}""",
     "metla3": f"""[class other]
 [class verb]
-left 5 keep   right 4 swap  # fixed: verbs go last
-{{sees}}  # fixed
+left 5 keep   right 4 swap  {{sees}}  # fixed: verbs go last
 [dictionary]
 sees -> dekhta
+goat -> bakra / old _  # No pair has this.
 {WORDS}""",
 }
 pytestmark = pytest.mark.parametrize("model", RULES)
@@ -112,3 +112,36 @@ def test_hints_reach_the_new_words(start, write):
 def test_another_model_is_refused(start, model):
     with pytest.raises(InputError, match=f"these rules are for {model}"):
         train(OLD, start_from=start, model="metla2" if model == "metla1" else "metla1")
+
+
+def test_a_lone_pair_does_not_overturn_what_absent_pairs_taught(start):
+    translator = train([("cow sees cat", "gae billa dekhta jaldi")], start_from=start, time_limit=0.1)
+    assert all(translator.translate(source) == target for source, target in OLD)
+
+
+def test_no_comment_and_no_guess_is_lost(start):
+    head, rest = start.read_text().replace("like dog", "like dog  # From Ali.").split("\n", 1)
+    kept = [
+        "bee -> makhi like ant # Mine.",
+        "fox -> lomri like dog # fixed",
+        "[guesses]",
+        "_s -> sees # My guess.",
+        "[writing]",
+        "sentence ?! -> sentence ! # fixed",
+        "dotless-i target source # fixed",
+        "# Used by the school.",
+    ]
+    start.write_text("\n".join(["# By the language centre.", "", f"{head} # Second draft.", rest, *kept]))
+    new = [("fox sees ant", "lomri chyunti dekhta")]
+    translator = train(OLD + new, start_from=start, progress=pytest.fail)
+    assert translator.summary["exact"] == len(OLD + new)
+    assert {*kept, "# By the language centre."} - {kept[0]} <= set(translator.rules.splitlines())
+    assert all(remark in translator.rules for remark in ("# From Ali.", "# Mine.", "# Second draft."))
+    assert translator.unknown_words("hears") == {"hears": "sees"}
+
+
+def test_a_hint_wins_over_the_lines_that_would_hide_it(start, model, write):
+    extra = "cow -> gaye / sees _\nsees cow -> dekhta" if model == "metla3" else ""
+    start.write_text(start.read_text().replace("cow -> gae", f"cow -> gaye\n{extra}"))
+    translator = train(OLD, start_from=start, hints=write("h.toml", '[translations]\ncow = "gae"'))
+    assert translator.summary["exact"] == len(OLD) and "gaye" not in translator.rules

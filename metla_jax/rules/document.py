@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from metla_jax.corpus.text import split_lines
 from metla_jax.corpus.tokens import fold
 from metla_jax.errors import suggest
 from metla_jax.rules.guesses import Guesses, parse_guesses
@@ -37,6 +38,7 @@ class Document(NamedTuple):
     new_words: Mapping[str, NewWord]
     guesses: Guesses
     sections: Sequence[Section]
+    last_remarks: Sequence[str]  # The comments below the last line.
 
     def fixed(self, kind: str) -> Iterator[tuple[Section, Line]]:
         """The lines of one kind that the user has marked as fixed."""
@@ -56,9 +58,18 @@ def read_rules(text: str, name: str) -> Document:
     writing = parse_writing(writing_lines)
     folded = partial(fold, dotless_i=writing.source_dotless_i)
     grammar = _PARSERS[model]([s for s in sections if s.title not in titles], preamble.heading, folded)
+    last = [preamble, *sections][-1]
+    remarks = [own for own in split_lines(text)[[last.heading, *last.lines][-1].number :] if "#" in own]
     words = parse_new_words(new_words, grammar, folded)
     return Document(
-        model, grammar, writing, folded, words, parse_guesses(guesses, grammar, folded), [preamble, *sections]
+        model,
+        grammar,
+        writing,
+        folded,
+        words,
+        parse_guesses(guesses, grammar, folded),
+        [preamble, *sections],
+        remarks,
     )
 
 

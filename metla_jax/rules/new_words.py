@@ -33,7 +33,7 @@ class NewWord(NamedTuple):
 
 
 def format_new_words(words: Mapping[str, NewWord]) -> list[str]:
-    return ["", *_HEADING, *aligned(_sides(*entry) for entry in sorted(words.items()))] if words else []
+    return ["", *_HEADING, *aligned(_sides(*entry) for entry in words.items())] if words else []
 
 
 def parse_new_words(lines: Iterable[Line], grammar: Interpreter, fold: Fold) -> dict[str, NewWord]:

@@ -71,7 +71,7 @@ class Line:
     tokens: tuple[Token, ...]
     position: int = 0
     text: str = ""  # As it was written.
-    remarks: tuple[str, ...] = ()  # The lines of comment just above it.
+    remarks: tuple[str, ...] = ()  # The lines of comment between it and the line before.
     is_fixed: bool = False  # By its own comment, or that of its heading.
     # A model's reader says what the line states, so that it can be found again in another file.
     meaning: tuple[Any, ...] = ()
@@ -215,6 +215,7 @@ def _read_version(line: Line) -> Line:
         cause = f"these rules are in format {version}, and this release reads up to format {FORMAT_VERSION}"
         raise line.error(cause, "Upgrade metla-jax.")
     line.finish(first_line)
+    line.meaning = "heading", ()
     return line
 
 
@@ -230,7 +231,7 @@ def _scan(text: str, file: str) -> Iterator[Line]:
             line = Line(file, number, tokens, text=written, remarks=remarks)
             line.is_fixed = line.says_fixed
             yield line
-        remarks = (*remarks, written) if "#" in written and not tokens else ()
+        remarks = () if tokens else (*remarks, written) if "#" in written else remarks
 
 
 def _comment(text: str) -> str:

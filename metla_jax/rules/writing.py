@@ -128,6 +128,7 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
     always_capital = unspaced = False
     for line in lines:
         example = f"{_BODY} ? {ARROW} ¿ {_BODY} ?"
+        line.meaning = "writing", line.tokens[0].text
         if line.accept(_BODY):
             ending = tuple(tokenise(" ".join(line.words())))
             if split_sentence(" ".join(ending)).words:
@@ -137,6 +138,7 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
             line.expect(_BODY, example)
             if ending in frames:
                 raise line.error("this ending is listed twice", "Keep one of the two lines.")
+            line.meaning = "writing", ending
             frames[ending] = Frame(opening, line.words())
         elif line.accept("spaced"):
             spaced.update(line.words())

@@ -7,7 +7,7 @@ import numpy as np
 
 from metla_jax.corpus.pieces import is_unspaced
 from metla_jax.corpus.tokens import fold
-from metla_jax.models.bitext import Words
+from metla_jax.models.bitext import EMPTY, Words
 from metla_jax.models.correlation import best_matches, dice
 from metla_jax.models.guidance import VERBS, Guidance
 from metla_jax.training.prepare import Prepared
@@ -70,7 +70,10 @@ def _in_another_order(hints: Guidance, prepared: Prepared) -> list[int]:
     """The pairs with one verb where, of the words on one side of it, most end on the wrong side."""
     assert hints.order
     bitext, verbs, found = prepared.bitext, set(hints.classes[VERBS]), []
-    matches, (before, _, after) = best_matches(dice(bitext)), hints.order.source.partition("V")
+    scores, (before, _, after) = dice(bitext), hints.order.source.partition("V")
+    matches = best_matches(scores)
+    # Only words that choose each other can be traced.
+    matches[best_matches(scores.T.tocsr())[matches] != np.arange(len(matches))] = EMPTY
     signs = [
         {np.sign(hints.order.target.index(r) - hints.order.target.index("V")) for r in roles}
         for roles in (before, after)

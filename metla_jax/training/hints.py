@@ -12,6 +12,7 @@ from metla_jax.errors import InputError, suggest
 from metla_jax.models.bitext import Words
 from metla_jax.models.guidance import NOUNS, VERBS, Guidance, WordOrder
 from metla_jax.rules.interpreter import Fold
+from metla_jax.rules.notation import NOTHING
 
 HINTS_VERSION = 1
 _EXAMPLES = {
@@ -29,6 +30,10 @@ def read_hints(path: PathLike, fold: Fold) -> tuple[Guidance, list[str]]:
     """And a note on each line of a word list that was skipped."""
     reader = _Reader(Path(path), fold)
     return reader.guidance(), reader.notes
+
+
+def _phrase(text: str) -> Words:
+    return () if normalise(text) == NOTHING else tuple(tokenise(normalise(text)))
 
 
 class _Reader:
@@ -97,14 +102,18 @@ class _Reader:
         if "\0" in name:
             raise self.error(f"{name!r} is not a file's name")
         path = self.path.parent / name
-        for number, line in enumerate(read_lines(path), start=1):
-            place = f"{path}, line {number}"
-            is_csv = path.suffix.lower() == ".csv" and "\r" not in line and len(line) < csv.field_size_limit()
-            cells = next(csv.reader([line])) if is_csv and line else line.split("\t")
+        lines = read_lines(path)
+        delimiter = max(",;\t", key="".join(lines).count) if path.suffix.lower() == ".csv" else None
+        for number, line in enumerate(lines, start=1):
+            if not normalise(line) or normalise(line).startswith("#"):
+                continue
+            place, cells = f"{path}, line {number}", line.split("\t")
+            if delimiter and "\r" not in line and len(line) < csv.field_size_limit():
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             word, *rest = map(normalise, cells)
             if len(tokenise(word)) == 1:
                 yield place, self.fold(word), rest[0] if rest and rest[0] else None
-            elif line.strip() and not word.startswith("#"):
+            elif word or any(rest):
                 self.notes.append(f"{place}: skipped, as '{word}' is not one word")
 
     def translations(self) -> dict[str, Words]:
@@ -113,21 +122,21 @@ class _Reader:
         if name := self.value("word_list", str, ""):
             for place, word, text in self.rows(name):
                 if text is None:
-                    self.notes.append(f"{place}: skipped, as '{word}' has no translation after a tab")
+                    self.notes.append(f"{place}: skipped, as '{word}' has no translation in a second column")
                     continue
-                listed.setdefault(word, set()).add(tuple(tokenise(text)))
+                listed.setdefault(word, set()).add(_phrase(text))
                 if len(listed[word]) > 1:
                     self.notes.append(f"{place}: '{word}' has several translations, so none of them is fixed")
         given: dict[str, Words] = {}
         for word, text in self.value("translations", Mapping, {}).items():
-            if not isinstance(text, str) or word in ("word_list", "word_order"):
+            if not isinstance(text, str) or (word in _EXAMPLES and ("_" in word or Path(text).suffix[1:])):
                 remedy = (
                     "Move it above the first [table]."
                     if word in _EXAMPLES
                     else 'Write one text, or "" for nothing.'
                 )
                 raise self.error(f"the translation of '{word}' cannot be {text!r}", remedy)
-            phrase = tuple(tokenise(normalise(text)))
+            phrase = _phrase(text)
             if given.setdefault(self.word(word), phrase) != phrase:
                 raise self.error(
                     f"'{word}' has two translations", "Capitals do not matter: keep one of them."

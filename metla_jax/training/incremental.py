@@ -9,7 +9,6 @@ from metla_jax.models.bitext import Bitext, Words
 from metla_jax.models.guidance import VERBS, Guidance, UnfitError
 from metla_jax.rules.carrying import LostLineError
 from metla_jax.rules.document import Document
-from metla_jax.rules.metla1.edits import without_words
 from metla_jax.rules.metla1.grammar import MAIN
 from metla_jax.rules.new_words import NewWord
 from metla_jax.training.knowledge import Knowledge
@@ -22,7 +21,7 @@ from metla_jax.training.segmenting import segment_as
 from metla_jax.training.settings import Settings
 
 _KEPT_SHARE = 0.98  # Of the pairs that were right.
-_MOST_NEW_WORDS = 1 / 3  # Beyond this share of the corpus's words, there is more to learn than words.
+_MOST_NEW_WORDS = 0.5  # For each old one. Beyond that, there is more to learn than words.
 _NOISY = 0.1  # A grammar that got more of its own pairs wrong is not expected to get new ones right.
 
 
@@ -38,11 +37,21 @@ def learn_more(
     mender = Mender(_with_hints(old, guidance.translations, model.edits), model.edits, bitext, offers)
     was_right = {number for number, error in enumerate(mender.errors) if not error}
     fixed = {*guidance.translations, *(word for word, *_ in guidance.fixed_lines("entry"))}
+    if mender.is_partial:
+        runner.explain(
+            "The pairs lack many of the rules' words, so old lines are changed only on strong evidence. "
+            "Give the old pairs too if you have them, or ask for a search with --steps."
+        )
+    if knowledge.hints.shapes_the_rules:
+        runner.explain(
+            "The rules keep their word order and their words' classes, whatever the hints say. "
+            "A new word in a hinted class follows a known word of that class."
+        )
     _add_words(mender, offers, knowledge, guidance)
     mender.mend(fixed)
 
     def result_of(learned: Learned) -> Result:
-        grammar, apart = _sparing_fixed_rules(mender, guidance)
+        grammar, apart = _sparing_fixed_lines(mender, guidance, model.edits)
         learned = learned._replace(candidates=[model.candidate(grammar, prepared)])
         return Result.of(learned, prepared, replace(knowledge, added=apart))
 
@@ -82,6 +91,7 @@ def _guidance(knowledge: Knowledge, bitext: Bitext) -> Guidance:
     fixed = {
         line.meaning for section in old.sections for line in section.lines if line.is_fixed and line.meaning
     }
+    fixed |= {("members", frozenset(line.members)) for _, line in old.fixed("marks") if line.members}
     if hints.order:
         fixed |= {
             line.meaning
@@ -120,10 +130,9 @@ def _with_hints(old: Document, translations: Mapping[str, Words], edits: Any) ->
             raise line.error(
                 f"this fixed line and the hints translate '{word}' differently", "Change one of the two."
             )
-    fixed = {line.meaning[1] for _, line in old.fixed("entry")}
     for word, phrase in translations.items():
-        if word in old.grammar.translated and word not in fixed:
-            grammar = edits.with_word(grammar, word, word, phrase)
+        if word in old.grammar.translated:
+            grammar = edits.with_fixed_word(grammar, word, phrase)
     return grammar
 
 
@@ -132,15 +141,10 @@ def _add_words(mender: Mender, offers: Offers, knowledge: Knowledge, guidance: G
     assert old
     entries = knowledge.new_words(old.grammar)
     likes = {word: word for word in mender.new_words if word in old.grammar.vocabulary}
-    for words in knowledge.hints.classes.values():
-        likes |= (
-            dict.fromkeys(words, like)
-            if (like := next(filter(old.grammar.translated.__contains__, words), ""))
-            else {}
-        )
+    likes |= knowledge.likes(old.grammar)
     likes |= {word: entry.like for word, entry in entries.items() if entry.like}
     if isinstance(offers, LinkedPhrases):
-        closed = {section.title[-1] for section in old.sections if section.heading.is_fixed}
+        closed = {section.title[-1] for section in old.sections if section.title and section.heading.is_fixed}
         mender.grammar = offers.with_groups(mender.grammar, mender.new_words, closed)
     typical = old.guesses.typical_words or [""]
     mender.add_words(
@@ -148,13 +152,14 @@ def _add_words(mender: Mender, offers: Offers, knowledge: Knowledge, guidance: G
     )
 
 
-def _sparing_fixed_rules(mender: Mender, guidance: Guidance) -> tuple[Any, dict[str, NewWord]]:
-    """A new word cannot be written into the marker set of a fixed rule, so it goes under [new words]."""
+def _sparing_fixed_lines(mender: Mender, guidance: Guidance, edits: Any) -> tuple[Any, dict[str, NewWord]]:
+    """What goes under [new words]: its fixed lines, and new words that belong in a fixed rule's markers."""
     grammar, words = mender.grammar, set[str]()
     for name, rule in guidance.fixed_lines("rule"):
         words.update(*map(frozenset.difference, grammar.rules[name].markers, rule.markers))
     apart = {word: NewWord(grammar.dictionaries[MAIN][word], mender.likes[word]) for word in words}
-    return without_words(grammar, words) if words else grammar, apart
+    apart |= dict(guidance.fixed_lines("new word"))
+    return edits.without_words(grammar, set(apart)), apart
 
 
 def _reason_to_search(mender: Mender, bitext: Bitext, knowledge: Knowledge, runner: Runner) -> str:
@@ -166,6 +171,8 @@ def _reason_to_search(mender: Mender, bitext: Bitext, knowledge: Knowledge, runn
         return "Steps or chains are set"
     if not wrong or not runner.has_time_for(knowledge.start.model):
         return ""
-    if len(mender.new_words) > _MOST_NEW_WORDS * len(bitext.source.vocabulary):
+    if len(mender.new_words) > _MOST_NEW_WORDS * len(knowledge.start.grammar.vocabulary):
         return "Many of the words are new"
+    if mender.is_partial:  # Nothing would show what a search had broken.
+        return ""
     return f"{wrong:,} pairs are still wrong" * (before <= _NOISY and wrong > math.ceil(before * len(bitext)))

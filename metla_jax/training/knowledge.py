@@ -13,6 +13,7 @@ from metla_jax.corpus.tokens import fold
 from metla_jax.errors import InputError
 from metla_jax.models.guidance import Guidance
 from metla_jax.rules.document import Document, read_rules
+from metla_jax.rules.guesses import is_plain
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.new_words import NewWord
 from metla_jax.rules.translator import RULES_FILE, rules_file
@@ -60,11 +61,17 @@ class Knowledge:
         )
         return cls(hints, start, wrong, tuple(notes), digest)
 
+    def likes(self, grammar: Interpreter) -> dict[str, str]:
+        """For each word of a hinted class, a word of that class that the grammar has."""
+        likes: dict[str, str] = {}
+        for words in self.hints.classes.values():
+            if like := next((word for word in words if word in grammar.translated), None):
+                likes |= dict.fromkeys(filter(is_plain, words), like)
+        return likes
+
     def new_words(self, grammar: Interpreter) -> Mapping[str, NewWord]:
         """The translations that were given for words which the grammar lacks."""
-        likes: dict[str, str | None] = {}
-        for words in self.hints.classes.values():
-            likes |= dict.fromkeys(words, next((word for word in words if word in grammar.translated), None))
+        likes = self.likes(grammar)
         earlier = self.start.new_words if self.start else {}
         hinted = {
             word: NewWord(phrase, earlier[word].like if word in earlier else likes.get(word))

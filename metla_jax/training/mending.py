@@ -12,9 +12,11 @@ from rapidfuzz.distance import LCSseq
 from metla_jax.corpus.pieces import GLUE
 from metla_jax.corpus.tokens import fold
 from metla_jax.models.bitext import Bitext, Words
+from metla_jax.rules.guesses import EDGE
 
 _ABSENT, _OUT_OF_ORDER, _EXTRA = 0.5, 0.5, 0.3  # In missing words.
 _NEW_WORD_CONFIDENCE = 0.4
+_WHOLE_SHARE, _WITNESSES = 0.8, 3
 _MOST_PAIRS_OF_A_NEW_WORD = 30
 
 
@@ -52,7 +54,13 @@ class Mender:
         self._trials = 0
         self.likes: dict[str, str] = {}  # Of the new words.
         self.errors = [self._error(grammar, number) for number in range(len(bitext))]
-        self.new_words = [word for word in self._holding if word not in grammar.translated]
+        self.new_words = [
+            word for word in self._holding if word not in grammar.translated and word[0] != EDGE
+        ]
+        # Then the pairs that taught the grammar are not here to speak for its lines.
+        self.is_partial = len(grammar.vocabulary.intersection(self._holding)) < _WHOLE_SHARE * len(
+            grammar.vocabulary
+        )
 
     def add_words(self, typical: Sequence[str], likes: Mapping[str, str], given: Mapping[str, Words]) -> None:
         """Each new word gets a translation and the class of a `typical` word, unless it is told which."""
@@ -107,20 +115,22 @@ class Mender:
         self._trials = 0
         for number in ranked:
             for position, word in enumerate(self._sources[number]):
-                if self.errors[number] and word not in fixed and self._trials < self._offers.trials:
+                is_open = word in self.grammar.translated and word not in fixed
+                if self.errors[number] and is_open and self._trials < self._offers.trials:
                     self._mend_word(number, position, 0.01 if number in first else self._offers.line_cost)
 
     def _mend_word(self, number: int, position: int, line_cost: float) -> None:
         best: tuple[float, Any, dict[int, float]] = 0.0, self.grammar, {}
         for phrase, cost in self._offers.at(number, position, self._missing(number)):
             for trial, needed in self._edits.saying(self.grammar, self._sources[number], position, phrase):
-                if self._error(trial, number) < self.errors[number] and (
-                    errors := self._judged(trial, needed)
-                ):
-                    gain = (
-                        sum(self.errors[n] - error for n, error in errors.items()) - line_cost - max(cost, 0)
-                    )
-                    best = max(best, (gain, trial, errors), key=lambda option: option[0])
+                errors = (
+                    self._judged(trial, needed) if self._error(trial, number) < self.errors[number] else {}
+                )
+                gains = [self.errors[n] - error for n, error in errors.items()]
+                is_safe = not self.is_partial or not needed.isdisjoint(self.new_words)
+                if gains and (is_safe or (min(gains) >= 0 and sum(map(bool, gains)) >= _WITNESSES)):
+                    option = sum(gains) - line_cost - max(cost, 0), trial, errors
+                    best = max(best, option, key=lambda option: option[0])
         self.grammar = best[1]
         for changed, error in best[2].items():
             self.errors[changed] = error

@@ -79,7 +79,10 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
     grammar = run.grammar(best, sentences, answers)
     shares = _SMALLER[-1:] if settings.time_limit and not variations else _SMALLER
     grammars = [grammar, *pruned(grammar, bitext.source.spelt, bitext.target.spelt, shares)]
-    candidates = [candidate(with_users_lines(grammar, prepared.guidance), prepared) for grammar in grammars]
+    candidates = [
+        candidate(with_users_lines(grammar, prepared.guidance, bitext.source), prepared)
+        for grammar in grammars
+    ]
     return Learned(replace(settings, chains=chains), candidates, int(explored.energies.min()), explored.steps)
 
 
@@ -161,7 +164,9 @@ class Run:
     def _draft(self, outcome: Outcome) -> str:
         grammar = self.grammar(outcome.ranked([0]), self.inventory.bitext.source.sentences, None)
         return format_rules(
-            "metla3", format_grammar(with_users_lines(grammar, self.prepared.guidance)), self.prepared.writing
+            "metla3",
+            format_grammar(with_users_lines(grammar, self.prepared.guidance, self.inventory.bitext.source)),
+            self.prepared.writing,
         )
 
     def _landscape(self, examples: build.Examples, start: Genome) -> Callable[[Plan], Landscape]:

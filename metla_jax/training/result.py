@@ -15,7 +15,7 @@ from metla_jax.corpus.tokens import fold, split_sentence
 from metla_jax.models.correlation import correlation_dictionary
 from metla_jax.rules.carrying import carried_over
 from metla_jax.rules.document import format_rules
-from metla_jax.rules.guesses import format_guesses
+from metla_jax.rules.guesses import Cue, format_guesses
 from metla_jax.rules.guessing import learn_guesses
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.metla1.grammar import word_for_word
@@ -96,17 +96,20 @@ def baseline_rules(prepared: Prepared) -> str:
 
 
 def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> list[str]:
-    """Fixed ones come first."""
+    """Hinted words that the pairs lack come first. Earlier guesses stay, as they may have been edited."""
     folded = partial(fold, dotless_i=prepared.writing.source_dotless_i)
-    earlier = (
-        {line.meaning[1]: line.meaning[2] for _, line in knowledge.start.fixed("guess")}
-        if knowledge.start
-        else {}
-    )
-    learned = learn_guesses(
-        grammar, [grammar.tokens(split_sentence(source), folded) for source, _ in prepared.pairs]
-    )
-    return format_guesses(earlier | {cue: like for cue, like in learned.items() if cue not in earlier})
+    sections = knowledge.start.sections if knowledge.start else ()
+    lines = {
+        line.meaning[1]: line.meaning[2]
+        for s in sections
+        for line in s.lines
+        if line.meaning[:1] == ("guess",)
+    }
+    sentences = (grammar.tokens(split_sentence(source), folded) for source, _ in prepared.pairs)
+    lines = lines or learn_guesses(grammar, list(sentences))
+    unknown = knowledge.likes(grammar).keys() - knowledge.new_words(grammar).keys() - grammar.vocabulary
+    hinted = {Cue(ending=word): like for word, like in knowledge.likes(grammar).items() if word in unknown}
+    return format_guesses({**hinted, **{cue: like for cue, like in lines.items() if cue not in hinted}})
 
 
 def _errors(translator: Translator, pairs: Sequence[Pair], references: Sequence[list[str]]) -> list[int]:

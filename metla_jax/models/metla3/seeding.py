@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from metla_jax.corpus.tokens import fold
-from metla_jax.models.bitext import EMPTY, Words
+from metla_jax.models.bitext import EMPTY, Side, Words
 from metla_jax.models.guidance import VERBS, Guidance, UnfitError
 from metla_jax.models.metla3.build import blank_genome
 from metla_jax.models.metla3.cues import Cues
@@ -117,8 +117,8 @@ class Seeded:
         return cls(start, Limits(bounds, is_fixed), tuple(members))
 
 
-def with_users_lines(grammar: Grammar, guidance: Guidance) -> Grammar:
-    """Puts back what the genome lacks: fixed lines, and all that concerns words which the pairs lack."""
+def with_users_lines(grammar: Grammar, guidance: Guidance, source: Side) -> Grammar:
+    """Puts back what the genome lacks: fixed lines, and every line that the pairs do not put to the test."""
     hinted = {
         word: (Sense(phrase),) for word, phrase in guidance.translations.items() if word in grammar.dictionary
     }
@@ -133,11 +133,13 @@ def with_users_lines(grammar: Grammar, guidance: Guidance) -> Grammar:
         for name in grammar.groups
     }
     dictionary = dict(old.dictionary)
+    tested = {entry for words in source.spelt for entry in zip(words, old.senses(words), strict=True)}
     for word, senses in grammar.dictionary.items():
         kept = [
             s
             for s in old.dictionary.get(word, ())
             if ("entry", word, s._replace(confidence=1.0)) in guidance.fixed
+            or ((s.conditions or s.covers) and (word, s) not in tested)
         ]
         new = (
             s._replace(

@@ -20,6 +20,10 @@ def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar
     return replace(grammar, rules=rules, dictionaries=dictionaries)
 
 
+def with_fixed_word(grammar: Grammar, word: str, phrase: Phrase) -> Grammar:
+    return with_word(grammar, word, word, phrase)
+
+
 def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
     rules = {
         name: r._replace(markers=tuple(words - gone for words in r.markers))

@@ -15,6 +15,14 @@ def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar
     return replace(grammar, senses={**grammar.senses, word: senses}, features={**feature, **grammar.features})
 
 
+def with_fixed_word(grammar: Grammar, word: str, phrase: Phrase) -> Grammar:
+    return with_word(grammar, word, word, phrase)
+
+
+def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
+    return replace(grammar, senses={word: own for word, own in grammar.senses.items() if word not in gone})
+
+
 def saying(
     grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
 ) -> Iterator[tuple[Grammar, frozenset[str]]]:

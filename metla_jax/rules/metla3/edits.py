@@ -6,7 +6,7 @@ from dataclasses import replace
 from metla_jax.rules.interpreter import Phrase
 from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Sense
 
-_NEW_CONTEXT_CONFIDENCE = 0.4
+_NEW_LINE_CONFIDENCE = 0.4
 
 
 def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
@@ -19,6 +19,23 @@ def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar
     return replace(grammar, classes={**grammar.classes, name: joined})
 
 
+def with_fixed_word(grammar: Grammar, word: str, phrase: Phrase) -> Grammar:
+    """No line for several words swallows it either."""
+    spared = {
+        other: tuple(s for s in senses if word not in s.covers)
+        for other, senses in grammar.dictionary.items()
+    }
+    return replace(
+        grammar, dictionary={**{other: own for other, own in spared.items() if own}, word: (Sense(phrase),)}
+    )
+
+
+def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
+    return replace(
+        grammar, dictionary={word: own for word, own in grammar.dictionary.items() if word not in gone}
+    )
+
+
 def saying(
     grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
 ) -> Iterator[tuple[Grammar, frozenset[str]]]:
@@ -26,12 +43,12 @@ def saying(
     word, senses = words[at], grammar.dictionary[words[at]]
     special = tuple(sense for sense in senses if sense.conditions or sense.covers)
     yield (
-        grammar.with_senses(word, (*special, Sense(phrase, confidence=senses[-1].confidence))),
+        grammar.with_senses(word, (*special, Sense(phrase, confidence=_NEW_LINE_CONFIDENCE))),
         frozenset([word]),
     )
     for offset in (1, -1) if at + 1 < len(words) else (-1,):
         near = words[at + offset] if at + offset >= 0 else START
-        sense = Sense(phrase, (Condition(offset, near),), confidence=_NEW_CONTEXT_CONFIDENCE)
+        sense = Sense(phrase, (Condition(offset, near),), confidence=_NEW_LINE_CONFIDENCE)
         others = (old for old in senses if old[1:3] != sense[1:3])
         yield grammar.with_senses(word, (sense, *others)), frozenset([word, near]) - {START}
 

@@ -110,7 +110,8 @@ def _parse_class(name: str, lines: Sequence[Line], reader: EntryReader, homes: d
             words.append(word)
     word_class = WordClass(marks.get("left", Mark()), marks.get("right", Mark()), frozenset(words))
     for line in lines:
-        line.meaning = line.meaning or ("marks", name, word_class.left, word_class.right)
+        if line.tokens[0].text != "{":
+            line.meaning = "marks", name, word_class.left, word_class.right
     return word_class
 
 
