@@ -221,7 +221,8 @@ def test_a_checkpoint_from_a_later_release_is_named(corpus, stopped):
 
 
 @pytest.mark.parametrize(
-    ("sample", "stage"), [("stopped-1-metla1", "metla1"), ("stopped-1-metla3", "distilling")]
+    ("sample", "stage"),
+    [("stopped-1-metla1", "metla1"), ("stopped-1-metla2", "metla2"), ("stopped-1-metla3", "distilling")],
 )
 def test_the_stored_checkpoints_go_on_from_where_they_stopped(root, tmp_path, sample, stage):
     run, seen = shutil.copytree(root / "tests/samples" / sample, tmp_path / "run"), []

@@ -103,6 +103,7 @@ class _Reader:
             raise self.error(f"{name!r} is not a file's name")
         path = self.path.parent / name
         lines = read_lines(path)
+        self.notes += [f"{path}: this file is empty"] * (not lines)
         delimiter = max(",;\t", key="".join(lines).count) if path.suffix.lower() == ".csv" else None
         for number, line in enumerate(lines, start=1):
             if not normalise(line) or normalise(line).startswith("#"):

@@ -58,8 +58,8 @@ def learn_more(
     unsearched = replace(settings, chains=None, steps=None)
     result = result_of(Learned(unsearched, [], round(100 * sum(mender.errors)), 0))
     runner.explain(
-        f"{len(was_right):,} pairs were right already. "
-        f"With {len(mender.new_words):,} new words and line by line, {result.table[0]['exact']:,} are."
+        f"New words: {len(mender.new_words):,}. Pairs that come out right: {len(was_right):,} before, "
+        f"and {result.table[0]['exact']:,} after adding to the rules line by line."
     )
     if not (reason := _reason_to_search(mender, bitext, knowledge, runner)):
         return result
@@ -175,4 +175,4 @@ def _reason_to_search(mender: Mender, bitext: Bitext, knowledge: Knowledge, runn
         return "Many of the words are new"
     if mender.is_partial:  # Nothing would show what a search had broken.
         return ""
-    return f"{wrong:,} pairs are still wrong" * (before <= _NOISY and wrong > math.ceil(before * len(bitext)))
+    return "Some pairs are still wrong" * (before <= _NOISY and wrong > math.ceil(before * len(bitext)))

@@ -13,7 +13,7 @@ import annealers
 import jax
 import numpy as np
 from harness import EXAMPLE, keep_to_cores, print_head, print_row, title_of
-from stages import MODELS, Setup
+from stages import Setup
 
 from metla_jax.search.devices import compiler_options
 from metla_jax.search.driver import Search
@@ -23,6 +23,8 @@ from metla_jax.search.team import Team
 BASELINES = {"metla1": annealers.for_metla1, "metla3": annealers.for_metla3}
 SENTENCES_IN_A_TURN = 3e7
 FEWEST_STEPS = 1000
+
+MODELS = "metla1", "metla3"  # Those with an annealer in C.
 
 
 def compare(model: str, corpus: Path, chains: int | None, turns: int) -> None:
