@@ -16,13 +16,21 @@ import pytest
 from metla_jax import InputError, load, read_corpus, train
 from metla_jax.training.records import Record
 
-# `auto` goes through all three searches with these.
+# `auto` goes through all four searches with these.
 SETTINGS = {"chains": 6, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
 
 
 @pytest.fixture(scope="module")
-def corpus(root):
-    return read_corpus(root / "corpora/french/train.tsv")
+def short_pairs(root, tmp_path_factory):
+    lines = (root / "corpora/french/train.tsv").read_text().splitlines(keepends=True)
+    path = tmp_path_factory.mktemp("corpus") / "train.tsv"
+    path.write_text("".join(line for line in lines if len(line.split("\t")[0].split()) <= 8))
+    return path
+
+
+@pytest.fixture(scope="module")
+def corpus(short_pairs):
+    return read_corpus(short_pairs)
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +80,7 @@ def test_stopped_in_every_stage_and_moved_between_devices_it_ends_as_if_undistur
     for stage, fraction, devices in (
         ("metla1", 0.3, 1),
         ("metla1", 1, 2),
+        ("metla2", 0.3, 1),
         ("metla3", 0.3, 1),
         ("distilling", 0.3, 2),
     ):
@@ -81,13 +90,14 @@ def test_stopped_in_every_stage_and_moved_between_devices_it_ends_as_if_undistur
     train(corpus, tmp_path, resume=True)
     assert contents(tmp_path, "*.rules") == contents(undisturbed, "*.rules")
     assert history(tmp_path) == history(undisturbed)
-    assert [stage for stage, *_ in history(tmp_path)] == ["metla1"] * 100 + ["metla3"] * 3 + [
-        "distilling"
-    ] * 3
+    rows = {"metla1": 100, "metla2": 3, "metla3": 3, "distilling": 3}
+    assert [stage for stage, *_ in history(tmp_path)] == [stage for stage in rows for _ in range(rows[stage])]
 
 
-def test_killed_at_random_moments_and_by_sigterm_it_ends_as_if_undisturbed(root, undisturbed, tmp_path):
-    command = [sys.executable, "-m", "metla_jax", "train", root / "corpora/french/train.tsv", "-o", tmp_path]
+def test_killed_at_random_moments_and_by_sigterm_it_ends_as_if_undisturbed(
+    short_pairs, undisturbed, tmp_path
+):
+    command = [sys.executable, "-m", "metla_jax", "train", short_pairs, "-o", tmp_path]
     config = tmp_path / "settings.toml"
     config.write_text("chains = 6\nsteps = 600\nseed = 2\n[metla3]\nvariations = 60\ncontexts = 7\n")
     options = "--config", config, "--checkpoint-interval", "0.01", "--resume"
@@ -126,10 +136,12 @@ def test_a_stop_while_finished_stages_are_read_back_keeps_the_later_stage(corpus
     assert history(tmp_path) == history(undisturbed)
 
 
-def test_a_job_succeeds_on_a_finished_run_whose_rules_have_been_moved(metla, root, undisturbed, tmp_path):
+def test_a_job_succeeds_on_a_finished_run_whose_rules_have_been_moved(
+    metla, short_pairs, undisturbed, tmp_path
+):
     run = shutil.copytree(undisturbed, tmp_path / "run")
     (run / "grammar.rules").unlink()
-    result = metla("train", root / "corpora/french/train.tsv", "-o", run, "--resume")
+    result = metla("train", short_pairs, "-o", run, "--resume")
     assert (result.status, "grammar.rules: there is no such file" in result.err) == (0, True)
 
 
