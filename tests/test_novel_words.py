@@ -62,6 +62,10 @@ def test_an_unknown_word_lands_where_its_context_or_its_ending_puts_it(learned, 
     assert learned.translate_with_confidence(source)[1] <= 0.1
 
 
+def test_unknown_words_may_stand_side_by_side(learned):
+    assert learned.translate("the purple zebra chased the cat") == "zebra purple tac desahc"
+
+
 def test_a_word_that_is_like_another_takes_its_place(learned):
     taught = learned.with_word("Bit", "ne mord", like="chased")
     assert taught.translate("the dog bit the red cat") == "god tac der ne mord"

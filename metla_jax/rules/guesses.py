@@ -53,10 +53,11 @@ class Guesses:
             )
             doubtful += [at] * (not like and not is_mark(token))
         options = {}
-        for at in doubtful if self.lines else ():
+        for at in reversed(doubtful):  # Each guess is context for the word before it.
             said = new_words.get(fold(tokens[at]), (None,))[0]
             if likes := self._likes(placed, at, fold(tokens[at])):
                 options[at] = [Novel(tokens[at], like, said) for like in likes]
+                placed[at] = options[at][0]
         return self._with_fullest_parse(placed, options) if options else placed
 
     def _with_fullest_parse(self, tokens: list[str], options: Mapping[int, Sequence[Novel]]) -> list[str]:
@@ -84,7 +85,7 @@ class Guesses:
         return [words[0] for words in sorted(kinds.values(), key=len, reverse=True)]
 
     def _likes(self, tokens: Sequence[str], at: int, word: str) -> list[str]:
-        """The words of the lines that fit, and then, if there are any, those of the rest."""
+        """A word of each kind: from the lines that fit, and then, if there are any, from the rest."""
 
         def fits(wanted: Neighbour | None, found: str) -> bool:
             if wanted is None or not wanted.is_kind:
@@ -97,7 +98,10 @@ class Guesses:
             for cue, like in self.lines.items()
             if word.endswith(cue.ending) and fits(cue.before, before) and fits(cue.after, after)
         ]
-        return list(dict.fromkeys([*likes, *self.lines.values()])) if likes else []
+        kinds: dict[Hashable, str] = {}
+        for like in [*likes, *self.lines.values()] if likes else ():
+            kinds.setdefault(self._kind(like), like)
+        return list(kinds.values())
 
     def _kind(self, word: str) -> Hashable:
         return self.grammar.kind_of(word)[0]

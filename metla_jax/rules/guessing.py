@@ -66,7 +66,10 @@ def learn_guesses(grammar: Interpreter, sentences: Sequence[Sequence[str]]) -> d
     for cue, (_, kind) in sorted(verdicts.items(), key=lambda item: -item[1][0]):
         shape = tuple(map(bool, cue))
         found = [examples[number] for number in members[cue] if (shape, number) not in claimed]
-        gain = sum(weight if kinds[word][0] == kind[0] else -weight for word, _, weight in found)
+        right = sum(weight for word, _, weight in found if kinds[word][0] == kind[0])
+        # Against the default; or, for a line that only shields the default from later ones, against all else.
+        rivals = (w for word, _, w in found if (kinds[word][0] == default[0]) != (kind[0] == default[0]))
+        gain = right - sum(rivals)
         if gain >= max(_LEAST_GAIN[0], _LEAST_GAIN[1] * len(rarest)) and any(shape):
             lines.append((cue, kind))
             claimed.update((shape, number) for number in members[cue])
