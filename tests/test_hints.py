@@ -75,7 +75,7 @@ def test_hints_are_used_and_outlast_a_corpus_that_contradicts_them(model):
         "The hint dog = \"kutta\" does not fit 6 of the 6 pairs with 'dog'. The hint is kept."
     )
     assert "\n  line 1: the dog sees the cat  =>  sag dekhta billi\n" in word and word.endswith(
-        "and on lines 10"
+        "and on line 10"
     )
     assert order.startswith('The hint word_order = "SVO -> SOV" does not seem to fit') and "line 1:" in order
 
@@ -92,6 +92,12 @@ def test_a_word_list_may_come_from_a_spreadsheet(write, name, text):
     write(name, text)
     hints, notes = read_hints(write("hints.toml", f'word_list = "{name}"'), str.lower)
     assert (hints.translations, notes) == ({"dog": ("le", "chien"), "the": ()}, [])
+
+
+def test_pairs_that_contradict_a_hint_do_not_count_against_a_model(write):
+    corpus = [("dog", "sag"), ("cat", "billi")] * 3
+    translator = train(corpus, hints=write("hints.toml", '[translations]\ndog = "kutta"'), chains=4, steps=50)
+    assert (translator.summary["model"], translator.summary["exact"]) == ("metla1", 3)
 
 
 def test_a_run_does_not_go_on_with_other_hints(write, tmp_path):

@@ -16,10 +16,20 @@ _SHOWN = 5
 _CLEAN_SHARE = 0.8  # Of the pairs. Where fewer come out right, a wrong one tells nothing about a hint.
 
 
-def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
+def against_translations(hints: Guidance, prepared: Prepared) -> dict[str, list[int]]:
+    """For each word with a fixed translation, the pairs that therefore cannot come out right."""
     holding, targets = _holding(prepared), prepared.bitext.target.spelt
-    for word, phrase in hints.translations.items():
-        if against := [number for number in holding[word] if not _has(targets[number], phrase)]:
+    return {
+        word: [n for n in holding[word] if not _has(targets[n], phrase)]
+        for word, phrase in hints.translations.items()
+    }
+
+
+def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
+    holding = _holding(prepared)
+    for word, against in against_translations(hints, prepared).items():
+        if against:
+            phrase = hints.translations[word]
             hint = f'The hint {word} = "{" ".join(phrase)}" does not fit'
             yield _report(
                 f"{hint} {len(against):,} of the {len(holding[word]):,} pairs with '{word}'",
@@ -105,5 +115,5 @@ def _report(cause: str, numbers: Sequence[int], prepared: Prepared) -> str:
         for n in numbers[:_SHOWN]
     ]
     rest = ", ".join(str(prepared.lines[number]) for number in numbers[_SHOWN : 10 * _SHOWN])
-    more = [f"  and on lines {rest}{', ...' * (len(numbers) > 10 * _SHOWN)}"] * bool(rest)
+    more = [f"  and on line{'s' * (',' in rest)} {rest}{', ...' * (len(numbers) > 10 * _SHOWN)}"] * bool(rest)
     return "\n".join([f"{cause}. The hint is kept.", *lines, *more])

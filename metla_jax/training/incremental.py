@@ -175,4 +175,5 @@ def _reason_to_search(mender: Mender, bitext: Bitext, knowledge: Knowledge, runn
         return "Many of the words are new"
     if mender.is_partial:  # Nothing would show what a search had broken.
         return ""
-    return "Some pairs are still wrong" * (before <= _NOISY and wrong > math.ceil(before * len(bitext)))
+    expected = before * len(bitext)
+    return "Some pairs are still wrong" * (before <= _NOISY and wrong > expected + math.sqrt(expected) / 2)

@@ -161,7 +161,8 @@ def _first_that_fits(prepared: Prepared, knowledge: Knowledge, runner: Runner) -
     for number, settings in enumerate(attempts):
         if result:
             model, wrong = result.learned.settings.model, pairs - result.table[0]["exact"]
-            if is_enough(model, wrong, pairs):
+            hopeless = set().union(*contradictions.against_translations(knowledge.hints, prepared).values())
+            if is_enough(model, wrong - len(hopeless), pairs):
                 right = f"all but {wrong:,} of the pairs" if wrong else "every pair"
                 runner.explain(f"{model} gets {right} right, so it is kept.")
                 break

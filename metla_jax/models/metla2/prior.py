@@ -9,8 +9,6 @@ from jaxtyping import Array, Int32
 from metla_jax.kernels.bits import Data, set_of, total
 from metla_jax.models.metla2.genome import EXPECTS, FRAMES, INHERIT, INSERTS, NO_FRAME, Genome, differences
 
-_CHANGE = 100  # For each word and frame that differs from the grammar that the search started from.
-
 
 class Prices(NamedTuple):
     """In energy units."""
@@ -43,7 +41,7 @@ class Prices(NamedTuple):
 
 class Prior(NamedTuple):
     prices: Prices
-    anchor: Genome | None = None  # One chain. Then to forget a part of it costs as much as to learn one.
+    anchor: Genome | None = None  # One chain. Each change then costs, and forgetting as much as learning.
 
     def of(self, genome: Genome) -> Int32[Array, "words chains"]:
         """Row 0 has the frames."""
@@ -51,9 +49,9 @@ class Prior(NamedTuple):
         if self.anchor:
             anchor = Genome(*map(jnp.asarray, self.anchor))
             new_words, new_frames = differences(genome, anchor)
-            words = jnp.abs(words - self.prices.of_words(anchor)) + _CHANGE * new_words
+            words = jnp.abs(words - self.prices.of_words(anchor)) + self.prices.slot * new_words
             old_frames = self.prices.of_frames(anchor)
-            frames = jnp.abs(frames - old_frames) + _CHANGE * (new_frames & (old_frames > 0))
+            frames = jnp.abs(frames - old_frames) + self.prices.slot * (new_frames & (old_frames > 0))
         words, frames = lax.optimization_barrier((words, frames))
         return lax.optimization_barrier(
             jnp.where(jnp.arange(len(words))[:, None] == 0, total(frames, 1), words)
