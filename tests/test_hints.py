@@ -5,8 +5,12 @@ from pathlib import Path
 import pytest
 
 from metla_jax import InputError, load, train
+from metla_jax.corpus.pairs import as_corpus
+from metla_jax.models.guidance import Guidance
 from metla_jax.rules.metla2.grammar import Frame
+from metla_jax.training import contradictions
 from metla_jax.training.hints import read_hints
+from metla_jax.training.prepare import prepare
 
 SAMPLE = Path(__file__).parent / "samples/hints-1.toml"
 NOUNS = {"dog": "kutta", "cat": "billi", "bird": "choti chiriya", "cow": "gae"}
@@ -98,6 +102,15 @@ def test_pairs_that_contradict_a_hint_do_not_count_against_a_model(write):
     corpus = [("dog", "sag"), ("cat", "billi")] * 3
     translator = train(corpus, hints=write("hints.toml", '[translations]\ndog = "kutta"'), chains=4, steps=50)
     assert (translator.summary["model"], translator.summary["exact"]) == ("metla1", 3)
+
+
+def test_a_class_is_doubted_if_only_its_word_s_pairs_stay_wrong():
+    prepared = prepare(as_corpus([("dog runs", "x"), ("cat runs", "y"), ("a dog", "l'eau"), ("cat", "z")]))
+    hints = Guidance({"dog": ("eau",)}, {"nouns": ["dog", "cat"]})
+    (doubt,) = contradictions.after_training(hints, prepared, [1, 0, 2, 0])
+    assert doubt.startswith("With 'dog' among the nouns") and "line 3: a dog" in doubt
+    assert not list(contradictions.after_training(hints, prepared, [1, 1, 2, 0]))
+    assert contradictions.against_translations(hints, prepared) == {"dog": [0]}
 
 
 def test_a_run_does_not_go_on_with_other_hints(write, tmp_path):

@@ -69,11 +69,9 @@ def _holding(prepared: Prepared) -> dict[str, list[int]]:
 
 def _has(target: Words, phrase: Words) -> bool:
     text, wanted = (" ".join(map(fold, words)) for words in (target, phrase))
-    return (
-        not phrase
-        or (wanted if is_unspaced(wanted) else f" {wanted} ")
-        in f" {text} ".replace("' ", "'").replace("'", "' ") + f" {text} "
-    )
+    if not phrase or is_unspaced(wanted):
+        return wanted in text
+    return any(f" {wanted} " in f" {own} " for own in (text, text.replace("'", "' ")))  # l'eau has eau.
 
 
 def _in_another_order(hints: Guidance, prepared: Prepared) -> list[int]:
@@ -98,11 +96,7 @@ def _in_another_order(hints: Guidance, prepared: Prepared) -> list[int]:
         if len(heads) != 1 or (verb := places[heads[0]]) is None:
             continue
         for side, wanted in zip((places[: heads[0]], places[heads[0] + 1 :]), signs, strict=True):
-            fits = [
-                np.sign(place - verb) in wanted
-                for place in side
-                if place not in (None, verb) and place is not None
-            ]
+            fits = [np.sign(place - verb) in wanted for place in side if place is not None and place != verb]
             if len(wanted) == 1 and 2 * sum(fits) < len(fits):
                 found.append(number)
                 break
