@@ -14,6 +14,11 @@ Words = tuple[str, ...]
 Ids = tuple[int, ...]
 
 
+def earlier_copies(words: Ids) -> list[int]:
+    """How often each word has come before in its sentence."""
+    return [words[:at].count(word) for at, word in enumerate(words)]
+
+
 @dataclass(frozen=True)
 class Side:
     """One language's sentences. Ids follow the order of first appearance, so they never depend on hashing."""
@@ -41,6 +46,15 @@ class Side:
     @cached_property
     def spelt(self) -> list[Words]:
         return [self.spell(sentence) for sentence in self.sentences]
+
+    @cached_property
+    def holding(self) -> dict[str, list[int]]:
+        """For each word that occurs, the numbers of the sentences that have it."""
+        holding: dict[str, list[int]] = {}
+        for number, words in enumerate(self.spelt):
+            for word in dict.fromkeys(words):
+                holding.setdefault(word, []).append(number)
+        return holding
 
     @cached_property
     def incidence(self) -> sparse.csr_array:

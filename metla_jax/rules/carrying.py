@@ -58,7 +58,7 @@ class _Successor:
     def take(self, section: Section, group: Sequence[Line]) -> None:
         """The lines of a group state one thing."""
         own, place = self._sections.get(section.title), self._places.get((section.title, _key(group[0])))
-        end = [own.heading, *own.lines][-1].number if own else len(self._texts)
+        end = own.last_line.number if own else len(self._texts)
         words = frozenset(word for line in group for word in line.members)
         lists = [line for line in own.lines if line.members] if own else []
         is_list = group[0].meaning[:1] == ("members",)

@@ -59,7 +59,7 @@ def read_rules(text: str, name: str) -> Document:
     folded = partial(fold, dotless_i=writing.source_dotless_i)
     grammar = _PARSERS[model]([s for s in sections if s.title not in titles], preamble.heading, folded)
     last = [preamble, *sections][-1]
-    remarks = [own for own in split_lines(text)[[last.heading, *last.lines][-1].number :] if "#" in own]
+    remarks = [own for own in split_lines(text)[last.last_line.number :] if "#" in own]
     words = parse_new_words(new_words, grammar, folded)
     return Document(
         model,

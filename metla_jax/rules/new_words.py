@@ -70,7 +70,7 @@ def add_word(rules: str, name: str, word: str, translation: str, like: str | Non
     at = preamble.heading.number - 1
     lines[at] = re.sub(rf"(?<={FORMAT_NAME})\s+\d+", f" {FORMAT_VERSION}", lines[at], count=1)
     if own := next((section for section in sections if section.title == ("new", "words")), None):
-        at = [own.heading, *own.lines][-1].number
+        at = own.last_line.number
         lines[at:at] = added
     else:
         lines += ["", *_HEADING, *added]

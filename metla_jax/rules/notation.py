@@ -185,6 +185,10 @@ class Section:
     title: tuple[str, ...]
     lines: list[Line] = field(default_factory=list)
 
+    @property
+    def last_line(self) -> Line:
+        return self.lines[-1] if self.lines else self.heading
+
 
 def read_sections(text: str, file: str) -> list[Section]:
     """Checks the format version. The lines before the first heading form a section with no title."""

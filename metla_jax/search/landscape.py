@@ -1,7 +1,9 @@
 """What an optimiser needs to know of a model."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+import numpy as np
 from jaxtyping import Array, Bool, Int32
 
 from metla_jax.search.noise import Noise
@@ -9,6 +11,10 @@ from metla_jax.search.noise import Noise
 Genome = Any  # A pytree of integer arrays, each with the chains as its last axis.
 
 ENERGY_UNIT = 100  # Energies are integers, so sums are exact on any device. This much is temperature 1.
+
+
+def as_energy(cost: float | Sequence[float] | np.ndarray) -> Int32[np.ndarray, "..."]:
+    return np.asarray(np.round(np.asarray(cost) * ENERGY_UNIT), np.int32)
 
 
 class Chain(NamedTuple):

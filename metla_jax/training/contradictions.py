@@ -1,6 +1,5 @@
 """Where the corpus says otherwise than a hint. The hint wins, and the user is shown the pairs."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -18,15 +17,15 @@ _CLEAN_SHARE = 0.8  # Of the pairs. Where fewer come out right, a wrong one tell
 
 def against_translations(hints: Guidance, prepared: Prepared) -> dict[str, list[int]]:
     """For each word with a fixed translation, the pairs that therefore cannot come out right."""
-    holding, targets = _holding(prepared), prepared.bitext.target.spelt
+    holding, targets = prepared.bitext.source.holding, prepared.bitext.target.spelt
     return {
-        word: [n for n in holding[word] if not _has(targets[n], phrase)]
+        word: [n for n in holding.get(word, ()) if not _has(targets[n], phrase)]
         for word, phrase in hints.translations.items()
     }
 
 
 def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
-    holding = _holding(prepared)
+    holding = prepared.bitext.source.holding
     for word, against in against_translations(hints, prepared).items():
         if against:
             phrase = hints.translations[word]
@@ -46,25 +45,14 @@ def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
 
 def after_training(hints: Guidance, prepared: Prepared, errors: Sequence[int]) -> Iterator[str]:
     """A class or a marker says nothing about one pair, so it is judged by what could be learned with it."""
-    holding = _holding(prepared)
+    holding = prepared.bitext.source.holding
     for name, words in *hints.classes.items(), ("markers", sorted(hints.markers)):
         for word in words:
-            others = len(errors) - len(holding[word])
-            if (
-                holding[word]
-                and all(errors[n] for n in holding[word])
-                and errors.count(0) >= _CLEAN_SHARE * others > 0
-            ):
+            own = holding.get(word, [])
+            others = len(errors) - len(own)
+            if own and all(errors[n] for n in own) and errors.count(0) >= _CLEAN_SHARE * others > 0:
                 cause = f"With '{word}' among the {name}, no pair that has it comes out right"
-                yield _report(cause, holding[word], prepared)
-
-
-def _holding(prepared: Prepared) -> dict[str, list[int]]:
-    holding = defaultdict(list)
-    for number, words in enumerate(prepared.bitext.source.spelt):
-        for word in set(words):
-            holding[word].append(number)
-    return holding
+                yield _report(cause, own, prepared)
 
 
 def _has(target: Words, phrase: Words) -> bool:

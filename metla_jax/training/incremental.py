@@ -11,6 +11,7 @@ from metla_jax.rules.carrying import LostLineError
 from metla_jax.rules.document import Document
 from metla_jax.rules.metla1.grammar import MAIN
 from metla_jax.rules.new_words import NewWord
+from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.training.knowledge import Knowledge
 from metla_jax.training.mending import Mender, Offers
 from metla_jax.training.offers import LinkedPhrases, MissingWords
@@ -56,7 +57,7 @@ def learn_more(
         return Result.of(learned, prepared, replace(knowledge, added=apart))
 
     unsearched = replace(settings, chains=None, steps=None)
-    result = result_of(Learned(unsearched, [], round(100 * sum(mender.errors)), 0))
+    result = result_of(Learned(unsearched, [], round(ENERGY_UNIT * sum(mender.errors)), 0))
     runner.explain(
         f"New words: {len(mender.new_words):,}. Pairs that come out right: {len(was_right):,} before, "
         f"and {result.table[0]['exact']:,} after adding to the rules line by line."

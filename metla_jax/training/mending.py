@@ -47,10 +47,7 @@ class Mender:
         self._references = [self._coded(words) for words in self._targets]
         self._letters = list(map(_letters, self._targets))
         self._counts = list(map(Counter, self._references))
-        self._holding: dict[str, set[int]] = defaultdict(set)
-        for number, words in enumerate(self._sources):
-            for word in words:
-                self._holding[word].add(number)
+        self._holding = defaultdict(set, {word: set(own) for word, own in bitext.source.holding.items()})
         self._trials = 0
         self.likes: dict[str, str] = {}  # Of the new words.
         self.errors = [self._error(grammar, number) for number in range(len(bitext))]

@@ -107,8 +107,9 @@ def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> 
     }
     sentences = (grammar.tokens(split_sentence(source), folded) for source, _ in prepared.pairs)
     lines = lines or learn_guesses(grammar, list(sentences))
-    unknown = knowledge.likes(grammar).keys() - knowledge.new_words(grammar).keys() - grammar.vocabulary
-    hinted = {Cue(ending=word): like for word, like in knowledge.likes(grammar).items() if word in unknown}
+    likes = knowledge.likes(grammar)
+    unknown = likes.keys() - knowledge.new_words(grammar).keys() - grammar.vocabulary
+    hinted = {Cue(ending=word): like for word, like in likes.items() if word in unknown}
     return format_guesses({**hinted, **{cue: like for cue, like in lines.items() if cue not in hinted}})
 
 

@@ -17,7 +17,7 @@ from metla_jax.models.metla2.links import link_counts
 from metla_jax.models.metla2.pools import Pools
 from metla_jax.models.metla2.prior import Prices, Prior
 from metla_jax.models.rounds import Rounds
-from metla_jax.search.landscape import ENERGY_UNIT
+from metla_jax.search.landscape import as_energy
 from metla_jax.search.sizing import Footprint, Sizes
 
 _ROUNDS, _LEADERS = 256, 16
@@ -89,11 +89,11 @@ def make_landscape(
     counts = np.bincount(np.concatenate(bitext.source.sentences), minlength=words)
     slot = {"frame": 1, "slot": 1, "category": 0.3, "recursion": 3}
     prices = Prices(
-        **{name: _price(costs.slot * times) for name, times in slot.items()},
-        sense=_price(costs.sense),
-        form=_price(costs.form),
-        feature=_price(costs.form / 15),
-        leaving_home=_price(costs.slot * counts * (start.anchor is None)),
+        **{name: as_energy(costs.slot * times) for name, times in slot.items()},
+        sense=as_energy(costs.sense),
+        form=as_energy(costs.form),
+        feature=as_energy(costs.form / 15),
+        leaving_home=as_energy(costs.slot * counts * (start.anchor is None)),
     )
     return Metla2(
         buckets,
@@ -104,7 +104,7 @@ def make_landscape(
         Prior(prices, start.anchor),
         start.limits,
         start.genomes,
-        _price(costs.fragment),
+        as_energy(costs.fragment),
         Design(passes),
     )
 
@@ -116,14 +116,10 @@ def footprint(bitext: Bitext, start: Genome) -> Footprint:
 
 
 def _head_weights(start: Start, counts: Int[np.ndarray, "words"]) -> np.ndarray:
-    """No move is spent on a frame that is fixed."""
+    """Few moves are spent on a frame that is fixed."""
     weights = np.ones(len(counts))
     if start.limits:
         frames = np.asarray(start.limits.values.senses)[0, :, 0]
         weights[np.asarray(start.limits.is_fixed.slots)[0, 0, 0, frames, 0]] = 0.05
     weights[EMPTY] = 0
     return weights
-
-
-def _price(cost: float | np.ndarray) -> np.ndarray:
-    return np.asarray(np.round(ENERGY_UNIT * cost), np.int32)

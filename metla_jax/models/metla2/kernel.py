@@ -19,7 +19,7 @@ from metla_jax.models.metla2.parser import Parse, of_first_sense, parse
 from metla_jax.models.metla2.tables import NIBBLE, Summary, Tables
 
 _POSITION_BITS = 6
-NO_HEAD = LONGEST = (1 << _POSITION_BITS) - 1  # The most words in a sentence.
+NO_HEAD = (1 << _POSITION_BITS) - 1  # Also the most words in a sentence.
 _PLACE_BITS = _POSITION_BITS + 1
 
 ByWord = UInt16[Array, "words chains"]

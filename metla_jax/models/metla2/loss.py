@@ -11,7 +11,7 @@ from jaxtyping import Array, Int, Int32, UInt16
 
 from metla_jax.kernels.bits import Data, fold_rows
 from metla_jax.kernels.distance import matching_places, subsequence_length
-from metla_jax.models.bitext import EMPTY, Bitext
+from metla_jax.models.bitext import EMPTY, Bitext, earlier_copies
 from metla_jax.models.blocks import NO_WORD, Layout, map_blocks
 from metla_jax.models.metla2 import kernel
 from metla_jax.models.metla2.tables import Tables
@@ -35,7 +35,7 @@ def make_buckets(bitext: Bitext, sizes: Sizes) -> tuple[tuple[Bucket, ...], Int[
     lengths = list(map(len, sources))
     bucket_cost = max(sizes.bucket_cost, int(sum(lengths) * _LEAST_SAVING))
     layout = Layout.of(lengths, max(1, sizes.block // _TOKEN_WEIGHT), bucket_cost)
-    copies = [[words[:at].count(word) for at, word in enumerate(words)] for words in targets]
+    copies = list(map(earlier_copies, targets))
     parts = (
         layout.pad(sources, EMPTY),
         layout.pad(targets, NO_WORD, np.uint16),

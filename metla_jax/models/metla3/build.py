@@ -10,7 +10,7 @@ from jaxtyping import Int, Int32
 from metla_jax.corpus.pieces import letters
 from metla_jax.corpus.tokens import is_mark
 from metla_jax.kernels.bits import rounded_up
-from metla_jax.models.bitext import EMPTY, Ids, Side
+from metla_jax.models.bitext import EMPTY, Ids, Side, earlier_copies
 from metla_jax.models.blocks import NO_WORD, Layout
 from metla_jax.models.metla3.cues import KINDS, Holding, Kind
 from metla_jax.models.metla3.genome import Genome
@@ -22,7 +22,7 @@ from metla_jax.models.metla3.pool import make_pool
 from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.models.metla3.turns import make_turns
 from metla_jax.rules.metla3.grammar import ANYWHERE
-from metla_jax.search.landscape import ENERGY_UNIT
+from metla_jax.search.landscape import as_energy
 from metla_jax.search.sizing import Footprint, Sizes
 
 FULL_WEIGHT = 1 << WEIGHT_BITS
@@ -96,9 +96,9 @@ def make_landscape(
         pool=make_pool(inventory, holding, examples.draws),
         phrases=tuple(map(rounded_up, phrases.packed())),
         description=Prior(
-            rounded_up(_price(phrases.costs + costs.unit * phrases.covers + costs.piece * further_pieces)),
-            _price([_cue_cost(kind, costs) for kind in KINDS])[cues.kinds],
-            _price(costs.word_class),
+            rounded_up(as_energy(phrases.costs + costs.unit * phrases.covers + costs.piece * further_pieces)),
+            as_energy([_cue_cost(kind, costs) for kind in KINDS])[cues.kinds],
+            as_energy(costs.word_class),
         ),
         start=start._replace(senses=start.senses * is_in_use[:, None]),
         cue_words=cues.words.astype(np.int32),
@@ -127,12 +127,12 @@ def layout_of(examples: Examples, sizes: Sizes) -> Layout:
 def missing_prices(target: Side) -> Int32[np.ndarray, "words"]:
     sizes = np.array([0 if is_mark(letters(word)) else len(letters(word)) for word in target.vocabulary])
     relative = sizes / max(sizes[np.concatenate(target.sentences)].mean(), 1)
-    return _price(np.clip(_MISSING_COST + _LENGTH_COST * (relative - 1), 0, 3))
+    return as_energy(np.clip(_MISSING_COST + _LENGTH_COST * (relative - 1), 0, 3))
 
 
 def _buckets(inventory: Inventory, examples: Examples, layout: Layout) -> tuple[Bucket, ...]:
     words, references = layout.pad(examples.tokens.sentences, EMPTY), Tokens(examples.references)
-    copies = np.array([count for own in examples.references for count in _earlier_copies(own)], np.int32)
+    copies = np.array([count for own in examples.references for count in earlier_copies(own)], np.int32)
     stakes = missing_prices(inventory.bitext.target)[references.words] << REPEAT_BITS
     stakes |= np.minimum(copies, (1 << REPEAT_BITS) - 1)
     starts = np.cumsum([0, *(bucket.size for bucket in words)])
@@ -149,14 +149,6 @@ def _buckets(inventory: Inventory, examples: Examples, layout: Layout) -> tuple[
     return tuple(map(Bucket, (first.astype(np.int32) for first in first_tokens), words, padded))
 
 
-def _earlier_copies(words: Ids) -> list[int]:
-    return [words[:at].count(word) for at, word in enumerate(words)]
-
-
 def _cue_cost(kind: Kind, costs: Costs) -> float:
     distance = max([len(kind.offsets), *map(abs, kind.offsets)])
     return costs.sense * _CUE_COSTS[distance] + costs.group * kind.names_group
-
-
-def _price(cost: float | Sequence[float] | np.ndarray) -> np.ndarray:
-    return np.asarray(np.round(np.asarray(cost) * ENERGY_UNIT), np.int32)
