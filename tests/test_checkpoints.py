@@ -234,14 +234,18 @@ def test_a_checkpoint_from_a_later_release_is_named(corpus, stopped):
 
 @pytest.mark.parametrize(
     ("sample", "stage"),
-    [("stopped-1-metla1", "metla1"), ("stopped-1-metla2", "metla2"), ("stopped-1-metla3", "distilling")],
+    [
+        ("stopped-1-metla1", "metla1"),
+        ("stopped-1-metla2", "metla2"),
+        ("stopped-1-metla3", "distilling"),
+        ("stopped-1-placeholders", "metla1"),
+    ],
 )
 def test_the_stored_checkpoints_go_on_from_where_they_stopped(root, tmp_path, sample, stage):
     run, seen = shutil.copytree(root / "tests/samples" / sample, tmp_path / "run"), []
     before = history(run)
-    translator = train(
-        read_corpus(root / "tests/samples/stopped-1.tsv"), run, resume=True, progress=seen.append
-    )
+    corpus = root / "tests/samples" / f"{sample.partition('-metla')[0]}.tsv"
+    translator = train(read_corpus(corpus), run, resume=True, progress=seen.append)
     assert (seen[0].stage, seen[0].step) == (stage, int(before[-1][1]) + 1)
     assert seen[0].best_energy == pytest.approx(float(before[-1][2]), rel=0.2)
     assert history(run)[: len(before)] == before

@@ -39,7 +39,7 @@ def test_options(write):
     assert list(read_corpus(write("a.tsv", CLEAN.encode("cp1252")), encoding="cp1252")) == PAIRS
     wide = write("b.tsv", "en\tfr\tde\nyes\toui\tja\n")
     assert list(read_corpus(wide, source="DE", target="en")) == [("ja", "yes")]
-    assert list(read_corpus(wide, source=2, target="3", reverse=True)) == [("de", "fr"), ("ja", "oui")]
+    assert list(read_corpus(wide, source=2, target="3", reverse=True)) == [("ja", "oui")]
 
 
 def test_an_empty_line_does_not_shift_two_aligned_files(write):
@@ -52,14 +52,18 @@ def test_an_empty_line_does_not_shift_two_aligned_files(write):
     ("content", "options", "message"),
     [
         ("", {}, "a.tsv: the file is empty"),
-        ("one,un\n", {}, "line 1: no line has two columns"),
+        ("one, un\n", {}, "line 1: no line has two columns"),
         ("a\tb\nc\td\te\n", {}, "line 2: there are more than two columns.*--source and --target"),
-        ("a\tb\nc\té\n".encode("cp1252"), {}, "line 2: this is not utf-8 text.*--encoding"),
-        ("a\tb\n".encode("utf-16-le"), {}, "NUL bytes"),
+        (
+            "a\tb\nc\tда\n".encode("cp1251"),
+            {},
+            "line 2: this is not utf-8 text.*--encoding.*cp1251 gives 'да'",
+        ),
+        ("a\tb\nthe cat\0\tle chat\n", {}, "line 2: there are NUL bytes"),
         (CLEAN, {"encoding": "klingon"}, "'klingon' is not a text encoding"),
         (CLEAN, {"source": 3}, "columns go from 1 to 2"),
         (CLEAN, {"source": 1, "target": 1}, "two different columns"),
-        ("en\tfr\na\tb\n", {"target": "fra"}, "Did you mean 'fr'"),
+        ("en\tfr\na\tb\n", {"target": "fre_"}, "Did you mean 'fr'"),
         (CLEAN, {"format": "aligned"}, "takes two files"),
     ],
 )

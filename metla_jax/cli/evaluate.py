@@ -5,7 +5,21 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from metla_jax import load
-from metla_jax.cli.options import Encoding, Grammar, Reverse, Source, Target, TargetFile, tell
+from metla_jax.cli.options import (
+    Encoding,
+    Format,
+    Grammar,
+    Header,
+    Reverse,
+    Separator,
+    Sheet,
+    Source,
+    StraightQuotes,
+    Target,
+    TargetFile,
+    tell,
+)
+from metla_jax.corpus.options import Options
 from metla_jax.corpus.reading import read_test_set
 from metla_jax.rules.translator import rules_file, word_for_word
 from metla_jax.training.folder import BASELINE_FILE
@@ -18,21 +32,25 @@ _BASELINES = {
 
 def evaluate(
     grammar: Grammar,
-    test: Annotated[Path, Argument(metavar="TEST", help="TSV: a sentence, then one or more references.")],
+    test: Annotated[Path, Argument(metavar="TEST", help="Sentences, each with one or more references.")],
     target_file: TargetFile = None,
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
+    format: Format = None,
     encoding: Encoding = None,
     source: Source = None,
     target: Target = None,
     reverse: Reverse = False,
+    header: Header = None,
+    separator: Separator = None,
+    sheet: Sheet = None,
+    straight_quotes: StraightQuotes = False,
 ) -> None:
     """Score a grammar on test pairs, beside a word-for-word baseline."""
     from metla_jax.evaluation import Scorer
 
     translator = load(grammar)
-    cases, notes = read_test_set(
-        test, target_file, encoding=encoding, source=source, target=target, reverse=reverse
-    )
+    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
+    cases, notes = read_test_set(test, target_file, options)
     tell(notes)
     baseline_file = rules_file(grammar).with_name(BASELINE_FILE)
     baseline = load(baseline_file) if baseline_file.exists() else word_for_word(translator)

@@ -1,5 +1,6 @@
 import atexit
 import gc
+import logging
 import os
 import signal
 import sys
@@ -11,7 +12,23 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 import metla_jax
-from metla_jax.cli.options import CorpusFile, Encoding, Format, Reverse, Source, Target, TargetFile, tell
+from metla_jax.cli.corpus import read_with_findings
+from metla_jax.cli.options import (
+    CorpusFile,
+    Encoding,
+    Format,
+    Header,
+    Reverse,
+    Separator,
+    Sheet,
+    Source,
+    StraightQuotes,
+    Target,
+    TargetFile,
+    TestFile,
+    tell,
+)
+from metla_jax.corpus.options import Options
 from metla_jax.rules.translator import RULES_FILE
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -56,11 +73,16 @@ def train(
     process_id: Annotated[
         int | None, Option(help="This one's number. 0 writes the result.", rich_help_panel=_MACHINES)
     ] = None,
+    test: TestFile = None,
     format: Format = None,
     encoding: Encoding = None,
     source: Source = None,
     target: Target = None,
     reverse: Reverse = False,
+    header: Header = None,
+    separator: Separator = None,
+    sheet: Sheet = None,
+    straight_quotes: StraightQuotes = False,
 ) -> None:
     """Learn a translator from sentence pairs. Sizes that you leave out are picked for you."""
     # JAX makes a great many lasting objects, which the collector would visit again and again.
@@ -69,11 +91,9 @@ def train(
     from metla_jax.cli.progress import showing_progress
     from metla_jax.training.cluster import SLURM, is_writer
 
-    corpus = metla_jax.read_corpus(
-        path, target_file, format=format, encoding=encoding, source=source, target=target, reverse=reverse
-    )
-    tell(corpus.notes)
-    with _ending_cleanly(), _without_standard_output(), showing_progress() as show:
+    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
+    corpus, findings = read_with_findings(path, target_file, options, test)
+    with _telling_first(findings), _ending_cleanly(), _without_standard_output(), showing_progress() as show:
         summary = metla_jax.train(
             corpus,
             output,
@@ -96,6 +116,23 @@ def train(
         ).summary
     if is_writer():
         _print_result(summary, output)
+
+
+@contextmanager
+def _telling_first(findings: list[str]) -> Iterator[None]:
+    """They wait for the run's first message, so that a bad setting is the only thing said."""
+
+    def tell_them(_: logging.LogRecord) -> bool:
+        tell(findings)
+        findings.clear()
+        return True
+
+    (handler,) = logging.getLogger("metla_jax").handlers
+    handler.addFilter(tell_them)
+    try:
+        yield
+    finally:
+        handler.removeFilter(tell_them)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from metla_jax import InputError, load
 from metla_jax.cli.options import Encoding, Grammar, tell
 from metla_jax.cli.unknown_words import Asker, Teller
-from metla_jax.corpus.text import read_lines, stream_lines
+from metla_jax.corpus.text import read_text, split_lines, stream_lines
 from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
 
 
@@ -36,7 +36,7 @@ def translate(
             "there is no such file", "To translate a sentence, send it to standard input.", file=file
         )
     else:
-        lines = iter(read_lines(file, encoding))
+        lines = iter(split_lines(read_text(file, encoding)))
     teller, asker = Teller(), Asker.on_the_terminal(grammar) if ask else None
     for number, line in enumerate(lines, start=1):
         translator = asker.about(line, translator) if asker else translator

@@ -1,14 +1,66 @@
-"""Names of languages, as people write them above a column."""
+"""Names and codes of languages, as people write them above a column. The data is Unicode's CLDR."""
 
-_NAMES = frozenset(
-    """amharic arabic basque bengali burmese catalan chinese czech danish dutch english estonian farsi finnish
-    french georgian german greek gujarati hausa hebrew hindi hungarian igbo indonesian irish italian japanese
-    kannada kazakh khmer korean kurdish lao malay malayalam mandarin maori marathi mongolian nepali norwegian
-    pashto persian polish portuguese punjabi quechua romanian russian somali spanish swahili swedish tagalog
-    tamil telugu thai tibetan turkish ukrainian urdu uzbek vietnamese welsh wolof xhosa yoruba zulu""".split()  # noqa: SIM905
+import functools
+import re
+from collections.abc import Mapping
+
+# Names are recognised in these languages.
+_LOCALES = (
+    "en",
+    "fr",
+    "es",
+    "pt",
+    "de",
+    "it",
+    "nl",
+    "pl",
+    "ru",
+    "tr",
+    "id",
+    "sw",
+    "ar",
+    "ur",
+    "hi",
+    "zh",
+    "ja",
 )
+_OTHER_NAMES = {"bengali": "bn", "farsi": "fa", "mandarin": "zh", "maori": "mi", "castellano": "es"}
+_TAG = re.compile(r"([a-z]{2,3})((?:[-_](?:[a-z]{2}|[a-z]{4}|\d{3}|x[-_]\w+|fonipa))*)")
 
 
-def is_language_name(title: str) -> bool:
-    """In English only: "English, anglais" is a pair in a word list, but "English, French" is not."""
-    return title.casefold() in _NAMES
+def language_of_name(name: str) -> str:
+    """Its code, or an empty string."""
+    name = name.casefold()
+    return _OTHER_NAMES.get(name) or next(filter(None, (_codes(own).get(name) for own in _LOCALES)), "")
+
+
+def language_of_tag(tag: str) -> str:
+    """The tag in one spelling, so that eng and EN are en, and pt_BR is pt-br. Empty for an unknown code."""
+    from babel.core import get_global
+
+    if not (found := _TAG.fullmatch(tag.lower())):
+        return ""
+    code = get_global("language_aliases").get(found[1], found[1]) if len(found[1]) == 3 else found[1]
+    code = "tl" if code == "fil" else code
+    return code + found[2].replace("_", "-") if code in _names("en") else ""
+
+
+def usual_tag(tag: str) -> str:
+    """For a tag that a file states to be a language's, known or not."""
+    return language_of_tag(tag.strip()) or tag.strip().lower().replace("_", "-")
+
+
+def is_variety(tag: str, of: str) -> bool:
+    return tag.startswith(f"{of}-")
+
+
+@functools.cache
+def _names(locale: str) -> Mapping[str, str]:
+    from babel import Locale
+
+    return dict(Locale(locale).languages)
+
+
+@functools.cache
+def _codes(locale: str) -> Mapping[str, str]:
+    return {name.casefold(): usual_tag(code) for code, name in _names(locale).items()}

@@ -1,11 +1,12 @@
 """Sentence pairs, and what was noticed while reading them."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from metla_jax.corpus.text import normalise
+from metla_jax.corpus.table import Notes
+from metla_jax.corpus.text import tidy
 from metla_jax.errors import InputError
 
 
@@ -30,21 +31,32 @@ class Corpus:
         return len(self.pairs)
 
 
-def collect(rows: Iterable[tuple[int, str, str]], name: str, notes: Sequence[str] = ()) -> Corpus:
-    """A corpus of (line, source, target) rows. A row with one empty side is skipped, with a note."""
-    pairs, lines, notes = [], [], list(notes)
-    for line, *sides in rows:
-        pair = Pair(*map(normalise, sides))
-        if pair.source and pair.target:
-            pairs.append(pair)
+def collect(rows: Iterable[tuple[int, str, str]], notes: Notes) -> Corpus:
+    """A corpus of normalised (line, source, target) rows. A row with one empty side is skipped."""
+    pairs, lines = [], []
+    for line, source, target in rows:
+        if source and target:
+            pairs.append(Pair(source, target))
             lines.append(line)
-        elif pair.source or pair.target:
-            notes.append(
-                f"{name}, line {line}: skipped, as it has no {'target' if pair.source else 'source'}"
-            )
+        elif source or target:
+            notes.skip(line, f"it has no {'target' if source else 'source'}")
     if not pairs:
-        raise InputError("there are no sentence pairs", "Give each sentence a translation.", file=name)
-    return Corpus(tuple(pairs), tuple(lines), name, tuple(notes))
+        raise no_pairs(notes)
+    return Corpus(tuple(pairs), tuple(lines), notes.file, tuple(notes.messages))
+
+
+def no_pairs(notes: Notes) -> InputError:
+    last = f" ({notes.messages[-1].removeprefix(notes.file)[2:]})" if notes.skipped else ""
+    remedy = "Give each sentence a finished translation."
+    return InputError(f"there are no sentence pairs{last}", remedy, file=notes.file)
+
+
+def references(pairs: Iterable[Pair]) -> dict[str, tuple[str, ...]]:
+    """Each sentence's different translations."""
+    found: dict[str, dict[str, None]] = {}
+    for source, target in pairs:
+        found.setdefault(source, {})[target] = None
+    return {source: tuple(targets) for source, targets in found.items()}
 
 
 def as_corpus(pairs: Corpus | Iterable[tuple[str, str]]) -> Corpus:
@@ -57,10 +69,10 @@ def as_corpus(pairs: Corpus | Iterable[tuple[str, str]]) -> Corpus:
     for number, pair in enumerate(pairs, start=1):
         match pair:
             case (str(source), str(target)):
-                rows.append((number, source, target))
+                rows.append((number, tidy(source), tidy(target)))
             case _:
                 raise InputError(f"item {number} of the corpus is {pair!r}", remedy)
-    return collect(rows, "pairs")
+    return collect(rows, Notes("pairs"))
 
 
 def as_tsv(corpus: Corpus) -> str:

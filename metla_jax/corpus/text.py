@@ -1,50 +1,52 @@
-"""From bytes to clean lines. Every file that a user hands over is decoded here."""
+"""Clean text, and files as lines of it."""
 
-import codecs
 import io
-import os
 import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
+import regex
+
+from metla_jax.corpus.decoding import decode, is_utf8, marked_encoding, wide_encoding
+from metla_jax.corpus.limits import LONGEST_LINE, MOST_BYTES, check_size, past_limit
+from metla_jax.corpus.opening import GZIP, PathLike, read_file, read_stream
 from metla_jax.corpus.pieces import is_unspaced
 from metla_jax.errors import InputError
 
-PathLike = str | os.PathLike[str]
+STRAIGHT_QUOTES = str.maketrans("‘’‚“”„", "'''\"\"\"")
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
+# ZWJ and ZWNJ are spelling, so they stay.
+_INVISIBLE = re.compile("[\ufeff\u2060\u00ad\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069]")
+_IDLE_JOINERS = regex.compile(
+    r"(?<![^\s\p{P}\p{ASCII}])[\u200c\u200d]++(?![^\s\p{P}\p{ASCII}])(?<![A-Za-z]\u200c(?=[A-Za-z]))"
 )
-_INVISIBLE = re.compile(
-    "[\ufeff\u2060\u00ad\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069]"
-)  # ZWJ and ZWNJ are spelling, so they stay.
-_SAVE_AS_UTF8 = "Save it as UTF-8 text, or, for sentences, name its encoding with --encoding."
+_PILE_OF_MARKS = regex.compile(r"\p{M}{100}(?=\p{M})")
+_SHORT = 1000
 
 
 def normalise(text: str) -> str:
     """NFC, with single spaces and no invisible characters."""
-    if "\u200b" in text:  # Khmer and Thai part their words with it. Elsewhere it is debris.
-        text = text.replace("\u200b", " " if is_unspaced(text) else "")
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    if not text.isascii():
+        if "\u200b" in text:  # Khmer and Thai part their words with it. Elsewhere it is debris.
+            text = text.replace("\u200b", " " if is_unspaced(text) else "")
+        text = _INVISIBLE.sub("", text)
+        if len(text) > _SHORT:  # Sorting a run of marks takes quadratic time, so a grapheme joiner ends it.
+            text = _PILE_OF_MARKS.sub("\\g<0>\u034f", text)
+        text = unicodedata.normalize("NFC", text)
+    return " ".join(text.split())
+
+
+def tidy(sentence: str) -> str:
+    """Normalised, and without the joiners that join nothing. A rules file may have those as words."""
+    if "\u200c" in sentence or "\u200d" in sentence:
+        sentence = _IDLE_JOINERS.sub("", sentence)
+    return normalise(sentence)
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The file's text, with line feeds between its lines."""
-    try:
-        data = Path(path).read_bytes()
-    except FileNotFoundError:
-        raise InputError("there is no such file", "Check the name and the folder.", file=path) from None
-    except IsADirectoryError:
-        raise InputError("this is a folder", "Name a file in it.", file=path) from None
-    except OSError as error:
-        raise InputError(f"the file cannot be read ({error.strerror})", file=path) from None
-    return decode(data, path, encoding)
+    return decode(read_file(path), path, encoding)
 
 
 def write_new(path: PathLike, text: str) -> None:
@@ -58,19 +60,23 @@ def write_new(path: PathLike, text: str) -> None:
         raise InputError(f"the file cannot be written ({error.strerror})", file=path) from None
 
 
-def read_lines(path: PathLike, encoding: str | None = None) -> list[str]:
-    return split_lines(read_text(path, encoding))
-
-
 def stream_lines(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[str]:
     """Lines as they arrive, so that a person at a terminal gets each answer at once."""
-    encoding = _marked_encoding(stream.peek(4)) or encoding
-    if encoding and re.search("16|32", encoding):  # A byte 10 need not be a line feed there.
-        yield from split_lines(decode(stream.read(), name, encoding))
+    head = stream.peek(4)
+    encoding = marked_encoding(head) or encoding or wide_encoding(head)
+    if head.startswith(GZIP) or re.search(
+        "16|32", encoding or ""
+    ):  # A byte 10 need not be a line feed there.
+        yield from split_lines(decode(read_stream(stream, name), name, encoding))
         return
-    for number, line in enumerate(stream, start=1):
-        ended = line if number == 1 or line.endswith(b"\n") else line + b"\n"
-        yield from split_lines(decode(ended, name, encoding, first_line=number))
+    number = 1
+    while data := stream.readline(MOST_BYTES + 1):
+        check_size(len(data), "a line", name)
+        if not (encoding or is_utf8(data) or stream.isatty()):
+            data += read_stream(stream, name)  # One line says too little about its code page.
+        data += b"\n" * (number > 1 and not data.endswith(b"\n"))
+        yield from split_lines(decode(data, name, encoding, first_line=number))
+        number += 1
 
 
 def split_lines(text: str) -> list[str]:
@@ -78,21 +84,8 @@ def split_lines(text: str) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
 
-def decode(data: bytes, name: object, encoding: str | None = None, first_line: int = 1) -> str:
-    encoding = _marked_encoding(data) or encoding or "utf-8"
-    try:
-        text = data.decode(encoding).removeprefix("\ufeff")
-    except LookupError:
-        raise InputError(f"'{encoding}' is not a text encoding", "Try utf-8, utf-16 or cp1252.") from None
-    except UnicodeError as error:
-        line = first_line + data.count(b"\n", 0, getattr(error, "start", 0))
-        raise InputError(f"this is not {encoding} text", _SAVE_AS_UTF8, file=name, line=line) from None
-    if "\0" in text:
-        cause = "there are NUL bytes, as in a binary file or in UTF-16 without a byte-order mark"
-        raise InputError(cause, _SAVE_AS_UTF8, file=name)
-    # Among line feeds, a stray carriage return is white space, not the end of a line.
-    return text.replace("\r\n", "\n") if "\n" in text else text.replace("\r", "\n")
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+def bounded_lines(text: str, name: object) -> list[str]:
+    lines = split_lines(text)
+    if len(longest := max(lines, key=len, default="")) > LONGEST_LINE:
+        raise past_limit("this line", LONGEST_LINE, "characters", name, lines.index(longest) + 1)
+    return lines

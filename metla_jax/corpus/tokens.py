@@ -16,10 +16,17 @@ _SIGN = r"(?:(?<!\S)[-.](?=\d))?"
 _TOKEN = regex.compile(rf"{_SIGN}{_WORD}|\.{{2,}}|\S", regex.VERSION1)
 _TOKEN_WITH_APOSTROPHES = regex.compile(rf"['’]?{_SIGN}{_WORD}['’]?|\.{{2,}}|\S", regex.VERSION1)
 _OPENS_QUOTATION = regex.compile(r"‘|(?<![\w'])'(?=\w.{0,500}[\w\p{P}]'(?!\w))")
+_GERESH = "׳"
+_APOSTROPHES = {
+    "‘": (regex.compile(r"‘\w|\w‘"), regex.compile(r"(?<!\w)‘.{1,500}?’(?!\w)|‚.{1,500}?‘")),
+    "'": (regex.compile(r"(?<!\w)'\w|\w'(?!\w)"), regex.compile(r"(?<!\w)'\w.{0,500}?'(?!\w)")),
+}
 _IS_MARK = regex.compile(rf"{_MARK}+", regex.VERSION1)
 _FINAL = r"[\p{Sentence_Terminal}…;:།]"
 _IS_FINAL = regex.compile(rf"{_FINAL}+")
 _OPENERS = ("¿", "¡")
+
+_LOOSE = str.maketrans("‘ʼʻ“”„", "'''\"\"\"", "\u200c\u200d")
 
 _BULLET = regex.compile(r"(?:[-–—•*]|\d{1,3}[.)]) (?=.*\w)")
 _ORNAMENT = regex.compile(rf"(?<={_FINAL})(?: ?\p{{Extended_Pictographic}}[\p{{M}}\p{{Sk}}\u200d]*)+$")
@@ -53,24 +60,55 @@ class Sentence(NamedTuple):
     after: str
 
 
-def tokenise(text: str) -> list[str]:
-    """An apostrophe at a word's edge is a letter, as in Mayan ma', unless such marks enclose a quotation."""
-    return (_TOKEN if _OPENS_QUOTATION.search(text) else _TOKEN_WITH_APOSTROPHES).findall(text)
+def tokenise(text: str, letters: str = "") -> list[str]:
+    """`letters` are signs that count as letters.
+
+    Besides, an apostrophe at a word's edge is one, as in Mayan ma', unless such marks enclose a quotation.
+    """
+    seen = _as_letters(text, letters)
+    pattern = _TOKEN if _OPENS_QUOTATION.search(seen) else _TOKEN_WITH_APOSTROPHES
+    return (
+        [text[found.start() : found.end()] for found in pattern.finditer(seen)]
+        if letters
+        else pattern.findall(text)
+    )
+
+
+def letter_signs(sentences: Iterable[str]) -> str:
+    """The signs that these sentences use as letters, like the ‘ of Hawaiian ‘ōlelo and Uzbek tog‘."""
+    text = "\n".join(sentences)
+    signs = _GERESH * (_GERESH in text)
+    for sign, (at_an_edge, quotation) in _APOSTROPHES.items():
+        quotations = 2 * len(quotation.findall(text)) if sign in text else 0
+        # Where it never looks like a quotation, a straight one is taken for a letter anyway.
+        if (quotations or sign != "'") and sign in text and len(at_an_edge.findall(text)) > 2 * quotations:
+            signs += sign
+    return signs
+
+
+def is_one_word(text: str) -> bool:
+    return len(tokenise(text, _GERESH + "".join(_APOSTROPHES))) == 1
 
 
 def is_mark(token: str) -> bool:
     return _IS_MARK.fullmatch(token) is not None
 
 
-def split_sentence(text: str) -> Sentence:
-    before, text, after = _unwrap(text)
-    tokens = tuple(tokenise(text))
+def split_sentence(text: str, letters: str = "") -> Sentence:
+    before, inside, _ = map(len, _unwrap(_as_letters(text, letters)))
+    tokens = tuple(tokenise(text[before : before + inside], letters))
     start, end = 0, len(tokens)
     while end > 0 and _IS_FINAL.fullmatch(tokens[end - 1]):
         end -= 1
     while start < end and tokens[start] in _OPENERS:
         start += 1
-    return Sentence(tokens[start:end], tokens[:start], tokens[end:], before, after)
+    return Sentence(tokens[start:end], tokens[:start], tokens[end:], text[:before], text[before + inside :])
+
+
+def _as_letters(text: str, signs: str) -> str:
+    for sign in signs:
+        text = text.replace(sign, "ʻ")
+    return text
 
 
 def is_question(sentence: Sentence) -> bool:
@@ -99,9 +137,14 @@ def fold(word: str, dotless_i: bool = False) -> str:
     return unicodedata.normalize("NFC", word.replace("İ", "i").replace("’", "'").lower())
 
 
+def loosely(word: str) -> str:
+    """Equal for what may be one word: STRASSE and Straße, curly and straight, with ZWNJ and without."""
+    return word.casefold().translate(_LOOSE)
+
+
 def capitalise(text: str, dotless_i: bool = False) -> str:
-    """Raises the first letter, unless a digit comes first or the word has a capital inside, like iPhone."""
-    if regex.match(r"\W*\p{Ll}+\p{Lu}", text):
+    """Raises the first letter, unless a digit comes first or the word is like iPhone, $user or a@b.org."""
+    if regex.match(r"\W*+\p{Ll}++\p{Lu}|\W*[$%@#]\w|[\w.]++(?:@\w|://)", text):
         return text
     for index, letter in enumerate(text):
         if letter.isalnum():

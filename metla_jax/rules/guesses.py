@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from metla_jax.corpus.learnable import LONGEST_SENTENCE
 from metla_jax.corpus.pieces import GLUE
 from metla_jax.corpus.tokens import is_mark
 from metla_jax.rules.interpreter import Fold, Interpreter
@@ -68,7 +69,7 @@ class Guesses:
             return [chosen.get(at, token) for at, token in enumerate(tokens)]
 
         first = placed([0] * len(options))
-        if self.grammar.fragments(first) == 1:
+        if len(tokens) > LONGEST_SENTENCE or self.grammar.fragments(first) == 1:
             return first
         ranks = itertools.islice(
             itertools.product(*(range(len(own)) for own in options.values())), _MOST_PARSES

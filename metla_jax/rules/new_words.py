@@ -5,13 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from metla_jax.corpus.text import normalise, split_lines
-from metla_jax.corpus.tokens import tokenise
+from metla_jax.corpus.tokens import is_one_word, letter_signs, tokenise
 from metla_jax.errors import InputError, suggest
 from metla_jax.rules.interpreter import Fold, Interpreter, Phrase
 from metla_jax.rules.notation import (
     ARROW,
     FORMAT_NAME,
-    FORMAT_VERSION,
     Line,
     aligned,
     phrase,
@@ -19,6 +18,7 @@ from metla_jax.rules.notation import (
     read_sections,
 )
 
+_FIRST_FORMAT = 2  # That has this section.
 _LIKE = "like"
 _EXAMPLE = "zebra -> zèbre  like dog"
 _HEADING = [
@@ -59,16 +59,21 @@ def nearest_known(word: str, grammar: Interpreter) -> str:
     return remedy if remedy.endswith("?") else "Name a word that has a line of its own."
 
 
+def phrase_of(text: str) -> Phrase:
+    """The tokens of a translation that a user has typed."""
+    return tuple(tokenise(normalise(text), letter_signs([text])))
+
+
 def add_word(rules: str, name: str, word: str, translation: str, like: str | None) -> str:
     """The text with one more line, and all else as it was."""
     for text in [word] if like is None else [word, like]:
-        if len(tokenise(normalise(text))) != 1:
+        if not is_one_word(normalise(text)):
             raise InputError(f"'{text}' is not one word", "Give a single word, without punctuation.")
-    entry = NewWord(tuple(tokenise(normalise(translation))), like and normalise(like))
+    entry = NewWord(phrase_of(translation), like and normalise(like))
     added, lines = aligned([_sides(normalise(word), entry)]), split_lines(rules)
     preamble, *sections = read_sections(rules, name)
     at = preamble.heading.number - 1
-    lines[at] = re.sub(rf"(?<={FORMAT_NAME})\s+\d+", f" {FORMAT_VERSION}", lines[at], count=1)
+    lines[at] = re.sub(rf"(?<={FORMAT_NAME})\s+0*1\b", f" {_FIRST_FORMAT}", lines[at], count=1)
     if own := next((section for section in sections if section.title == ("new", "words")), None):
         at = own.last_line.number
         lines[at:at] = added

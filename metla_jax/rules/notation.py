@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from metla_jax.corpus.text import normalise, split_lines
-from metla_jax.corpus.tokens import tokenise
+from metla_jax.corpus.text import bounded_lines, normalise
+from metla_jax.corpus.tokens import is_one_word, tokenise
 from metla_jax.errors import InputError, suggest
 
 FORMAT_NAME = "metla-rules"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 COMMON_SECTIONS = "guesses", "new words", "writing"  # Of every model.
 UNNAMED = " "  # Begins a name that is only for now. No word does.
 ARROW = "->"
@@ -21,6 +21,7 @@ UNKNOWN_CONFIDENCE = 0.1  # In a word that is copied, as the rules do not know i
 
 _BARE = r'(?!#)(?:(?!->)[^\s{}\[\]"→])+'
 _TOKEN = re.compile(
+    r"(?P<curly>[“„](?:[^\s“”\\}]|\\.|\}(?=[”“]))(?:[^“”\\#]|\\.|(?<! )#){0,200}+(?<! )[”“](?![^\s\]}]))|"
     rf'(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<sign>->|[→{{}}\[\]])|(?P<bare>{_BARE})|(?P<rest>[#"].*)'
 )
 _IS_BARE = re.compile(_BARE)
@@ -148,10 +149,9 @@ class Line:
 
     def source_word(self, word: str, fold: Callable[[str], str]) -> str:
         """The form under which a word from this line is looked up."""
-        tokens = tokenise(word)
         # How a mark splits can depend on its sentence, so a word in quotes is taken on trust.
-        if len(tokens) > 1 and (" " in word or Token(word, "quoted") not in self.tokens):
-            cause = f"'{word}' could never match, as sentences are split into {' + '.join(tokens)}"
+        if not is_one_word(word) and (" " in word or Token(word, "quoted") not in self.tokens):
+            cause = f"'{word}' could never match, as sentences are split into {' + '.join(tokenise(word))}"
             raise self.error(cause, "Write one word, without punctuation.")
         return fold(word)
 
@@ -194,6 +194,7 @@ def read_sections(text: str, file: str) -> list[Section]:
     """Checks the format version. The lines before the first heading form a section with no title."""
     lines = _scan(text, file)
     sections = [Section(_read_version(next(lines, Line(file, 1, ()))), ())]
+    titled: dict[tuple[str, ...], Section] = {}
     for line in lines:
         if not line.accept("["):
             line.is_fixed |= sections[-1].heading.is_fixed
@@ -202,11 +203,11 @@ def read_sections(text: str, file: str) -> list[Section]:
         title = (line.word("a title", "[writing]"), *line.words())
         line.expect("]", "[writing]")
         line.finish("[writing]")
-        if earlier := next((section for section in sections if section.title == title), None):
+        if earlier := titled.get(title):
             cause = f"[{' '.join(title)}] already began on line {earlier.heading.number}"
             raise line.error(cause, "Move these lines there.")
         line.meaning = "heading", title
-        sections.append(Section(line, title))
+        sections.append(titled.setdefault(title, Section(line, title)))
     return sections
 
 
@@ -225,17 +226,19 @@ def _read_version(line: Line) -> Line:
 
 def _scan(text: str, file: str) -> Iterator[Line]:
     """The lines that state something."""
-    remarks: tuple[str, ...] = ()
-    for number, written in enumerate(split_lines(text), start=1):
+    remarks: list[str] = []
+    for number, written in enumerate(bounded_lines(text, file), start=1):
         try:
             tokens = _tokens(written)
         except _ScanError as error:
             raise Line(file, number, ()).error(*error.args) from None
         if tokens:
-            line = Line(file, number, tokens, text=written, remarks=remarks)
+            line = Line(file, number, tokens, text=written, remarks=tuple(remarks))
             line.is_fixed = line.says_fixed
             yield line
-        remarks = () if tokens else (*remarks, written) if "#" in written else remarks
+            remarks.clear()
+        elif "#" in written:
+            remarks.append(written)
 
 
 def _comment(text: str) -> str:
@@ -254,6 +257,12 @@ def _tokens(text: str) -> tuple[Token, ...]:
         kind, found = str(match.lastgroup), match.group()
         if kind == "quoted":
             tokens.append(Token(_unquote(found), kind))
+        elif kind == "curly":
+            word = _unquote(re.sub(r"\\[“”]", r'\\"', found))
+            # Around a word that needs none, they may be meant as text.
+            tokens.append(
+                Token(found, "bare") if quote(word) == word and word.isalpha() else Token(word, "quoted")
+            )
         elif _CONFIDENCE.fullmatch(found):
             tokens.append(Token(found, "confidence"))
         elif kind != "rest":

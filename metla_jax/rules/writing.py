@@ -1,15 +1,15 @@
 """Capitals, final punctuation and spacing: what is set aside before translation and restored after it."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from metla_jax.corpus.joining import join_tokens
 from metla_jax.corpus.pairs import Pair
-from metla_jax.corpus.pieces import is_unspaced, lacks_spaces
+from metla_jax.corpus.pieces import lacks_spaces
+from metla_jax.corpus.placeholders import STAND_IN
 from metla_jax.corpus.tokens import (
-    BRACKETS,
     Sentence,
     capitalise,
     first_letter,
@@ -38,44 +38,23 @@ class Writing:
     unspaced: bool = False  # Words in scripts such as Chinese and Thai touch their neighbours.
     source_dotless_i: bool = False
     target_dotless_i: bool = False
+    letters: str = ""  # Signs that are letters in the source.
 
     def compose(self, words: Sequence[str], source: Sentence) -> str:
         """The translation as text, with the capital and the final punctuation that its source calls for."""
         opening, ending = self.frames.get(source.ending, (source.opening, source.ending))
-        text = self._join([*opening, *words, *ending])
-        if self.always_capital or first_letter("".join(source.words)).istitle():
+        text = join_tokens([*opening, *words, *ending], self.spaced, self.unspaced)
+        # A tag may stand before the first word of both.
+        tag = STAND_IN.match(source.words[0]) if source.words else None
+        if first_letter("".join(source.words)[tag.end() if tag else 0 :]).istitle():
+            start = tag.end() if tag and text.startswith(tag[0]) else 0
+            text = text[:start] + capitalise(text[start:], self.target_dotless_i)
+        elif self.always_capital:
             text = capitalise(text, self.target_dotless_i)
         return source.before + text + source.after
 
-    def _join(self, tokens: Sequence[str]) -> str:
-        pieces = []
-        awaited: list[str] = []
-        joined = True
-        for token in tokens:
-            left, right = (False, False) if token in self.spaced else _joins(token, awaited)
-            if self.unspaced and is_unspaced(token):
-                left = right = True
-            pieces.append(token if joined or left else " " + token)
-            joined = right
-        return "".join(pieces)
 
-
-def _joins(token: str, awaited: list[str]) -> tuple[bool, bool]:
-    """Whether a token touches its left and its right neighbour. `awaited` holds the open quotations."""
-    if not is_mark(token) or token in "-–":
-        return False, False
-    if token == "—" or unicodedata.east_asian_width(token[0]) in "FW":
-        return True, True
-    if awaited and token == awaited[-1]:
-        awaited.pop()
-        return True, False
-    if token in BRACKETS:
-        awaited.append(BRACKETS[token])
-    opens = token in BRACKETS or token in "¿¡" or unicodedata.category(token[0]) in ("Ps", "Pi")
-    return not opens, opens
-
-
-def learn_writing(pairs: Sequence[Pair]) -> Writing:
+def learn_writing(pairs: Sequence[Pair], letters: str) -> Writing:
     frames: dict[tuple[str, ...], Counter[Frame]] = defaultdict(Counter)
     capitals = 0
     for source, target in pairs:
@@ -90,6 +69,7 @@ def learn_writing(pairs: Sequence[Pair]) -> Writing:
         unspaced=lacks_spaces(pair.target for pair in pairs),
         source_dotless_i=has_dotless_i(pair.source for pair in pairs),
         target_dotless_i=has_dotless_i(pair.target for pair in pairs),
+        letters=letters,
     )
 
 
@@ -118,6 +98,8 @@ def format_writing(writing: Writing) -> list[str]:
     sides = ["source"] * writing.source_dotless_i + ["target"] * writing.target_dotless_i
     if sides:
         lines += ["# Here I is the capital of ı, and İ of i.", f"dotless-i {' '.join(sides)}"]
+    if writing.letters:
+        lines += ["# These signs are letters in the source.", f"letters {phrase(writing.letters)}"]
     return lines
 
 
@@ -126,6 +108,7 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
     spaced: set[str] = set()
     dotless: set[str] = set()
     always_capital = unspaced = False
+    letters = ""
     for line in lines:
         example = f"{_BODY} ? {ARROW} ¿ {_BODY} ?"
         line.meaning = "writing", line.tokens[0].text
@@ -142,6 +125,8 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
             frames[ending] = Frame(opening, line.words())
         elif line.accept("spaced"):
             spaced.update(line.words())
+        elif line.accept("letters"):
+            letters += "".join(line.words())
         elif line.accept("unspaced"):
             unspaced = True
         elif line.accept("capital"):
@@ -152,8 +137,8 @@ def parse_writing(lines: Iterable[Line]) -> Writing:
         elif any(token.text == ARROW for token in line.tokens):
             raise line.error("this entry is under [writing]", "Move it up, into the dictionary.")
         else:
-            line.choice(_BODY, "spaced", "unspaced", "capital", "dotless-i")
+            line.choice(_BODY, "spaced", "unspaced", "capital", "dotless-i", "letters")
         line.finish(example)
     return Writing(
-        frames, frozenset(spaced), always_capital, unspaced, "source" in dotless, "target" in dotless
+        frames, frozenset(spaced), always_capital, unspaced, "source" in dotless, "target" in dotless, letters
     )

@@ -11,7 +11,7 @@ from typing import Any
 
 import filelock
 
-from metla_jax.corpus.text import PathLike
+from metla_jax.corpus.opening import PathLike
 from metla_jax.errors import InputError
 from metla_jax.rules.translator import RULES_FILE
 from metla_jax.training.files import replacing

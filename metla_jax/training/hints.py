@@ -1,18 +1,21 @@
 """The hints file: what the user knows about the two languages."""
 
-import csv
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from metla_jax.corpus.text import PathLike, normalise, read_lines, read_text
-from metla_jax.corpus.tokens import tokenise
+from metla_jax.corpus.opening import PathLike
+from metla_jax.corpus.table import Notes
+from metla_jax.corpus.text import normalise, read_text
+from metla_jax.corpus.tokens import is_one_word
+from metla_jax.corpus.word_lists import read_word_list
 from metla_jax.errors import InputError, suggest
 from metla_jax.models.bitext import Words
 from metla_jax.models.guidance import NOUNS, VERBS, Guidance, WordOrder
 from metla_jax.rules.interpreter import Fold
+from metla_jax.rules.new_words import phrase_of
 from metla_jax.rules.notation import NOTHING
+from metla_jax.training.toml import parse_toml
 
 HINTS_VERSION = 1
 _EXAMPLES = {
@@ -33,7 +36,7 @@ def read_hints(path: PathLike, fold: Fold) -> tuple[Guidance, list[str]]:
 
 
 def _phrase(text: str) -> Words:
-    return () if normalise(text) == NOTHING else tuple(tokenise(normalise(text)))
+    return () if normalise(text) == NOTHING else phrase_of(text)
 
 
 class _Reader:
@@ -42,7 +45,7 @@ class _Reader:
         self.notes: list[str] = []
         text = read_text(path)
         try:
-            self.values = tomllib.loads(text)
+            self.values = parse_toml(text)
         except (ValueError, RecursionError) as error:
             remedy = f"Write TOML, such as {_EXAMPLES['nouns']}. Put any word with accents in quotes."
             raise self.error(f"the hints cannot be read: {error}", remedy) from None
@@ -93,7 +96,7 @@ class _Reader:
         return list(dict.fromkeys(map(self.word, given)))
 
     def word(self, text: str) -> str:
-        if len(tokenise(normalise(text))) != 1:
+        if not is_one_word(normalise(text)):
             raise self.error(f"'{text}' is not one word", "A hint is about a single source word.")
         return self.fold(normalise(text))
 
@@ -101,20 +104,14 @@ class _Reader:
         """Each line's place, its word, and its second column."""
         if "\0" in name:
             raise self.error(f"{name!r} is not a file's name")
-        path = self.path.parent / name
-        lines = read_lines(path)
-        self.notes += [f"{path}: this file is empty"] * (not lines)
-        delimiter = max(",;\t", key="".join(lines).count) if path.suffix.lower() == ".csv" else None
-        for number, line in enumerate(lines, start=1):
-            if not normalise(line) or normalise(line).startswith("#"):
-                continue
-            place, cells = f"{path}, line {number}", line.split("\t")
-            if delimiter and "\r" not in line and len(line) < csv.field_size_limit():
-                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            word, *rest = map(normalise, cells)
-            if len(tokenise(word)) == 1:
-                yield place, self.fold(word), rest[0] if rest and rest[0] else None
-            elif word or any(rest):
+        notes = Notes(str(self.path.parent / name))
+        rows = read_word_list(notes)
+        self.notes += notes.messages
+        for row in rows:
+            place, word = f"{notes.file}, line {row.line}", row.cell(0)
+            if is_one_word(word):
+                yield place, self.fold(word), row.cell(1) or None
+            else:
                 self.notes.append(f"{place}: skipped, as '{word}' is not one word")
 
     def translations(self) -> dict[str, Words]:

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 from metla_jax.errors import InputError
+from metla_jax.training.prepare import PREPARATION_VERSION
 from metla_jax.training.settings import Settings, make_settings
 
 _FREE_SETTINGS = {"devices", "checkpoint_interval"}  # They do not alter the result.
@@ -16,11 +17,12 @@ class Identity(NamedTuple):
     asked: Settings
     attempts: tuple[Settings, ...]  # The models to try in turn, with the values that were picked.
     knowledge: str = ""  # A hash of the hints and of the grammar to start from.
+    preparation: int = PREPARATION_VERSION
 
     def header(self) -> dict[str, Any]:
         corpus = {"name": self.corpus_name, "sha256": self.corpus_hash}
         settings = {"asked": asdict(self.asked), "attempts": list(map(asdict, self.attempts))}
-        return {"corpus": corpus, **settings, "knowledge": self.knowledge}
+        return {"corpus": corpus, **settings, "knowledge": self.knowledge, "preparation": self.preparation}
 
     @classmethod
     def of_header(cls, header: Mapping[str, Any]) -> "Identity":
@@ -31,6 +33,7 @@ class Identity(NamedTuple):
             asked,
             tuple(attempts),
             header.get("knowledge", ""),
+            header.get("preparation", 1),
         )
 
     @classmethod

@@ -34,7 +34,7 @@ def learn_more(
     assert old
     bitext = segment_as(old.grammar, prepared).bitext if old.model == "metla3" else prepared.bitext  # type: ignore[arg-type]
     offers: Offers = LinkedPhrases(bitext, settings.seed) if old.model == "metla3" else MissingWords(bitext)
-    guidance = _guidance(knowledge, bitext)
+    guidance = _guidance(knowledge, bitext, prepared.guidance.translations)
     mender = Mender(_with_hints(old, guidance.translations, model.edits), model.edits, bitext, offers)
     was_right = {number for number, error in enumerate(mender.errors) if not error}
     fixed = {*guidance.translations, *(word for word, *_ in guidance.fixed_lines("entry"))}
@@ -85,7 +85,7 @@ def learn_more(
     return result._replace(learned=learned._replace(candidates=result.learned.candidates))
 
 
-def _guidance(knowledge: Knowledge, bitext: Bitext) -> Guidance:
+def _guidance(knowledge: Knowledge, bitext: Bitext, copied: Mapping[str, Words]) -> Guidance:
     """The grammar has settled how the hinted words behave, and they stay so."""
     old, hints = knowledge.start, knowledge.hints
     assert old
@@ -100,7 +100,11 @@ def _guidance(knowledge: Knowledge, bitext: Bitext) -> Guidance:
             for line in section.lines
             if _orders(line.meaning, old, hints)
         }
-    translations = {word: entry.phrase for kind, word, entry in (m for m in fixed if m[0] == "new word")}
+    known = old.grammar.vocabulary.union(old.new_words)
+    translations = {
+        word: said for word, said in copied.items() if word not in known and word in bitext.source.ids
+    }
+    translations |= {word: entry.phrase for kind, word, entry in (m for m in fixed if m[0] == "new word")}
     translations |= {
         w: p for w, p in hints.translations.items() if w in bitext.source.ids or w in old.grammar.translated
     }

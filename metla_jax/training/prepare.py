@@ -4,42 +4,53 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from metla_jax.corpus.learnable import sentence_pairs, why_unfit
 from metla_jax.corpus.pairs import Corpus, Pair
-from metla_jax.corpus.pieces import graphemes, is_unspaced
-from metla_jax.corpus.tokens import fold, is_mark, is_question, split_line, split_sentence
+from metla_jax.corpus.placeholders import STAND_IN, mask_pairs
+from metla_jax.corpus.tokens import Sentence, fold, is_mark, is_question, letter_signs, split_sentence
 from metla_jax.errors import InputError
 from metla_jax.models.bitext import Bitext, Words
 from metla_jax.models.guidance import Guidance
 from metla_jax.rules.writing import Writing, learn_writing
 
-LONGEST_SENTENCE = 200  # Words. Ordering costs the square of the length, so one paragraph could stall a run.
+# A checkpoint numbers the words, so it goes on with the version that it began with. Version 1 knew nothing of
+# placeholders, copied numbers, signs that are letters, or ß in capitals.
+PREPARATION_VERSION = 2
+_COPIED_SHARE = 0.9
 
 
 @dataclass(frozen=True)
 class Prepared:
     bitext: Bitext
-    pairs: tuple[Pair, ...]  # The text of each sentence pair in the bitext.
+    pairs: tuple[Pair, ...]  # The text of each sentence pair in the bitext, with stand-ins for placeholders.
     writing: Writing
     skipped: tuple[str, ...]  # A message for each pair that was left out.
     lines: tuple[int, ...]  # Where each pair stands in its file.
     guidance: Guidance = field(default_factory=Guidance)
 
     @property
+    def sources(self) -> Iterator[Sentence]:
+        return (split_sentence(pair.source, self.writing.letters) for pair in self.pairs)
+
+    @property
     def questions(self) -> list[bool]:
-        return [is_question(split_sentence(pair.source)) for pair in self.pairs]
+        return list(map(is_question, self.sources))
+
+    def guided_by(self, hints: Guidance) -> "Prepared":
+        translations = {**self.guidance.translations, **hints.translations}
+        return replace(self, guidance=replace(hints, translations=translations))
 
 
-def prepare(corpus: Corpus, earlier: Writing | None = None) -> Prepared:
+def prepare(corpus: Corpus, earlier: Writing | None = None, version: int = PREPARATION_VERSION) -> Prepared:
     """An `earlier` way of writing is kept, and gains only the sentence endings that it lacks."""
+    texts, places = zip(*sentence_pairs(zip(corpus, corpus.lines, strict=True)), strict=True)
+    letters = [letter_signs(side) if version > 1 else "" for side in zip(*texts, strict=True)]
+    letters[0] = earlier.letters if earlier else letters[0]
     kept, lines, sentences, skipped = [], [], [], []
-    for pair, line in _sentence_pairs(corpus):
-        source, target = (split_sentence(side).words for side in pair)
-        shortest, longest = sorted(map(_length, (source, target)))
-        if shortest == 0:
-            skipped.append(f"{corpus.name}, line {line}: skipped, as one side has only punctuation")
-        elif longest > LONGEST_SENTENCE:
-            cause = f"it has {longest} words and the limit is {LONGEST_SENTENCE}; split it into sentences"
-            skipped.append(f"{corpus.name}, line {line}: skipped, as {cause}")
+    for pair, line in zip(mask_pairs(texts) if version > 1 else texts, places, strict=True):
+        source, target = (own.words for own in map(split_sentence, pair, letters))
+        if reason := why_unfit(source, target):
+            skipped.append(f"{corpus.name}, line {line}: skipped, as {reason}")
         else:
             kept.append(pair)
             lines.append(line)
@@ -47,30 +58,35 @@ def prepare(corpus: Corpus, earlier: Writing | None = None) -> Prepared:
     if not kept:
         raise InputError(f"no pair is left to learn from ({skipped[0]})")
 
-    writing = learn_writing(kept)
+    writing = learn_writing(kept, letters[0])
     writing = replace(earlier, frames={**writing.frames, **earlier.frames}) if earlier else writing
     spellings = _usual_spellings(sentences, writing.target_dotless_i)
+    keys = _capitals_of_sharp_s(sentences) if version > 1 else {}
     pairs = [
         (
-            [fold(word, writing.source_dotless_i) for word in source],
+            [keys.get(word) or fold(word, writing.source_dotless_i) for word in source],
             [spellings[fold(word, writing.target_dotless_i)] for word in target],
         )
         for source, target in sentences
     ]
-    return Prepared(Bitext.of(pairs), tuple(kept), writing, tuple(skipped), tuple(lines))
+    guidance = Guidance(_copied(pairs) if version > 1 else {})
+    return Prepared(Bitext.of(pairs), tuple(kept), writing, tuple(skipped), tuple(lines), guidance)
 
 
-def _length(words: Words) -> int:
-    """In a script without spaces, two letters count as a word."""
-    return sum(-(-len(graphemes(word)) // 2) if is_unspaced(word) else 1 for word in words)
+def _copied(pairs: Sequence[tuple[list[str], list[str]]]) -> dict[str, Words]:
+    """Numbers and stand-ins that the translations repeat. The search may not make them say anything else."""
+    copies: dict[str, list[bool]] = defaultdict(list)
+    for source, target in pairs:
+        for word in source:
+            if STAND_IN.fullmatch(word) or (word[0].isdecimal() and word[-1].isdecimal()):
+                copies[word].append(word in target)
+    return {word: (word,) for word, own in copies.items() if sum(own) >= _COPIED_SHARE * len(own)}
 
 
-def _sentence_pairs(corpus: Corpus) -> Iterator[tuple[Pair, int]]:
-    """Translation goes sentence by sentence, so a line is split here too, where its two sides split alike."""
-    for pair, line in zip(corpus, corpus.lines, strict=True):
-        sources, targets = map(split_line, pair)
-        for part in map(Pair, sources, targets) if len(sources) == len(targets) else [pair]:
-            yield part, line
+def _capitals_of_sharp_s(pairs: Sequence[tuple[Words, Words]]) -> dict[str, str]:
+    """STRASSE is straße. MASSE is masse if that is a word too, and not maße."""
+    words = {fold(word) for source, _ in pairs for word in source if not word.isupper()}
+    return {word.upper(): word for word in sorted(words) if "ß" in word and word.casefold() not in words}
 
 
 def _usual_spellings(pairs: Sequence[tuple[Words, Words]], dotless_i: bool) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """From what a model has learned to the files of a run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import jax
 from rapidfuzz.distance import Indel
 
 import metla_jax
-from metla_jax.corpus.pairs import Corpus, Pair
+from metla_jax.corpus.pairs import Corpus, Pair, references
 from metla_jax.corpus.pieces import graphemes, is_unspaced
 from metla_jax.corpus.tokens import fold, split_sentence
 from metla_jax.models.correlation import correlation_dictionary
@@ -48,7 +48,7 @@ class Result(NamedTuple):
         files: dict[str, str] = {}
         table: list[dict[str, Any]] = []
         translators, errors = [], []
-        references = [_units(target) for _, target in prepared.pairs]
+        said = {source: list(map(_units, own)) for source, own in references(prepared.pairs).items()}
         guesses = _guesses(learned.candidates[0].grammar, prepared, knowledge)
         for size, sections, grammar in learned.candidates:
             if not table or size < table[-1]["size"]:
@@ -57,7 +57,7 @@ class Result(NamedTuple):
                 rules = format_rules(learned.settings.model, sections, prepared.writing)
                 files[name] = carried_over(knowledge.start, rules) if knowledge.start else rules
                 translators.append(TrainedTranslator(files[name], name))
-                errors.append(own := _errors(translators[-1], prepared.pairs, references))
+                errors.append(own := _errors(translators[-1], prepared.pairs, said))
                 table.append({"file": name, "size": size, "error": sum(own), "exact": own.count(0)})
         return cls(learned, translators[0], files, table, errors[0])
 
@@ -105,7 +105,7 @@ def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> 
         for line in s.lines
         if line.meaning[:1] == ("guess",)
     }
-    sentences = (grammar.tokens(split_sentence(source), folded) for source, _ in prepared.pairs)
+    sentences = (grammar.tokens(source, folded) for source in prepared.sources)
     lines = lines or learn_guesses(grammar, list(sentences))
     likes = knowledge.likes(grammar)
     unknown = likes.keys() - knowledge.new_words(grammar).keys() - grammar.vocabulary
@@ -113,9 +113,11 @@ def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> 
     return format_guesses({**hinted, **{cue: like for cue, like in lines.items() if cue not in hinted}})
 
 
-def _errors(translator: Translator, pairs: Sequence[Pair], references: Sequence[list[str]]) -> list[int]:
-    outputs = (_units(translator.translate(source)) for source, _ in pairs)
-    return list(map(Indel.distance, outputs, references))
+def _errors(translator: Translator, pairs: Sequence[Pair], said: Mapping[str, list[list[str]]]) -> list[int]:
+    """Against the nearest of each sentence's translations."""
+    outputs = {source: _units(translator.translate(source)) for source in said}
+    errors = {s: min(Indel.distance(output, own) for own in said[s]) for s, output in outputs.items()}
+    return [errors[source] for source, _ in pairs]
 
 
 def _units(text: str) -> list[str]:

@@ -8,7 +8,7 @@ from metla_jax.corpus.clitics import split_clitics
 from metla_jax.corpus.morphemes import find_morphemes, is_splittable
 from metla_jax.corpus.paired_morphemes import MOST_FORMS, MOST_PAIRS, find_paired_morphemes
 from metla_jax.corpus.pieces import GLUE, is_unspaced, lacks_spaces
-from metla_jax.corpus.tokens import fold, is_mark, split_sentence
+from metla_jax.corpus.tokens import fold, is_mark
 from metla_jax.corpus.unspaced import find_unspaced_words
 from metla_jax.models.bitext import Bitext, Words
 from metla_jax.rules.metla3.grammar import END, QUESTION, Grammar
@@ -73,8 +73,9 @@ def segment_as(grammar: Grammar, prepared: Prepared) -> Segmented:
     def folded(word: str) -> str:
         return fold(word, prepared.writing.source_dotless_i)
 
-    sentences = (split_sentence(pair.source) for pair in prepared.pairs)
-    sources = [grammar.tokens(s._replace(words=tuple(map(folded, s.words))), folded) for s in sentences]
+    sources = [
+        grammar.tokens(s._replace(words=tuple(map(folded, s.words))), folded) for s in prepared.sources
+    ]
     known = {piece for senses in grammar.dictionary.values() for sense in senses for piece in sense.phrase}
     targets = prepared.bitext.target
     splits = _into_known_pieces(targets.vocabulary[1:], known)

@@ -2,14 +2,15 @@
 
 import json
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from metla_jax.corpus.text import PathLike, read_text
+from metla_jax.corpus.opening import PathLike, suffix_of
+from metla_jax.corpus.text import normalise, read_text
 from metla_jax.errors import InputError, suggest
+from metla_jax.training.toml import parse_toml
 
 
 def _whole(default: int | None, low: int, high: int) -> Any:
@@ -114,8 +115,8 @@ def _read_config(path: PathLike) -> Mapping[str, Any]:
     """A TOML file, or the `summary.json` of a run to repeat."""
     text = read_text(path)
     try:
-        if Path(path).suffix != ".json":
-            return tomllib.loads(text)
+        if suffix_of(str(path)) != "json":
+            return parse_toml(text)
         summary = json.loads(text)
     except (ValueError, RecursionError) as error:
         remedy = 'Write one setting on each line, such as chains = 1024 or model = "metla1".'
@@ -159,8 +160,9 @@ def _checked_value(name: str, value: Any, rule: Mapping[str, Any], file: PathLik
         if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
             raise InputError(f"{name} cannot be {value!r}", "Give the name of a file.", file=file)
         # A summary has it as it was given to the run.
-        return str(Path(file).parent / value if file and Path(file).suffix != ".json" else Path(value))
+        return str(Path(file).parent / value if file and suffix_of(str(file)) != "json" else Path(value))
     if rule["kind"] is str:
+        value = normalise(value) if isinstance(value, str) else value
         if value not in rule["choices"]:
             raise InputError(f"{name} cannot be {value!r}", suggest(str(value), rule["choices"]), file=file)
         return value

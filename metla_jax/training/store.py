@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from metla_jax.corpus.text import PathLike
+from metla_jax.corpus.opening import PathLike
 from metla_jax.errors import InputError
 from metla_jax.search.team import Team
 from metla_jax.training.cluster import by_writer

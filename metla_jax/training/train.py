@@ -4,12 +4,13 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from metla_jax.corpus import check
+from metla_jax.corpus.decoding import decode
+from metla_jax.corpus.opening import PathLike
 from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint
-from metla_jax.corpus.text import PathLike, decode
 from metla_jax.errors import InputError
 from metla_jax.models.guidance import UnfitError
 from metla_jax.rules.translator import RULES_FILE
@@ -23,7 +24,7 @@ from metla_jax.training.hardware import Hardware, TooLargeError
 from metla_jax.training.identity import Identity
 from metla_jax.training.incremental import learn_more
 from metla_jax.training.knowledge import Knowledge, read_start
-from metla_jax.training.prepare import Prepared, prepare
+from metla_jax.training.prepare import PREPARATION_VERSION, Prepared, prepare
 from metla_jax.training.progress import Progress
 from metla_jax.training.result import Result, TrainedTranslator, baseline_rules
 from metla_jax.training.runner import Runner
@@ -91,12 +92,14 @@ def train(
         if summary := store.open(resume, given):
             log.info(f"{output} is finished already.")
             return _finished(store, summary)
-        earlier = store.identity.asked
-        if (earlier.hints, earlier.start_from) != (
+        earlier, version = store.identity.asked, store.identity.preparation
+        # The two files may have been left out this time.
+        if (earlier.hints, earlier.start_from, version) != (
             asked.hints,
             asked.start_from,
-        ):  # They were left out this time.
-            prepared, knowledge = _prepared(corpus, earlier)
+            PREPARATION_VERSION,
+        ):
+            prepared, knowledge = _prepared(corpus, earlier, version)
         if knowledge.digest != store.identity.knowledge:
             files = " or ".join(filter(None, [earlier.hints, earlier.start_from]))
             cause = f"{files} has changed since this run began"
@@ -107,7 +110,9 @@ def train(
 
         runner = Runner(team, hardware, store, stop, asked.checkpoint_interval, progress, started)
         doubts = list(contradictions.before_training(knowledge.hints, prepared))
-        for message in *prepared.skipped, *knowledge.notes, *doubts:
+        for message in check.vocabulary(corpus):
+            log.info(message)
+        for message in *prepared.skipped, *check.misaligned(corpus), *knowledge.notes, *doubts:
             log.warning(message)
         if why and earlier.model == "auto" and store.identity.attempts[0].model == models[0]:
             runner.explain(why)
@@ -126,11 +131,13 @@ def train(
         return result.translator
 
 
-def _prepared(corpus: Corpus, settings: Settings) -> tuple[Prepared, Knowledge]:
+def _prepared(
+    corpus: Corpus, settings: Settings, version: int = PREPARATION_VERSION
+) -> tuple[Prepared, Knowledge]:
     start = None if settings.start_from is None else read_start(settings)
-    prepared = prepare(corpus, start and start.document.writing)
+    prepared = prepare(corpus, start and start.document.writing, version)
     knowledge = Knowledge.of(settings, start, prepared.writing.source_dotless_i)
-    return replace(prepared, guidance=knowledge.hints), knowledge
+    return prepared.guided_by(knowledge.hints), knowledge
 
 
 def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:

@@ -1,6 +1,5 @@
 """Each model's searches for a corpus, set up as `metla train` does it."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,7 +25,7 @@ class Setup(NamedTuple):
     @classmethod
     def of(cls, model: str, corpus: Path, **settings: Any) -> "Setup":
         prepared, asked = prepare(read_corpus(corpus)), make_settings(None, settings)
-        prepared = replace(prepared, guidance=Knowledge.of(asked, None, False).hints)
+        prepared = prepared.guided_by(Knowledge.of(asked, None, False).hints)
         picked = MODELS[model].with_defaults(asked, prepared.bitext, 1)
         if model != "metla3":
             seeded = MODELS[model].seed(picked, prepared)

@@ -1,0 +1,75 @@
+"""Two files whose lines correspond."""
+
+from collections.abc import Sequence
+
+from metla_jax.corpus.decoding import decode
+from metla_jax.corpus.header import is_surely_header
+from metla_jax.corpus.languages import language_of_tag
+from metla_jax.corpus.opening import STANDARD_INPUT, PathLike, name_of, read_input, suffix_of
+from metla_jax.corpus.options import Options
+from metla_jax.corpus.table import Notes, Row, Side, Table
+from metla_jax.corpus.text import bounded_lines, tidy
+from metla_jax.errors import InputError
+
+
+def read_aligned(source_path: PathLike, target_path: PathLike, options: Options, notes: Notes) -> Table:
+    names = name_of(source_path), name_of(target_path)
+    if names == (STANDARD_INPUT, STANDARD_INPUT):
+        raise InputError("only one of the two files can be standard input")
+    sources, targets = (_lines(path, options, notes) for path in (source_path, target_path))
+    shared = min(len(sources), len(targets))
+    if any(sources[shared:] + targets[shared:]):
+        remedy = (
+            "Each line of one file must translate the same line of the other: look for a lost or split line"
+        )
+        gap = _first_gap(sources, targets)
+        raise InputError(
+            f"{names[0]} has {len(sources)} lines, but {names[1]} has {len(targets)}",
+            remedy + (f", or at line {gap}, which is empty in only one." if gap else "."),
+        )
+    if (
+        options.format is None
+        and (gap := _first_gap(sources, targets))
+        and _fit_without_gaps(sources, targets)
+    ):
+        cause = "this line is empty in only one of the two files, and the lines below it seem shifted"
+        remedy = "Remove the empty lines, or pass --format aligned to pair the lines as they stand."
+        raise InputError(cause, remedy, file=names[bool(sources[gap - 1])], line=gap)
+    rows = [
+        Row(line, list(cells))
+        for line, cells in enumerate(zip(sources, targets, strict=False), 1)
+        if any(cells)
+    ]
+    if options.header or (options.header is None and is_surely_header(rows[0].cells)):
+        notes.add("read as a header", rows.pop(0).line)
+    return Table([Side(name, language=language_of_tag(suffix_of(name))) for name in names], rows)
+
+
+def _lines(path: PathLike, options: Options, notes: Notes) -> list[str]:
+    name = name_of(path)
+    lines = bounded_lines(decode(read_input(path), name, options.encoding, tell=notes.messages.append), name)
+    if options.format is None and 2 * sum("\t" in line.strip() for line in lines) > len(lines):
+        remedy = "Give one TSV file alone, or two files that each hold one language."
+        raise InputError("most lines have a tab, so this is not one side of a corpus", remedy, file=name)
+    if not any(lines := list(map(tidy, lines))):
+        raise InputError("the file is empty", "Write one sentence on each line.", file=name)
+    return lines
+
+
+def _first_gap(sources: Sequence[str], targets: Sequence[str]) -> int | None:
+    pairs = enumerate(zip(sources, targets, strict=False), start=1)
+    return next((line for line, (one, other) in pairs if bool(one) != bool(other)), None)
+
+
+def _fit_without_gaps(sources: Sequence[str], targets: Sequence[str]) -> bool:
+    """Whether the empty lines may be layout, and not missing translations: as many sentences on each side."""
+    from metla_jax.corpus.misalignment import length_spread
+
+    closed = [list(filter(None, lines)) for lines in (sources, targets)]
+    if len(closed[0]) != len(closed[1]):
+        return False
+    without_gaps = list(zip(*closed, strict=True))
+    as_they_stand = [pair for pair in zip(sources, targets, strict=False) if all(pair)]
+    if set(as_they_stand) <= set(without_gaps):
+        return False
+    return len(as_they_stand) < 10 or length_spread(without_gaps) < length_spread(as_they_stand)

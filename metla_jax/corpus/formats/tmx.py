@@ -1,0 +1,35 @@
+"""Translation memories."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from metla_jax.corpus.formats.markup import Element, parse
+from metla_jax.corpus.languages import is_variety, usual_tag
+from metla_jax.corpus.options import Options
+from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
+
+
+def read(text: str, options: Options, notes: Notes) -> Table:
+    document = parse(text, "tmx", notes.file)
+    sides, rows = table_of(_records(document), notes.file)
+    stated = usual_tag(next((own.get("srclang") for own in document.children("header")), ""))
+    languages = {side.language for side in sides}
+    near = {own for own in languages if is_variety(own, stated) or is_variety(stated, own)}
+    sources = {stated} & languages or near
+    return Table([s._replace(role=Role.SOURCE) if s.language in sources else s for s in sides], rows)
+
+
+def _records(document: Element) -> Iterator[Record]:
+    spellings: dict[str, str] = {}
+
+    @cache
+    def side(tag: str) -> Side:
+        return Side(spellings.setdefault(usual_tag(tag), tag), language=usual_tag(tag))
+
+    for unit in document.find("tu"):
+        record: dict[Side, list[str]] = {}
+        for variant in unit.children("tuv"):
+            record.setdefault(side(variant.get("lang")), []).extend(
+                own.text for own in variant.children("seg")
+            )
+        yield unit.line, record

@@ -1,0 +1,76 @@
+"""XLIFF 1.2 and 2."""
+
+from collections.abc import Iterator
+
+from metla_jax.corpus.formats.markup import Element, parse
+from metla_jax.corpus.languages import usual_tag
+from metla_jax.corpus.options import Options
+from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
+
+_FINISHED = "translated", "final", "signed-off", "reviewed"
+
+Segment = tuple[int, str, str]
+
+
+def read(text: str, options: Options, notes: Notes) -> Table:
+    return table_of(_records(parse(text, "xliff", notes.file), notes), notes.file)
+
+
+def _records(document: Element, notes: Notes) -> Iterator[Record]:
+    for file in document.children("file"):
+        source, target = (
+            Side(tag or name, role, usual_tag(tag), aliases=(name,))
+            for name, role, tag in (
+                ("source", Role.SOURCE, file.get("source-language") or document.get("srcLang")),
+                ("target", Role.TARGET, file.get("target-language") or document.get("trgLang")),
+            )
+        )
+        for line, one, other in _segments(file, True, notes):
+            yield line, {source: [one], target: [other]}
+
+
+def _segments(element: Element, is_translated: bool, notes: Notes) -> Iterator[Segment]:
+    is_translated = {"yes": True, "no": False}.get(element.get("translate"), is_translated)
+    if element.name not in ("trans-unit", "segment"):
+        for child in element.children("body", "group", "unit", "trans-unit", "segment"):
+            yield from _segments(child, is_translated, notes)
+    elif reason := _why_unfinished(element) if is_translated else "it is marked as not to be translated":
+        notes.skip(element.line, reason)
+    else:
+        yield from _sentences(element)
+
+
+def _why_unfinished(unit: Element) -> str:
+    marked = [unit, *unit.children("target")][-1]
+    state, qualifier = unit.get("state") or marked.get("state"), marked.get("state-qualifier")
+    if unit.get("restype") == "x-gettext-domain-header":
+        return "it is a catalogue's header"
+    if marked is unit or unit.get("approved") == "yes" or state in _FINISHED:
+        return ""
+    if state in ("new", "initial") or state.startswith("needs-"):
+        return f"its state is '{state}'"
+    if qualifier in ("fuzzy-match", "mt-suggestion", "tm-suggestion") or qualifier.startswith("rejected-"):
+        return f"it is marked '{qualifier}'"
+    return "it is marked as not approved" * (unit.get("approved") == "no")
+
+
+def _sentences(unit: Element) -> Iterator[Segment]:
+    """XLIFF 1.2 marks the sentences of a unit in a second copy of its source."""
+    sources, targets = (
+        {
+            mark.get("mid"): mark
+            for own in unit.children(name)
+            for mark in own.find("mrk")
+            if mark.get("mtype") == "seg"
+        }
+        for name in ("seg-source", "target")
+    )
+    if sources and targets:
+        yield from (
+            (own.line, own.text, targets[key].text if key in targets else "") for key, own in sources.items()
+        )
+    else:
+        source, target = (
+            "".join(own.text for own in unit.children(name)[:1]) for name in ("source", "target")
+        )
+        yield unit.line, source, target

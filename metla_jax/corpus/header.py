@@ -1,0 +1,96 @@
+"""Finding the row of titles in a grid, if it has one."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from metla_jax.corpus.languages import language_of_name, language_of_tag
+from metla_jax.corpus.options import Options
+from metla_jax.corpus.roles import with_roles
+from metla_jax.corpus.table import Notes, Role, Row, Side, Table
+from metla_jax.corpus.titles import could_be_title, is_title, side_titled
+from metla_jax.errors import InputError
+
+_FIRST_ROWS = 10  # A title and a few lines about the export may stand above it.
+_SAMPLE = 50
+
+
+def titled_table(rows: list[Row], options: Options, notes: Notes) -> Table:
+    at = None if options.header is False else header_index(rows, options)
+    titles = [] if at is None else rows[at].cells
+    if at is not None:
+        for row in rows[:at]:
+            notes.skip(row.line, "it is above the header")
+        notes.add(
+            "read as a header" + (" (if it is a pair, pass --no-header)" * (not options.header)),
+            rows[at].line,
+        )
+        rows = [row for row in rows[at + 1 :] if row.cells != titles]  # Joined files repeat it.
+        if not rows:
+            raise InputError("the file has only a header", "Write sentence pairs below it.", file=notes.file)
+    elif options.header is None and _stands_out(rows):
+        notes.add("read as a pair (if it is a header, pass --header)", rows[0].line)
+    width = max(len(titles), max(len(row.cells) for row in rows))
+    sides = [side_titled(title) for title in titles] + [Side("")] * (width - len(titles))
+    return with_roles(Table(sides, rows), notes)
+
+
+def header_index(rows: Sequence[Row], options: Options) -> int | None:
+    wide = [at for at, row in enumerate(rows[:_SAMPLE]) if sum(map(bool, row.cells)) > 1][:_FIRST_ROWS]
+    if not wide:
+        return None
+    names = {name.casefold() for name in options.names}
+    named = [at for at in wide if names and names <= {cell.casefold() for cell in rows[at].cells}]
+    sure = (at for at in wide if is_surely_header(rows[at].cells, is_first=at == wide[0]))
+    found = named[0] if named else next(sure, None)
+    if found is None and (options.header or names or _is_likely_header(rows, wide[0])):
+        return wide[0]
+    # A row of group names may stand above the titles themselves.
+    if found is not None and not named and found + 1 in wide and _only_languages(rows[found + 1].cells):
+        return found + 1 if not _only_languages(rows[found].cells) else found
+    return found
+
+
+def is_surely_header(cells: Sequence[str], is_first: bool = True) -> bool:
+    """Two titles that are not translations of each other, as 'English, anglais' are in a word list."""
+    if not all(map(could_be_title, cells)):
+        return False
+    sides = [side_titled(cell) for cell in cells if is_title(cell)]
+    meanings = {side.language or side.role for side in sides}
+    if not is_first:  # Further down, vaguer titles are more likely words of a list.
+        meanings -= {Role.ASIDE, Role.TEXT}
+    is_numbered = len({side.title for side in sides if side.title[-1].isdigit()}) > 1
+    return len(meanings) > 1 or (is_first and is_numbered) or _are_codes(cells, with_english=True)
+
+
+def _only_languages(cells: Sequence[str]) -> bool:
+    return is_surely_header(cells, False) and all(language_of_name(cell) for cell in cells if cell)
+
+
+def _are_codes(cells: Sequence[str], with_english: bool) -> bool:
+    """Many codes are also words, as in 'it, es'. The one for English seldom stands beside another."""
+    codes = [language_of_tag(cell) for cell in cells if cell and not (len(cells) > 2 and is_title(cell))]
+    return len(set(codes)) > 1 and all(codes) and ("en" in codes or not with_english)
+
+
+def _is_likely_header(rows: Sequence[Row], at: int) -> bool:
+    """One known title beside the name of a small language, or codes above sentences."""
+    cells = list(filter(None, rows[at].cells))
+    if not all(map(could_be_title, cells)):
+        return False
+    languages = [language_of_name(cell) for cell in cells]
+    if any(languages.count(language) > 1 for language in languages if language):
+        return False
+    known = [cell for cell in cells if is_title(cell)]
+    if _stands_out(rows[at:]):
+        return bool(known) or _are_codes(cells, with_english=False)
+    # In a word list, only the name of a language is evidence, and a short one may be a word too.
+    is_named = any(language and len(cell) > 5 for cell, language in zip(cells, languages, strict=True))
+    return is_named and not any(cell[0].islower() for cell in cells)
+
+
+def _stands_out(rows: Sequence[Row]) -> bool:
+    """Whether the first row has only short titles, above sentences."""
+    first, below = rows[0].cells, rows[1:_SAMPLE]
+    if not below or len(first) < 2 or not all(could_be_title(cell) and cell.count(" ") < 2 for cell in first):
+        return False
+    return median(any(" " in cell or not could_be_title(cell) for cell in row.cells) for row in below) > 0.5

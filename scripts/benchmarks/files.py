@@ -1,0 +1,71 @@
+"""`metla corpus` on a folder of files, beside what is expected or is counted by other means.
+
+A file with a FILE.expected beside it must print just that. For the others, the count comes from Translate
+Toolkit (TMX, XLIFF), Babel (PO), the standard library or a regular expression, none of which reads that
+format in the package.
+"""
+
+import argparse
+import csv
+import json
+import re
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+from babel.messages.pofile import read_po
+from harness import METLA, print_head, print_row
+from translate.storage import tmx, xliff, xliff2
+
+
+def counted(path: Path) -> tuple[int, str]:
+    data = path.read_bytes()
+    if path.suffix == ".tmx":
+        return sum(bool(unit.source and unit.target) for unit in tmx.tmxfile(data).units), "Translate Toolkit"
+    if path.suffix == ".xlf":
+        store = xliff2.Xliff2File if b"xliff:document:2" in data else xliff.xlifffile
+        units = store.parsestring(data).units
+        return sum(bool(unit.target) and not unit.isfuzzy() for unit in units), "Translate Toolkit"
+    if path.suffix == ".po":
+        with path.open("rb") as file:
+            entries = [own for own in read_po(file) if own.id and own.string and not own.fuzzy]
+        return sum(1 + len(set(own.string[1:])) if own.pluralizable else 1 for own in entries), "Babel"
+    if path.suffix == ".flextext":
+        return len(ElementTree.fromstring(data).findall(".//phrase/item[@type='gls']")), "ElementTree"
+    if path.suffix == ".csv":
+        with path.open(encoding="utf-8", newline="") as file:
+            return len(list(csv.DictReader(file))), "csv"
+    if path.suffix == ".json":
+        return sum(len(json.loads(line)["translation"]) == 2 for line in data.splitlines()), "json, by line"
+    pattern = rb"^\\ft +\S" if data.startswith(b"\\") else rb"^.*\S *(?:\t|\|\|\|) *\S.*"
+    return len(re.findall(pattern, data, re.M)), "a pattern"
+
+
+def printed(path: Path, *options: str) -> subprocess.CompletedProcess[bytes]:
+    return subprocess.run([METLA, "corpus", path, *options], capture_output=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    print_head("file", "pairs", "expected", "by", "agrees")
+    agreements = []
+    for path in sorted(parser.parse_args().folder.rglob("*")):
+        if path.is_dir() or path.suffix in (".expected", ".md"):
+            continue
+        done, options = printed(path), ()
+        if choices := re.findall(rb"(\d+) \('", done.stderr) if done.returncode else []:
+            options = "--source", choices[0].decode(), "--target", choices[1].decode()
+            done = printed(path, *options)
+        pairs, expected = done.stdout.count(b"\n"), path.with_name(f"{path.name}.expected")
+        if expected.exists():
+            (count, by), agrees = (
+                (expected.read_bytes().count(b"\n"), "its bytes"),
+                done.stdout == expected.read_bytes(),
+            )
+        else:
+            count, by = counted(path)
+            agrees = count == pairs
+        agreements.append(agrees)
+        print_row(" ".join([path.name, *options]), pairs, count, by, "yes" if agrees else "NO")
+    raise SystemExit(not (agreements and all(agreements)))
