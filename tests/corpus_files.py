@@ -146,6 +146,7 @@ SAVINGS = {
     "invisible": lambda own: (
         own.replace("the ", "the\u00a0\u200b").replace("chat", "\u200dch\u2060at").encode()
     ),
+    "no-break spaces": lambda own: own.replace(" xml:", "\u00a0xml:").replace('d "', 'd\u00a0"').encode(),
     "gzip": lambda own: gzip.compress(own.encode()),
     "gzip UTF-16": lambda own: gzip.compress(own.replace("\n", "\r\n").encode("utf-16")),
 }

@@ -66,7 +66,7 @@ def test_grids(write, name, content, pairs):
         ("a.json", '[{"en": "a", "fr": "b"},', "cut off"),
         ("a.po", 'msgid "a"\nmsgstr "b\n', "line 2: this breaks the rules of a PO file"),
         ("a.po", 'msgid "a"\nmsgstr ""\n', r"no sentence pairs \(line 1: skipped|two different columns"),
-        ("a.tmx", tmx_of([[("en", "a & b")]]), "line 4: this is not well-formed XML"),
+        ("a.tmx", tmx_of([[("en", "a & b")]]), "line 4: this XML is broken"),
         ("a.xml", '<?xml version="1.0"?><html/>', "XML of another kind"),
         ("a.pdf", "%PDF-1.4\n", "this is a PDF file"),
         ("a.xlsx", xlsx_of(a=[["a", "b"]])[:-50], "damaged"),

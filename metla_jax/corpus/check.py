@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from metla_jax.corpus.learnable import LONGEST_SENTENCE, sentence_pairs, why_unfit
 from metla_jax.corpus.pairs import Corpus
@@ -71,7 +72,7 @@ def _word_counts(sentences: Sequence[str]) -> Counter[str]:
     sample = sentences[:_SAMPLE]
     dotless_i, letters = has_dotless_i(sample), letter_signs(sample)
     counts: Counter[str] = Counter()
-    chunks = Counter(chunk for sentence in sentences for chunk in without_placeholders(sentence).split())
+    chunks = Counter(chain.from_iterable(without_placeholders(sentence).split() for sentence in sentences))
     for chunk, count in chunks.items():
         for word in [chunk] if chunk.isalnum() else (w for w in tokenise(chunk, letters) if not is_mark(w)):
             counts[fold(word, dotless_i)] += count

@@ -1,5 +1,6 @@
 """Pairs that look misaligned, from their lengths, their question marks and their commonest words."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -18,7 +19,8 @@ _LACKING_WORD = 1.5
 _MOST_PAIRS_FOR_WORDS, _COMMON_WORDS = 10_000, 300
 _FEWEST_MEETINGS, _SURE_CORRELATION = 4, 0.7
 _WORD = regex.compile(r"\w+")
-_NUMBER = regex.compile(r"[0-9]{2,}(?:[.,: ][0-9]+)*")
+_NUMBER = re.compile(r"[0-9]{2,}(?:[.,: ][0-9]+)*")
+_SEPARATORS = str.maketrans("", "", "., ")
 _QUESTION = frozenset("?？؟՞፧")
 
 Pairs = Sequence[tuple[str, str]]
@@ -41,8 +43,9 @@ def odd_pairs(pairs: Pairs) -> Iterator[tuple[int, str]]:
     ratios = targets - sources
     ratios -= np.median(ratios)
     is_odd = np.abs(ratios) > max(_ODD_SPREADS * _spread(ratios), np.log(_ODD_RATIO))
+    is_odd = (is_odd & (len(pairs) >= _FEWEST_PAIRS)).tolist()
     for at, (source, target) in enumerate(pairs):
-        if is_odd[at] and len(pairs) >= _FEWEST_PAIRS:
+        if is_odd[at]:
             yield at, f"its target is unusually {'long' if ratios[at] > 0 else 'short'}"
         elif (own := _numbers(source)) and (other := _numbers(target)) and own.isdisjoint(other):
             yield at, "its two sides have different numbers"
@@ -122,4 +125,4 @@ def _spread(values: Float[np.ndarray, "pairs"]) -> float:
 
 def _numbers(text: str) -> set[str]:
     """Times are left out, as 2:30 may be 14:30."""
-    return {regex.sub(r"\D", "", number) for number in _NUMBER.findall(text) if ":" not in number}
+    return {number.translate(_SEPARATORS) for number in _NUMBER.findall(text) if ":" not in number}

@@ -1,5 +1,6 @@
 """Placeholders such as %(name)s and {{ limit }}. The models see <1>, <2>… in their place."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from metla_jax.corpus.pairs import Pair
 
 STAND_IN = regex.compile(r"<\d{1,6}>")
 
+_SPACED_STAND_IN = regex.compile(r"( ?)<(\d{1,6})>( ?)")
 _VALUE = r"""
     <\d{1,6}> | \{\{[^{}]{1,100}\}\} | \{%[^{}]{1,200}%\} | [$%#]?\{[\w.:!,+\#<>=^\[\]-]{0,60}\}
   | (?<![\d%])%(?:\([\w.-]{1,60}\)|\d\d?\$)?[-+\#0]?(?:\d{1,3}|\*)?(?:\.\d{1,2})?(?:hh?|ll?|z)?[sdiufgexXcr@]
@@ -21,7 +23,7 @@ _TAG = r"""
   | <(?P<name>[A-Za-z]\w{0,20})>(?=.{0,500}?</(?P=name)>)
 """
 _PLACEHOLDER = regex.compile(rf"(?:(?P<value>{_VALUE})|{_TAG})++", regex.VERBOSE)
-_MAY_HAVE_ONE = regex.compile(r"[{%<]|\d \d")
+_MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d")
 
 
 class Placeholder(NamedTuple):
@@ -84,7 +86,7 @@ def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:
         text, joins_left, joins_right = placeholders[number - 1]
         return found[1] * (not joins_left) + text + found[3] * (not joins_right)
 
-    return regex.sub(r"( ?)<(\d{1,6})>( ?)", restored, text) if placeholders else text
+    return _SPACED_STAND_IN.sub(restored, text) if placeholders else text
 
 
 def _as_in_source(target: str, placeholders: Sequence[Placeholder]) -> str:

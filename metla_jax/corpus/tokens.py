@@ -28,6 +28,7 @@ _OPENERS = ("¿", "¡")
 
 _LOOSE = str.maketrans("‘ʼʻ“”„", "'''\"\"\"", "\u200c\u200d")
 
+_KEEPS_ITS_CASE = regex.compile(r"\W*+\p{Ll}++\p{Lu}|\W*[$%@#]\w|[\w.]++(?:@\w|://)")
 _BULLET = regex.compile(r"(?:[-–—•*]|\d{1,3}[.)]) (?=.*\w)")
 _ORNAMENT = regex.compile(rf"(?<={_FINAL})(?: ?\p{{Extended_Pictographic}}[\p{{M}}\p{{Sk}}\u200d]*)+$")
 BRACKETS = {
@@ -144,7 +145,7 @@ def loosely(word: str) -> str:
 
 def capitalise(text: str, dotless_i: bool = False) -> str:
     """Raises the first letter, unless a digit comes first or the word is like iPhone, $user or a@b.org."""
-    if regex.match(r"\W*+\p{Ll}++\p{Lu}|\W*[$%@#]\w|[\w.]++(?:@\w|://)", text):
+    if _KEEPS_ITS_CASE.match(text):
         return text
     for index, letter in enumerate(text):
         if letter.isalnum():

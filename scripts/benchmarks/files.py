@@ -25,7 +25,8 @@ def counted(path: Path) -> tuple[int, str]:
     if path.suffix == ".xlf":
         store = xliff2.Xliff2File if b"xliff:document:2" in data else xliff.xlifffile
         units = store.parsestring(data).units
-        return sum(bool(unit.target) and not unit.isfuzzy() for unit in units), "Translate Toolkit"
+        waiting = len(re.findall(rb'<target state="needs-', data))
+        return sum(bool(unit.target) for unit in units) - waiting, "Translate Toolkit"
     if path.suffix == ".po":
         with path.open("rb") as file:
             entries = [own for own in read_po(file) if own.id and own.string and not own.fuzzy]

@@ -11,9 +11,9 @@ from metla_jax.corpus.limits import DEEPEST_XML, MOST_LINES, past_limit
 from metla_jax.errors import InputError
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\b([^>]*)>")
-# XML forbids control characters, but translation tools write them.
+# XML forbids control characters, but translation tools write them. Nor may a no-break space be in a tag.
 _CONTROLS = re.compile(
-    r"[\x01-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*(?:[1-8bcef]|1[\da-f])|0*(?:[1-8]|1[124-9]|2\d|3[01]));", re.I
+    r"[\x01-\x08\x0b\x0c\x0e-\x1f\xa0]|&#(?:x0*(?:[1-8bcef]|1[\da-f])|0*(?:[1-8]|1[124-9]|2\d|3[01]));", re.I
 )
 # What these hold is the original document's formatting, in TMX and in XLIFF.
 _CODES = frozenset({"bpt", "ept", "it", "ph", "ut", "x", "bx", "ex", "sc", "ec", "sm", "em"})
@@ -89,7 +89,7 @@ def parse(text: str, root: str, file: str) -> Element:
         remedy = "Entities are never expanded. Remove the <!ENTITY> lines, and write out their text."
         raise InputError("this file declares an XML entity", remedy, file=file, line=builder.line) from None
     except ParseError as error:
-        cause = f"this is not well-formed XML ({ErrorString(error.code)})"
+        cause = f"this XML is broken: {ErrorString(error.code)}"
         remedy = "Look for a bare & or <, a curly quote in a tag, or a file that was cut off."
         raise InputError(cause, remedy, file=file, line=error.position[0]) from None
     (document,) = builder.open[0].children()
