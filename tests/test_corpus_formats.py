@@ -43,6 +43,11 @@ def skipped(corpus):
         ("a.tsv", "source\ttarget 1\ttarget 2\nhi\tsalut\tallô\n", [("hi", "salut"), ("hi", "allô")]),
         ("a.tsv", "English\tFrench\tAlternative\nhi\tsalut\tallô\n", [("hi", "salut"), ("hi", "allô")]),
         ("a.tsv", "sentence1\tsentence2\nhi\tsalut\n", [("hi", "salut")]),
+        ("a.tsv", "a\tun\nto\ten\n", [("a", "un"), ("to", "en")]),
+        ("a.tsv", "File\tFichier\nGo on.\tVa.\n", [("File", "Fichier"), ("Go on.", "Va.")]),
+        ("a.tsv", '"en"\t"fr"\n"1"\t"say \\"a\\""\t"dis"\n', [('say "a"', "dis")]),
+        ("a.csv", "source,target,fuzzy\na,b,False\nc,d,True\ne,#NAME?,False\n", [("a", "b")]),
+        ("a.md", "| English | French |\n| --- | --- |\n| a | b |\n", [("a", "b")]),
         ("a.tsv", "{a}\t{b}\n[c]\t[d]\n", [("{a}", "{b}"), ("[c]", "[d]")]),
     ],
 )
@@ -62,6 +67,9 @@ def test_grids(write, name, content, pairs):
             "English\tFrench\tTetun\na\tb\tc\n",
             r"--target: 1 \('English'\), 2 \('French'\), 3 \('Tetun'\)",
         ),
+        ("a.tsv", "1\teng\tA cat.\n2\teng\tA dog.\n", "two different columns of text"),
+        ("a.csv", "English,French,Back translation\na,b,c\n", "there are more than two columns"),
+        ("a.xlsx", xlsx_of(a=[["a", "b"]] * 6, b=[["Source", "Target"], ["en", "fr"]]), "several sheets"),
         ("a.jsonl", '{"en": "a", "fr": "b"}\n{"en": "c", \n', "line 2: this is not JSON"),
         ("a.json", '[{"en": "a", "fr": "b"},', "cut off"),
         ("a.po", 'msgid "a"\nmsgstr "b\n', "line 2: this breaks the rules of a PO file"),
@@ -82,12 +90,65 @@ def test_what_cannot_be_known_is_refused(write, name, content, message):
     ("content", "note"),
     [
         ('"Wait,Attends\nno,non\nnow",là\n', "line 1: a quoted cell runs on to line 3"),
+        ('"Come,Viens\nHe is 6",Il fait 6\n', "line 1: a quoted cell runs on to line 2"),
+        ("de,fr\nKatze,chat\n", "line 1: read as a pair (if it is a header, pass --header)"),
         ("en,fr,notes\na,b,\nc,d,\nyes, sir,oui,\n", "line 4: a ',' seems to be inside a sentence"),
         ("Kemak,Bunak\nA b.,C d.\n", "line 1: read as a pair (if it is a header, pass --header)"),
     ],
 )
 def test_a_doubt_is_told(write, content, note):
     assert note in "\n".join(read_corpus(write("a.csv", content)).notes)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "Reference,Ekegusii,English\nMark 1:1,{0},{1}",
+        "English,French,Reference\n{0},{1},Smith 2001",
+        "Sentence,Translation,Reference\n{0},{1},Smith 2001",
+        "Source,Sentence,Translation\nHale (1961),{0},{1}",
+        "source,transcription,glosses,translation\nodin,{0},A B,{1}",
+        "Text,Literal translation,Translation\n{0},x y,{1}",
+        "Kriol sentence,English free translation\n{0},{1}",
+        "Source term,Target term\n{0},{1}",
+        "Lexeme,Gloss\n{0},{1}",
+        "Target (fr-FR),Source (en-US)\n{1},{0}",
+        "V1,V2\n{0},{1}",
+        ",0,1\n0,{0},{1}",
+        "Source language:,English\nTarget language:,French\n\nSource,Target\n{0},{1}",
+        "My corpus,2024\nEkegusii,English\n{0},{1}",
+    ],
+)
+def test_titles(write, layout):
+    assert list(read_corpus(write("a.csv", layout.format("a cat", "un chat")))) == [("a cat", "un chat")]
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"en": ["a cat", "no"], "fr": ["un chat", "non"]},
+        {"en": {"0": "a cat", "1": "no"}, "fr": {"0": "un chat", "1": "non"}},
+        {"columns": ["en", "fr"], "index": [0, 1], "data": [["a cat", "un chat"], ["no", "non"]]},
+        [["en", "fr"], ["a cat", "un chat"], ["no", "non"]],
+        [{"source": ["a", "cat"], "target": ["un", "chat"]}, {"source": ["no"], "target": ["non"]}],
+    ],
+)
+def test_json_lists_are_not_multiplied(write, value):
+    assert list(read_corpus(write("a.json", json.dumps(value)))) == [("a cat", "un chat"), ("no", "non")]
+
+
+def test_what_translation_tools_add_to_xliff(write):
+    first = """<trans-unit xmlns:q="q" q:status="PreTranslated"><source>a</source><target>x</target>
+    </trans-unit><trans-unit><source>one<ph>&lt;mq:ch val="&#9;"/></ph>two</source>
+        <target>un <mrk mtype="x-sdl-deleted">x</mrk><mrk mtype="x-sdl-added">deux</mrk></target></trans-unit>
+    <trans-unit><seg-source><mrk mtype="seg" mid="1">b</mrk></seg-source>
+        <target><mrk mtype="seg" mid="1">x</mrk></target><seg-defs><seg id="1" conf="Draft"/></seg-defs>
+    </trans-unit>"""
+    second = """<unit><originalData><data id="d">&lt;br/></data></originalData><segment>
+        <source>one<ph dataRef="d"/>two</source><target>un<ph equiv="LINE_BREAK"/>deux</target>
+    </segment></unit>"""
+    for content in xliff1_of(first), xliff2_of(second):
+        assert list(read_corpus(write("a.xlf", content))) == [("one two", "un deux")]
 
 
 def test_the_options_that_settle_a_doubt(write):
@@ -261,6 +322,9 @@ def test_flextext(write):
         ),
         ("\\ref 1\n\\t a b c\n\\f one two\n\\t d\n\\f three\n\\nt a note\n", {}),
         ("\\ref 1\n\\ft one two\n\\tx a b\n\\tx c\n\\ref 2\n\\ft three\n\\tx d\n", {}),
+        ("\\ref 1\n\\ft one two\n\\tx a b c\n\\ft three\n\\tx d\n", {}),
+        ("\\tx a b c\n\\mb one two\n\\ft x\n\\tx d\n\\mb three\n\\ft y\n", {"target": "mb"}),
+        ("\\name x\n\\u 1\n\\t lost\n\\g L\n\\u 2\n\\t a b c\n\\f one two\n\\u 3\n\\t d\n\\f three", {}),
         ("\\tx lost\n\\tx a b c\n\\ft one two\n\\tx d\n\\ft three\n", {}),
         ("\\lx a\n\\ge A\n\\xv lost\n\\xv a b c\n\\xe one two\n\\lx d\n\\xv d\n\\xe three\n", {}),
         (

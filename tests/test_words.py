@@ -1,6 +1,7 @@
 """Words in any script, placeholders and numbers, from the corpus through the rules to a translation."""
 
 import random
+import re
 
 import pytest
 
@@ -21,7 +22,17 @@ from metla_jax.training.prepare import prepare
 
 PLACEHOLDERS = (
     *("%s", "%(userName)s", "%1$d", "%.2f", "{{ limit }}", "{{a.B|upper}}", "{0}", "{}", "{name:>8}", "${x}"),
-    *("%{first-name}", "{% url 'a b' %}", "<b>%{n}</b>", '<a href="x y">', "<br/>", "<7>", "12 500 000"),
+    *(
+        "%{first-name}",
+        "{% url 'a b' %}",
+        "<b>%{n}</b>",
+        '<a href="x y">',
+        "<br/>",
+        ":name",
+        "{ $n }",
+        "<7>",
+        "12 500 000",
+    ),
 )
 
 
@@ -37,7 +48,10 @@ def test_what_is_no_word_passes_through_whole(root, sample, whole):
         assert load(root / "tests/samples" / older).translate(f"The man sees {whole}.").count(whole) == 1
 
 
-def test_tags_keep_to_their_words(sample):
+def test_tags_keep_to_their_words(root, sample):
+    turning = load(root / "tests/samples/run-1")
+    assert turning.translate("<b>the dog</b>") == "<b>kutta</b>"
+    assert re.fullmatch(".*<b>.*</b>.*", turning.translate("the dog <b>is in</b> the house"))
     assert sample.translate("<b>The files</b> of <i>%s</i>.") == "<b>La fichiers</b> de <i>%s</i>."
     assert sample.unknown_words("%s zebra {{ x }}") == {"zebra": None}
 

@@ -1,5 +1,6 @@
 """Finding the row of titles in a grid, if it has one."""
 
+import re
 from collections.abc import Sequence
 from statistics import median
 
@@ -7,27 +8,29 @@ from metla_jax.corpus.languages import language_of_name, language_of_tag
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.roles import with_roles
 from metla_jax.corpus.table import Notes, Role, Row, Side, Table
-from metla_jax.corpus.titles import could_be_title, is_title, side_titled
+from metla_jax.corpus.titles import SOURCE, TARGET, TEXT, could_be_title, is_title, side_titled, words_of
 from metla_jax.errors import InputError
 
 _FIRST_ROWS = 10  # A title and a few lines about the export may stand above it.
 _SAMPLE = 50
+_RULE = re.compile(r":?-{3,}:?|")  # Under a header in Markdown.
 
 
 def titled_table(rows: list[Row], options: Options, notes: Notes) -> Table:
+    rows = [row for row in rows if not all(map(_RULE.fullmatch, row.cells))] or rows
     at = None if options.header is False else header_index(rows, options)
     titles = [] if at is None else rows[at].cells
     if at is not None:
         for row in rows[:at]:
             notes.skip(row.line, "it is above the header")
-        notes.add(
-            "read as a header" + (" (if it is a pair, pass --no-header)" * (not options.header)),
-            rows[at].line,
-        )
+        doubt = " (if it is a pair, pass --no-header)" * (not options.header)
+        notes.add(f"read as a header{doubt}", rows[at].line)
         rows = [row for row in rows[at + 1 :] if row.cells != titles]  # Joined files repeat it.
         if not rows:
             raise InputError("the file has only a header", "Write sentence pairs below it.", file=notes.file)
-    elif options.header is None and _stands_out(rows):
+        if all(len(row.cells) > len(titles) and row.cells[0].isdecimal() for row in rows[:_SAMPLE]):
+            titles = ["", *titles]  # R gives no title to its row numbers.
+    elif options.header is None and _may_be_header(rows):
         notes.add("read as a pair (if it is a header, pass --header)", rows[0].line)
     width = max(len(titles), max(len(row.cells) for row in rows))
     sides = [side_titled(title) for title in titles] + [Side("")] * (width - len(titles))
@@ -39,15 +42,18 @@ def header_index(rows: Sequence[Row], options: Options) -> int | None:
     if not wide:
         return None
     names = {name.casefold() for name in options.names}
-    named = [at for at in wide if names and names <= {cell.casefold() for cell in rows[at].cells}]
-    sure = (at for at in wide if is_surely_header(rows[at].cells, is_first=at == wide[0]))
-    found = named[0] if named else next(sure, None)
-    if found is None and (options.header or names or _is_likely_header(rows, wide[0])):
+    for at in wide:
+        if names and names <= {cell.casefold() for cell in rows[at].cells}:
+            return at
+    for at in wide:
+        if is_surely_header(rows[at].cells, is_first=at == wide[0]):
+            # A row of group names may stand above the titles themselves.
+            is_group = at + 1 in wide and _only_languages(rows[at + 1].cells)
+            return at + (is_group and not _only_languages(rows[at].cells))
+    if options.header or names or _is_likely_header(rows[wide[0] :]):
         return wide[0]
-    # A row of group names may stand above the titles themselves.
-    if found is not None and not named and found + 1 in wide and _only_languages(rows[found + 1].cells):
-        return found + 1 if not _only_languages(rows[found].cells) else found
-    return found
+    below_a_title = (at for at in wide[1:3] if any(map(_names_a_language, rows[at].cells)))
+    return next((at for at in below_a_title if _stands_out(rows[at:]) and _is_likely_header(rows[at:])), None)
 
 
 def is_surely_header(cells: Sequence[str], is_first: bool = True) -> bool:
@@ -58,8 +64,17 @@ def is_surely_header(cells: Sequence[str], is_first: bool = True) -> bool:
     meanings = {side.language or side.role for side in sides}
     if not is_first:  # Further down, vaguer titles are more likely words of a list.
         meanings -= {Role.ASIDE, Role.TEXT}
+        return len(meanings) > 1
     is_numbered = len({side.title for side in sides if side.title[-1].isdigit()}) > 1
-    return len(meanings) > 1 or (is_first and is_numbered) or _are_codes(cells, with_english=True)
+    is_glossed = len(sides) > 1 and sides[-1].title.casefold() in ("gloss", "meaning")
+    is_default = "\t".join(filter(None, cells[:3])).startswith(("V1\tV2", "X1\tX2")) or cells[:3] == [
+        "",
+        "0",
+        "1",
+    ]
+    return (
+        len(meanings) > 1 or is_numbered or is_glossed or is_default or _are_codes(cells, with_english=True)
+    )
 
 
 def _only_languages(cells: Sequence[str]) -> bool:
@@ -72,20 +87,31 @@ def _are_codes(cells: Sequence[str], with_english: bool) -> bool:
     return len(set(codes)) > 1 and all(codes) and ("en" in codes or not with_english)
 
 
-def _is_likely_header(rows: Sequence[Row], at: int) -> bool:
+def _is_likely_header(rows: Sequence[Row]) -> bool:
     """One known title beside the name of a small language, or codes above sentences."""
-    cells = list(filter(None, rows[at].cells))
-    if not all(map(could_be_title, cells)):
+    cells = list(filter(None, rows[0].cells))
+    texts = [cell for cell in cells if side_titled(cell).role is not Role.ASIDE]
+    if len(texts) < 2 or not all(map(could_be_title, cells)):
         return False
-    languages = [language_of_name(cell) for cell in cells]
-    if any(languages.count(language) > 1 for language in languages if language):
+    languages = list(filter(None, map(language_of_name, cells)))
+    if len(set(languages)) < len(languages):
         return False
     known = [cell for cell in cells if is_title(cell)]
-    if _stands_out(rows[at:]):
+    if _stands_out(rows):
         return bool(known) or _are_codes(cells, with_english=False)
-    # In a word list, only the name of a language is evidence, and a short one may be a word too.
-    is_named = any(language and len(cell) > 5 for cell, language in zip(cells, languages, strict=True))
-    return is_named and not any(cell[0].islower() for cell in cells)
+    if any(" " in cell for cell in known) and all((SOURCE | TARGET | TEXT) & set(words_of(c)) for c in texts):
+        return True  # Such as 'Kriol sentence, English free translation'.
+    return any(map(_names_a_language, cells)) and not any(cell[0].islower() for cell in cells)
+
+
+def _names_a_language(cell: str) -> bool:
+    """A short name may be a word too."""
+    return len(cell) > 5 and bool(language_of_name(cell))
+
+
+def _may_be_header(rows: Sequence[Row]) -> bool:
+    cells = rows[0].cells
+    return _stands_out(rows) or any(map(is_title, cells)) or _are_codes(cells, with_english=False)
 
 
 def _stands_out(rows: Sequence[Row]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import regex
@@ -13,7 +14,8 @@ STAND_IN = regex.compile(r"<\d{1,6}>")
 
 _SPACED_STAND_IN = regex.compile(r"( ?)<(\d{1,6})>( ?)")
 _VALUE = r"""
-    <\d{1,6}> | \{\{[^{}]{1,100}\}\} | \{%[^{}]{1,200}%\} | [$%#]?\{[\w.:!,+\#<>=^\[\]-]{0,60}\}
+    <\d{1,6}> | (?<![^\s(]):[a-z_]{2,30}\b | \{[ ]\$[\w-]{1,60}[ ]\}
+  | \{\{[^{}]{1,100}\}\} | \{%[^{}]{1,200}%\} | [$%#]?\{[\w.:!,+\#<>=^\[\]-]{0,60}\}
   | (?<![\d%])%(?:\([\w.-]{1,60}\)|\d\d?\$)?[-+\#0]?(?:\d{1,3}|\*)?(?:\.\d{1,2})?(?:hh?|ll?|z)?[sdiufgexXcr@]
   | (?<![\w.,])\d{1,3}(?:[ ]\d{3}){1,6}(?:[.,]\d{1,9})?\b
 """
@@ -23,11 +25,12 @@ _TAG = r"""
   | <(?P<name>[A-Za-z]\w{0,20})>(?=.{0,500}?</(?P=name)>)
 """
 _PLACEHOLDER = regex.compile(rf"(?:(?P<value>{_VALUE})|{_TAG})++", regex.VERBOSE)
-_MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d")
+_MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d|:[a-z_]")
 
 
 class Placeholder(NamedTuple):
     text: str
+    is_tag: bool = False
     # A tag touches the word that it encloses, wherever that word goes.
     joins_left: bool = False
     joins_right: bool = False
@@ -79,11 +82,25 @@ def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
     return mended
 
 
+def with_tags_in_order(
+    words: Sequence[str], source: Sequence[str], placeholders: Sequence[Placeholder]
+) -> list[str]:
+    """So that they still nest. Those at an edge of the sentence stay there."""
+    tags = {f"<{number}>" for number, own in enumerate(placeholders, start=1) if own.is_tag}.intersection(
+        words
+    )
+    first = list(takewhile(tags.__contains__, source))
+    last = list(takewhile(tags.__contains__, reversed(source[len(first) :])))[::-1]
+    edges = {*first, *last}
+    inner = iter(sorted(tags - edges, key=lambda tag: int(tag[1:-1])))
+    return [*first, *(next(inner) if word in tags else word for word in words if word not in edges), *last]
+
+
 def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:
     def restored(found: regex.Match[str]) -> str:
         if not 0 < (number := int(found[2])) <= len(placeholders):
             return found[0]
-        text, joins_left, joins_right = placeholders[number - 1]
+        text, _, joins_left, joins_right = placeholders[number - 1]
         return found[1] * (not joins_left) + text + found[3] * (not joins_right)
 
     return _SPACED_STAND_IN.sub(restored, text) if placeholders else text
@@ -108,7 +125,7 @@ def _replaced(text: str, number_of: Callable[[Placeholder], int | None]) -> str:
         is_tag, is_end = found["value"] is None, found[0].startswith("</")
         left = is_tag and bool(before) and (before.isalnum() or is_end)
         right = is_tag and bool(after) and (after.isalnum() or not is_end)
-        number = number_of(Placeholder(found[0], left, right))
+        number = number_of(Placeholder(found[0], is_tag, left, right))
         return found[0] if number is None else f"{' ' * left}<{number}>{' ' * right}"
 
     return _PLACEHOLDER.sub(stand_in, text) if _MAY_HAVE_ONE.search(text) else text

@@ -1,11 +1,11 @@
 """Which columns hold sentences, judged from their titles together and from their cells."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import regex
 
-from metla_jax.corpus.languages import language_of_tag
-from metla_jax.corpus.table import Notes, Role, Side, Table
+from metla_jax.corpus.table import Notes, Role, Row, Side, Table
 from metla_jax.corpus.titles import ALTERNATIVE, TEXT, could_be_title, words_of
 
 _SAMPLE = 2000
@@ -44,32 +44,64 @@ def with_roles(table: Table, notes: Notes) -> Table:
         if not sides[at].title and all(_COMMENT.fullmatch(row.cell(at) or "#") for row in table.rows):
             sides[at] = sides[at]._replace(role=Role.ASIDE)
             notes.add(f"column {at + 1} is left out, as it holds comments")
-    if (
-        len(texts()) == 2
-        and _numbers_sentences(*(cells[at] for at in texts()))
-        and not sides[texts()[0]].title
-    ):
-        sides[texts()[0]] = Side("", Role.ASIDE)
-    _settle_titles(sides, texts())
-    return Table(sides, table.rows)
+    if len(texts()) == 2 and not sides[first := texts()[0]].title:
+        is_label = (
+            len(filled) > 2 and len(rows) > 1 and len(set(cells[first])) == 1 and " " not in cells[first][0]
+        )
+        if is_label or _numbers_sentences(*(cells[at] for at in texts())):
+            sides[first] = Side("", Role.ASIDE)
+    for at in texts():
+        sides[at] = _among(sides[at], [sides[other] for other in texts() if other != at], at > texts()[0])
+    _join_alternatives(sides, texts())
+    return Table(sides, _finished(table, notes))
 
 
-def _settle_titles(sides: list[Side], texts: Sequence[int]) -> None:
+def _among(side: Side, others: Sequence[Side], is_later: bool) -> Side:
     """Some titles mean one thing or another, depending on the rest."""
-    for place, at in enumerate(texts):
-        words, before = set(words_of(sides[at].title)), [sides[earlier] for earlier in texts[:place]]
-        has_pair = len(before) > 1 and any(side.role is not Role.TARGET for side in before)
-        if words == {"source"} and has_pair and all(side.title for side in before):  # Where the pair is from.
-            sides[at] = sides[at]._replace(role=Role.ASIDE)
-        elif words and words <= ALTERNATIVE and len(before) > 1:
-            last = sides[texts[place - 1]] = before[-1]._replace(group=before[-1].group or before[-1].title)
-            sides[at] = last._replace(title=sides[at].title)
-    roles = {side.role for side in sides}
-    plain = [at for at in texts if sides[at].title and set(words_of(sides[at].title)) <= TEXT]
-    if Role.TARGET in roles and Role.SOURCE not in roles and len(plain) == 1:
-        sides[plain[0]] = sides[plain[0]]._replace(role=Role.SOURCE)
+    words, roles = set(words_of(side.title)), {other.role for other in others}
+    plain = [other for other in others if _is_plain(other)]
+    if _is_plain(side) and not plain and Role.TARGET in roles and Role.SOURCE not in roles:
+        return side._replace(role=Role.SOURCE)
+    if len(others) < 2 or side.language or not all(other.title for other in others):
+        return side
+    # These two may say where the pair is from.
+    if words == {"source"} and roles != {Role.TARGET} and (is_later or plain or Role.SOURCE in roles):
+        return side._replace(role=Role.ASIDE)
+    if words in ({"reference"}, {"references"}) and not any(words & set(words_of(o.title)) for o in others):
+        return side._replace(role=Role.ASIDE)
+    # Beside two languages, or as in 'back translation', it may be a third text.
+    has_two_languages = len({other.language for other in others} - {""}) > 1
+    if side.role is Role.TARGET and (has_two_languages or side.group.split()[1:]):
+        return side._replace(role=Role.TEXT)
+    return side
+
+
+def _is_plain(side: Side) -> bool:
+    """Titled 'text', 'sentence' or the like, and no more."""
+    return bool(words := set(words_of(side.title))) and words <= TEXT
+
+
+def _join_alternatives(sides: list[Side], texts: Sequence[int]) -> None:
+    for before, at in pairwise(texts[1:]):
+        if (words := set(words_of(sides[at].title))) and words <= ALTERNATIVE:
+            sides[before] = sides[before]._replace(group=sides[before].group or sides[before].title)
+            sides[at] = sides[before]._replace(title=sides[at].title)
     if len({sides[at].group for at in texts}) == 1:  # English 1 and English 2, and nothing else.
         sides[:] = [side._replace(group="") for side in sides]
+
+
+def _finished(table: Table, notes: Notes) -> list[Row]:
+    """Exports from gettext keep its mark in a column."""
+    titles = [side.title.casefold() for side in table.sides]
+    if "fuzzy" not in titles:
+        return table.rows
+    kept = []
+    for row in table.rows:
+        if row.cell(titles.index("fuzzy")).casefold() in ("true", "yes", "1"):
+            notes.skip(row.line, "it is marked fuzzy")
+        else:
+            kept.append(row)
+    return kept
 
 
 def _is_in_doubt(sides: Sequence[Side], at: int) -> bool:
@@ -77,7 +109,10 @@ def _is_in_doubt(sides: Sequence[Side], at: int) -> bool:
     side = sides[at]
     if side.language:
         return side.title.casefold() == "no"  # Norwegian, or a number.
-    is_spare = sum(bool(other.language) for other in sides) > 1
+    has_rival = any(other.role is Role.TEXT for other in sides)
+    is_spare = (side.title.casefold() == "source" and has_rival) or sum(
+        bool(other.language) for other in sides
+    ) > 1
     return side.role is Role.TEXT or is_spare or not {"lang", "language"}.isdisjoint(words_of(side.title))
 
 
@@ -97,7 +132,7 @@ def _are_labels(cells: Sequence[str]) -> bool:
     """A few values, such as a speaker's name or a language's code, again and again."""
     different = set(cells)
     if len(different) == 1:
-        return len(cells) > 1 or bool(language_of_tag(cells[0]))
+        return len(cells) > 1
     return 5 * len(different) <= len(cells) and all(could_be_title(c) and c.count(" ") < 2 for c in different)
 
 

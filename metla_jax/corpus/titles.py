@@ -5,24 +5,28 @@ import regex
 from metla_jax.corpus.languages import language_of_name, language_of_tag
 from metla_jax.corpus.table import Role, Side
 
-_SOURCE = "source src original orig input vernacular origen fuente origem quelle ausgangstext msgid"
+_SOURCE = (
+    "source src original orig input vernacular transcription origen fuente origem quelle ausgangstext msgid"
+)
 _TARGET = """target tgt trg translation translations translated reference references output msgstr cible
     traduction traducción tradução traduzione übersetzung destino ziel zieltext перевод"""
 _ASIDE = """id ids idx index key uuid guid # № nr num number numéro número nummer note notes notas comment
     comments commentaire commentaires comentario comentarios kommentar remark remarks attribution author
     license licence copyright credit credits url link speaker translator reviewer annotator contributor
     user by date time timestamp created updated modified status checked score rating label tag tags
-    category domain topic split context description location file filename page line row audio unnamed"""
-_TEXT = "text sentence sentences phrase phrases segment utterance word words string example texte texto frase"
+    category domain topic split context description location file filename page line row audio
+    fuzzy unnamed"""
+_TEXT = """text sentence sentences phrase phrases segment utterance word words string example
+    term lexeme lemma headword entry texte texto frase"""
 _ALTERNATIVE = "alt alternative alternatives alternate variant other"
 # They show that a row is a header, and leave the rest to the cells below.
-_VAGUE = "gloss glosses meaning ref lang language column col free transcription"
+_VAGUE = "gloss glosses meaning ref lang language column col free"
 SOURCE, TARGET, ASIDE, TEXT, ALTERNATIVE, VAGUE = (
     frozenset(words.split()) for words in (_SOURCE, _TARGET, _ASIDE, _TEXT, _ALTERNATIVE, _VAGUE)
 )
 _LONGEST_TITLE = 40
 _WORD = regex.compile(r"\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+|\p{Lu}+|[#№]")
-_SENTENCE_MARK = regex.compile(r"[\p{Sentence_Terminal},;]$|^[¿¡]")
+_SENTENCE_MARK = regex.compile(r"[\p{Sentence_Terminal},;:]$|^[¿¡]")
 
 
 def words_of(title: str) -> list[str]:
@@ -63,8 +67,9 @@ def is_title(cell: str) -> bool:
     name = cell.partition("(")[0].strip()
     if not rest or cell.casefold() == "no." or language_of_name(" ".join(rest)) or language_of_name(name):
         return True
-    # A bare code is too often a word, but not text_en or en-GB.
-    return len(words_of(cell)) > 1 and " " not in cell and bool(language_of_tag("-".join(rest)))
+    # A bare code is too often a word, but not en-GB, text_en or Source (EN).
+    is_explained = len(rest) < len(words_of(cell)) or (len(rest) > 1 and " " not in cell)
+    return is_explained and bool(language_of_tag("-".join(rest)))
 
 
 def _telling_words(title: str) -> list[str]:

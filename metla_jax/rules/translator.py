@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from metla_jax.corpus.opening import PathLike
-from metla_jax.corpus.placeholders import STAND_IN, Placeholder, each_once, mask, unmask
+from metla_jax.corpus.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
 from metla_jax.corpus.text import read_text, tidy, write_new
 from metla_jax.corpus.tokens import Sentence, is_mark, loosely, split_line, split_sentence, tokenise
 from metla_jax.errors import InputError
@@ -46,6 +46,7 @@ class Translator:
                     said += words
                     confidence *= trust
                 said = each_once(said, source.words) if placeholders or self._has_stand_ins else said
+                said = with_tags_in_order(said, source.words, placeholders) if placeholders else said
                 text = unmask(writing.compose(said, source), placeholders)
             texts.append(text)
         return ("" if writing.unspaced else " ").join(texts), confidence

@@ -24,6 +24,7 @@ _MOST_LINES_IN_A_CELL = 100
 _STATED = re.compile(r'"?sep=(.)"?\s*', re.I)  # Excel's first line.
 _BLANK = " \r\u00a0\u200b\ufeff"
 _WHOLLY_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_QUOTED_BY_R = re.compile(r'(?:(?:"(?:[^"\\]|\\.)*+"|\d++|NA)(?:\t|$))*+')
 _LEFT_OPEN = re.compile(r'"(?:[^"]|"")*+')
 _CURLY_QUOTED = r"(?:^|(?<={0}))\s*“([^“”]*)”\s*(?={0}|$)"
 
@@ -110,7 +111,7 @@ def _quoted(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
                 except csv.Error:
                     cells = [_unquoted(cell.strip(_BLANK)) for cell in cells]
                     notes.add("its quotation marks break the rules of CSV, so they are read as text", at + 1)
-            if any(separator in part for cell in cells if "\n" in cell for part in cell.split("\n")[1:-1]):
+            if length > 1 and all(separator in own for own in lines[at : at + length]):
                 notes.add(
                     f"a quoted cell runs on to line {at + length}; check that its quote is meant", at + 1
                 )
@@ -138,6 +139,8 @@ def _doubt_prose(lines: Sequence[str], rows: Sequence[Row], separator: str, note
 
 def _tab_separated(lines: Sequence[str], notes: Notes, is_from_windows: bool) -> Iterator[Cells]:
     """A quote is text, unless the file shows that a program has put it there. None spans a tab."""
+    if all(_QUOTED_BY_R.fullmatch(line) for line in lines[:_SAMPLE]):
+        lines = [line.replace('\\"', '""') for line in lines]
     is_quoted = _has_quoting([line.split("\t") for line in lines[: 10 * _SAMPLE]], is_from_windows)
     if is_quoted:
         notes.add("the quotation marks around whole cells are a spreadsheet's, and are removed")

@@ -2,14 +2,16 @@
 
 import json
 import re
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
+from metla_jax.corpus.header import titled_table
 from metla_jax.corpus.languages import usual_tag
+from metla_jax.corpus.limits import MOST_COLUMNS
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.roles import with_roles
-from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
+from metla_jax.corpus.table import Notes, Role, Side, Table, rows_of, table_of
 from metla_jax.corpus.titles import side_titled
 from metla_jax.errors import InputError
 
@@ -17,40 +19,67 @@ from metla_jax.errors import InputError
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
 _BETWEEN = re.compile(r"[\s,\ufeff\u200b]*")
 _LIST_OF_RECORDS = re.compile(r'\s*(?:\{\s*"[^"\n]*"\s*:\s*)?\[(?=\s*[\[{])')
-_SURROGATE = re.compile("[\ud800-\udfff]")
+_WHOLE_ESCAPES = re.compile(r"(?i)\\\\|\\ud[89ab]..\\ud[c-f]..")
+_HALF_A_CHARACTER = re.compile(r"(?i)\\ud[89a-f]")
 _NESTED = "translation"  # Hugging Face's key for a sentence in several languages.
+_titled = lru_cache(MOST_COLUMNS)(side_titled)
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
-    table = table_of(_records(text, notes), notes.file)
+    values = list(_whole(_values(text, notes.file), notes))
+    if len(values) == 1 and (lists := _data_frame(values[0][1])):
+        options = options._replace(header=True)
+        values = [(values[0][0], row) for row in lists]
+    if all(_is_flat_list(value) for _, value in values):
+        rows = rows_of(
+            ((line, ("".join(_texts(own)) for own in value)) for line, value in values), notes.file
+        )
+        return titled_table(rows, options, notes) if rows else Table([], [])
+    table = table_of(((line, _record(value, line, notes.file)) for line, value in values), notes.file)
     if any(side.aliases for side in table.sides):
         return table._replace(sides=[s if s.aliases else s._replace(role=Role.ASIDE) for s in table.sides])
     return with_roles(table, notes)
 
 
-def _records(text: str, notes: Notes) -> Iterator[Record]:
-    titled = cache(side_titled)
-    for line, value in _values(text, notes.file):
-        record: dict[Side, list[str]]
-        if isinstance(value, list):
-            record = {Side(f"item {number}"): _texts(own) for number, own in enumerate(value, start=1)}
-        elif isinstance(value, dict):
-            record = {}
-            for key, own in value.items():
-                if not isinstance(own, dict):
-                    record[titled(key)] = _texts(own)
-                elif key == _NESTED:
-                    record |= _translations(own)
-                else:
-                    record |= {titled(f"{key}.{inner}"): _texts(texts) for inner, texts in own.items()}
-        else:
-            raise InputError(
-                "this is not a record", 'Write {"source": …, "target": …}.', file=notes.file, line=line
-            )
-        if any(_SURROGATE.search(own) for side, texts in record.items() for own in (side.title, *texts)):
+def _data_frame(value: object) -> list[list[Any]] | None:
+    """The titles and the rows of a table that is one object, column by column or as pandas' 'split'."""
+    if not isinstance(value, dict) or len(value) < 2 or _NESTED in value:
+        return None
+    if _is_flat_list(value.get("columns")) and isinstance(value.get("data"), list):
+        return [value["columns"], *value["data"]]
+    columns = [list(own.values()) if isinstance(own, dict) else own for own in value.values()]
+    is_table = all(_is_flat_list(own) and len(own) == len(columns[0]) for own in columns)
+    return [list(value), *map(list, zip(*columns, strict=True))] if is_table else None
+
+
+def _is_flat_list(value: object) -> bool:
+    return isinstance(value, list) and not any(isinstance(own, list | dict) for own in value)
+
+
+def _whole(values: Iterable[tuple[int, Any, str]], notes: Notes) -> Iterator[tuple[int, Any]]:
+    for line, value, written in values:
+        if _HALF_A_CHARACTER.search(_WHOLE_ESCAPES.sub("", written)):
             notes.skip(line, "it holds half of a character (a lone \\ud800 to \\udfff)")
         else:
-            yield line, record
+            yield line, value
+
+
+def _record(value: object, line: int, file: str) -> dict[Side, list[str]]:
+    if isinstance(value, list):
+        value = {f"item {number}": own for number, own in enumerate(value, start=1)}
+    if not isinstance(value, dict):
+        raise InputError("this is not a record", 'Write {"source": …, "target": …}.', file=file, line=line)
+    record: dict[Side, list[str]] = {}
+    for key, own in value.items():
+        if not isinstance(own, dict):
+            record[_titled(key)] = _texts(own)
+        elif key == _NESTED:
+            return _translations(own)
+        else:
+            record |= {_titled(f"{key}.{inner}"): _texts(texts) for inner, texts in own.items()}
+    # One list holds alternatives. Several hold the words or the sentences of each side.
+    lists = [side for side, texts in record.items() if len(texts) > 1 and side.role is not Role.ASIDE]
+    return record | {side: [" ".join(record[side])] for side in lists if len(lists) > 1}
 
 
 def _translations(nested: dict[str, Any]) -> dict[Side, list[str]]:
@@ -63,7 +92,7 @@ def _translations(nested: dict[str, Any]) -> dict[Side, list[str]]:
     return record
 
 
-@cache
+@lru_cache(MOST_COLUMNS)
 def _language(key: str) -> Side:
     role = side_titled(key).role
     return Side(key, Role.TEXT if key == "id" else role, usual_tag(key), aliases=(f"{_NESTED}.{key}",))
@@ -74,7 +103,8 @@ def _texts(value: object) -> list[str]:
     return [own for own in values if isinstance(own, str)]
 
 
-def _values(text: str, file: str) -> Iterator[tuple[int, Any]]:
+def _values(text: str, file: str) -> Iterator[tuple[int, Any, str]]:
+    """Each one's line, the value, and its text."""
     opening = _LIST_OF_RECORDS.match(text)
     if opening and "{" in opening[0] and re.match(r"\s*\{.*\}\s*\n\s*\{", text):  # Lines, each with a list.
         opening = None
@@ -90,6 +120,6 @@ def _values(text: str, file: str) -> Iterator[tuple[int, Any]]:
             raise InputError(f"this is not JSON ({error.msg})", remedy, file=file, line=line) from None
         except RecursionError:
             raise InputError("this record is nested too deeply", file=file, line=line) from None
-        yield line, value
+        yield line, value, text[counted:at]
     if opening:
         raise InputError("the list is not closed, so the file may be cut off", file=file, line=line)

@@ -17,7 +17,7 @@ _CONTROLS = re.compile(
 )
 # What these hold is the original document's formatting, in TMX and in XLIFF.
 _CODES = frozenset({"bpt", "ept", "it", "ph", "ut", "x", "bx", "ex", "sc", "ec", "sm", "em"})
-_BREAK = re.compile(r"(?i)^(?:x-)?(?:xlf:)?(?:lb|br|pb|cb|tab)$|<br\b|^\\n$|^\s+$")
+_BREAK = re.compile(r"(?i)^(?:x-)?(?:xlf:)?(?:lb|br|pb|cb|tab)$|<br\b|<mq:ch\b|^LINE_BREAK$|^\\n$|^\s+$")
 
 
 class Element:
@@ -45,10 +45,14 @@ class Element:
         """Without inline codes. One that stands for a line break leaves a space."""
         if self.name == "cp":
             return " "  # A control character.
+        if self.get("mtype") == "x-sdl-deleted" or self.get("tctype") == "del":  # A tracked change.
+            return ""
         inside = "".join(own if isinstance(own, str) else own.text for own in self.content)
         if self.name not in _CODES:
             return inside
-        return " " * any(map(_BREAK.search, (inside, *map(self.get, ("ctype", "type", "subType", "equiv")))))
+        return " " * any(
+            map(_BREAK.search, (inside, *map(self.get, ("ctype", "type", "subType", "equiv", "disp"))))
+        )
 
 
 class _Builder:

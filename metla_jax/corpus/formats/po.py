@@ -15,6 +15,7 @@ from metla_jax.errors import InputError
 
 # The parser decodes by the first entry, and the text is UTF-8 by now whatever its own header says.
 _OWN_HEADER = ['msgid ""', 'msgstr ""']
+_CREDITS = "translator-credits", "translator_credits", "Your names", "Your emails"
 _KEYWORD = re.compile(r"^(msg[\w\[\]]+)[\s\u200b]+")
 _CURLY = re.compile(r'^(msg[\w\[\]]+ )?["“”](.*)["“”]$')
 
@@ -53,6 +54,8 @@ def _records(units: Sequence[Any], lines: Sequence[str], notes: Notes) -> Iterat
             line += 1
         if unit.isobsolete() or unit.isfuzzy():
             notes.skip(line, f"it is {'obsolete' if unit.isobsolete() else 'marked fuzzy'}")
+        elif str(unit.source) in _CREDITS:
+            notes.skip(line, "it names the translators")
         elif not unit.hasplural():
             yield line, {source: [str(unit.source)], target: [str(unit.target)]}
         else:

@@ -1,7 +1,7 @@
 """Toolbox and Shoebox: fields that begin with a marker, such as \\tx and \\ft."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from metla_jax.corpus.options import Options
@@ -11,8 +11,8 @@ from metla_jax.corpus.text import bounded_lines
 _FIELD = re.compile(r"[\s\ufeff\u200b]*\\(\S+)\s?(.*)", re.S)
 _SOURCES = "tx", "t", "txt", "text", "xv"  # The first that the file has.
 _TARGET = re.compile(r"f|ft\w{0,3}|f[enr]|free|tr|trans|x[enr]")
-_RECORDS = "ref", "id", "lx"
-_ASIDE = re.compile(r"ref|id|nt|not|note|cmt|com|dt|ELAN\w+")
+_RECORDS = "ref", "rf", "id", "lx"
+_ASIDE = re.compile(r"ref|rf|id|nt|not|note|cmt|com|dt|ELAN\w+")
 
 
 class _Field(NamedTuple):
@@ -24,10 +24,11 @@ class _Field(NamedTuple):
 def read(text: str, options: Options, notes: Notes) -> Table:
     fields = _fields(bounded_lines(text, notes.file))
     markers = list(dict.fromkeys(field.marker for field in fields))
-    names = [name.lstrip("\\") for name in options.names]
+    named_source, named_target = (str(own).lstrip("\\") for own in (options.source, options.target))
     targets = [marker for marker in markers if _TARGET.fullmatch(marker)]
-    named = [name for name in names if name in markers and name not in targets]
-    source = next((marker for marker in (*named, *_SOURCES) if marker in markers), None)
+    # A unit is cut at its sentence, even if that is asked for as the target.
+    wanted = [named_source, *_SOURCES] if named_source not in targets else [*_SOURCES, named_target]
+    source = next((marker for marker in wanted if marker in markers), None)
 
     def side(marker: str) -> Side:
         is_aside = _ASIDE.fullmatch(marker) or (source and targets)
@@ -38,7 +39,7 @@ def read(text: str, options: Options, notes: Notes) -> Table:
         )
 
     sides = {marker: side(marker) for marker in markers}
-    return table_of(_records(fields, sides, source, [*targets, *named[1:]]), notes.file)
+    return table_of(_records(fields, sides, source, targets or [named_target], notes), notes.file)
 
 
 def _fields(lines: Sequence[str]) -> list[_Field]:
@@ -53,27 +54,32 @@ def _fields(lines: Sequence[str]) -> list[_Field]:
 
 
 def _records(
-    fields: Sequence[_Field], sides: dict[str, Side], source: str | None, targets: Sequence[str]
+    fields: Sequence[_Field], sides: dict[str, Side], source: str | None, targets: Sequence[str], notes: Notes
 ) -> Iterator[Record]:
-    is_dictionary = any(field.marker == "lx" for field in fields)
-    for unit in _units(fields, source, targets, is_dictionary):
+    markers = [field.marker for field in fields]
+    is_dictionary = "lx" in markers
+    # What stands before the first sentence, and comes again, begins each record.
+    before = markers[max(markers.index(source) - 1, 0) if source else 0] if markers else ""
+    starters = {*_RECORDS, *[before] * (before != source and markers.count(before) > 1)}
+    has_records = not starters.isdisjoint(set(markers) - {"id"})
+    # Only interlinear text wraps. Without it and without records, each source field is a sentence.
+    wraps = not is_dictionary and (has_records or not {"mb", "m", "ge", "g"}.isdisjoint(markers))
+    for unit in _units(fields, starters, source, targets if wraps else [source or ""]):
         texts: dict[Side, list[str]] = {}
         for field in unit:
             texts.setdefault(sides[field.marker], []).append(field.text)
-        line = next((field.line for field in unit if field.marker == source), unit[0].line)
+        lines = [field.line for field in unit if field.marker == source]
+        if len(lines) > 1 and not has_records:
+            notes.add(f"joined to line {lines[0]}; if it is a new sentence, put \\ref above it", lines[1])
         # A text repeats a marker where it wraps, and a dictionary for another sense.
-        yield line, texts if is_dictionary else {side: [" ".join(own)] for side, own in texts.items()}
+        joined = texts if is_dictionary else {side: [" ".join(own)] for side, own in texts.items()}
+        yield (lines or [unit[0].line])[0], joined
 
 
 def _units(
-    fields: Sequence[_Field], source: str | None, targets: Sequence[str], is_dictionary: bool
+    fields: Sequence[_Field], starters: Container[str], source: str | None, enders: Container[str]
 ) -> Iterator[list[_Field]]:
-    """A record, or one sentence of a record that has several, each followed by its translation."""
-    first = next((field.marker for field in fields if field.marker != "id"), None)
-    has_records = any(field.marker == "ref" for field in fields)
-    starters = {*_RECORDS, *([] if has_records or first == source else [first])}
-    # Only interlinear text wraps. Without it and without records, each source field is a sentence.
-    wraps = has_records or first != source or any(field.marker in ("mb", "m", "ge", "g") for field in fields)
+    """A record, or one sentence of a record that has several. A source after one of `enders` is a new one."""
     unit: list[_Field] = []
     has_source = is_done = False
     for field in fields:
@@ -82,6 +88,6 @@ def _units(
             unit, has_source, is_done = [], False, False
         unit.append(field)
         has_source |= field.marker == source
-        is_done |= has_source and (field.marker in targets or is_dictionary or not wraps)
+        is_done |= has_source and field.marker in enders
     if unit:
         yield unit

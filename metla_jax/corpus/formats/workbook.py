@@ -51,7 +51,8 @@ def _only_sheet(sheets: dict[str, list[Row]], options: Options, file: str) -> st
     wide = [name for name in filled if any(len(row.cells) > 1 for row in sheets[name])] or filled[:1]
     titled = [name for name in wide if header_index(sheets[name], Options()) is not None]
     # A sheet without titles is passed over only if it is short, like a page of notes.
-    names = [name for name in wide if name in titled or len(sheets[name]) > 10] if titled else wide
+    short = min([10, *(len(sheets[name]) - 2 for name in titled)])
+    names = [name for name in wide if name in titled or len(sheets[name]) > short] if titled else wide
     wanted = {name.casefold() for name in options.names}
     names = [
         n for n in names if any(wanted <= set(map(str.casefold, row.cells)) for row in sheets[n][:10])

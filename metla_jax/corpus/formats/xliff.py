@@ -8,6 +8,14 @@ from metla_jax.corpus.options import Options
 from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
 
 _FINISHED = "translated", "final", "signed-off", "reviewed"
+_UNFINISHED_IN_TRADOS = "Draft", "RejectedTranslation", "RejectedSignOff"
+_UNFINISHED_IN_MEMOQ = (
+    "NotStarted",
+    "PreTranslated",
+    "MachineTranslated",
+    "AssembledFromFragments",
+    "Rejected",
+)
 
 Segment = tuple[int, str, str]
 
@@ -31,13 +39,17 @@ def _records(document: Element, notes: Notes) -> Iterator[Record]:
 
 def _segments(element: Element, is_translated: bool, notes: Notes) -> Iterator[Segment]:
     is_translated = {"yes": True, "no": False}.get(element.get("translate"), is_translated)
+    if element.name == "unit":  # Its codes may be line breaks, which it keeps apart.
+        codes = {own.get("id"): own.text for own in element.find("data")}
+        for code in element.find("ph"):
+            code.content.append(codes.get(code.get("dataRef"), ""))
     if element.name not in ("trans-unit", "segment"):
         for child in element.children("body", "group", "unit", "trans-unit", "segment"):
             yield from _segments(child, is_translated, notes)
     elif reason := _why_unfinished(element) if is_translated else "it is marked as not to be translated":
         notes.skip(element.line, reason)
     else:
-        yield from _sentences(element)
+        yield from _sentences(element, notes)
 
 
 def _why_unfinished(unit: Element) -> str:
@@ -45,6 +57,8 @@ def _why_unfinished(unit: Element) -> str:
     state, qualifier = unit.get("state") or marked.get("state"), marked.get("state-qualifier")
     if unit.get("restype") == "x-gettext-domain-header":
         return "it is a catalogue's header"
+    if unit.get("status") in _UNFINISHED_IN_MEMOQ:
+        return f"its state is '{unit.get('status')}'"
     if marked is unit or unit.get("approved") == "yes" or state in _FINISHED:
         return ""
     if state in ("new", "initial") or state.startswith("needs-"):
@@ -54,23 +68,23 @@ def _why_unfinished(unit: Element) -> str:
     return "it is marked as not approved" * (unit.get("approved") == "no")
 
 
-def _sentences(unit: Element) -> Iterator[Segment]:
+def _sentences(unit: Element, notes: Notes) -> Iterator[Segment]:
     """XLIFF 1.2 marks the sentences of a unit in a second copy of its source."""
-    sources, targets = (
-        {
-            mark.get("mid"): mark
-            for own in unit.children(name)
-            for mark in own.find("mrk")
-            if mark.get("mtype") == "seg"
-        }
-        for name in ("seg-source", "target")
-    )
-    if sources and targets:
-        yield from (
-            (own.line, own.text, targets[key].text if key in targets else "") for key, own in sources.items()
-        )
-    else:
+    sources, targets = _marked(unit, "seg-source"), _marked(unit, "target")
+    if not (sources and targets):
         source, target = (
             "".join(own.text for own in unit.children(name)[:1]) for name in ("source", "target")
         )
         yield unit.line, source, target
+        return
+    states = {own.get("id"): own.get("conf") for own in unit.find("seg")}
+    for key, own in sources.items():
+        if states.get(key) in _UNFINISHED_IN_TRADOS:
+            notes.skip(own.line, f"its state is '{states[key]}'")
+        else:
+            yield own.line, own.text, targets[key].text if key in targets else ""
+
+
+def _marked(unit: Element, side: str) -> dict[str, Element]:
+    marks = (mark for own in unit.children(side) for mark in own.find("mrk"))
+    return {mark.get("mid"): mark for mark in marks if mark.get("mtype") == "seg"}
