@@ -7,9 +7,12 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """Something that the user can mend. The message gives the place, the cause and the remedy."""
 
+    column: int | None = None
+
     def __init__(self, cause: str, remedy: str = "", *, file: object = None, line: int | None = None) -> None:
+        self.line, self.problem = line, f"{cause}{'. ' + remedy if remedy else ''}"
         place = ", ".join(filter(None, [str(file or ""), f"line {line}" if line else ""]))
-        super().__init__(f"{place + ': ' if place else ''}{cause}{'. ' + remedy if remedy else ''}")
+        super().__init__(f"{place + ': ' if place else ''}{self.problem}")
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

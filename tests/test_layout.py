@@ -9,13 +9,15 @@ BELOW = {
     "corpus": {"errors"},
     "rules": {"errors", "corpus"},
     "evaluation": {"corpus", "rules"},
+    "review": {"corpus", "rules", "evaluation"},
+    "report": {"errors", "corpus", "rules", "evaluation", "review", "training"},
     "kernels": set(),
     "search": set(),
     "models": {"errors", "corpus", "rules", "kernels", "search"},
     "training": {"errors", "corpus", "rules", "kernels", "search", "models", "evaluation"},
-    "cli": {"errors", "corpus", "rules", "evaluation", "training"},
+    "cli": {"errors", "corpus", "rules", "evaluation", "review", "training", "report"},
 }
-WITHOUT_JAX = {"errors", "corpus", "rules", "evaluation", "cli"}
+WITHOUT_JAX = {"errors", "corpus", "rules", "evaluation", "review", "report", "cli"}
 
 
 def imports(path):

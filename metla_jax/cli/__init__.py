@@ -9,14 +9,21 @@ from typing import Annotated
 import typer
 
 import metla_jax
-from metla_jax.cli import corpus, evaluate, train, translate
-from metla_jax.cli.options import tell
+from metla_jax.cli import check, corpus, evaluate, explain, export, report, train, translate
+from metla_jax.cli.options import BAD_INPUT, tell
 from metla_jax.errors import InputError
 
-BAD_INPUT = 2
-
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in train.train, translate.translate, evaluate.evaluate, corpus.corpus:
+for command in (
+    corpus.corpus,
+    train.train,
+    translate.translate,
+    evaluate.evaluate,
+    explain.explain,
+    check.check,
+    report.report,
+    export.export,
+):
     app.command()(command)
 
 

@@ -1,6 +1,7 @@
 """Arguments and messages that several commands share."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,8 +9,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from metla_jax.corpus.decoding import decode
 from metla_jax.corpus.formats import FORMATS
 
+BAD_INPUT = 2  # The exit status.
 _READING = "Reading the corpus"
 
 CorpusFile = Annotated[
@@ -63,6 +66,15 @@ TestFile = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+
+
+def argument_text(argument: str) -> str:
+    """Under a C locale, Python leaves the bytes of an argument undecoded."""
+    try:
+        argument.encode()
+    except UnicodeError:
+        return decode(os.fsencode(argument), "the sentence")
+    return argument
 
 
 def tell(messages: Sequence[str]) -> None:

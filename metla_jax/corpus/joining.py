@@ -13,17 +13,17 @@ def join_tokens(tokens: Sequence[str], spaced: Container[str] = (), unspaced: bo
     awaited: list[str] = []
     joined = True
     for token in tokens:
-        left, right = (False, False) if token in spaced else _joins(token, awaited)
-        if unspaced and is_unspaced(token):
-            left = right = True
+        left, right = touches(token, spaced, unspaced, awaited)
         pieces.append(token if joined or left else " " + token)
         joined = right
     return "".join(pieces)
 
 
-def _joins(token: str, awaited: list[str]) -> tuple[bool, bool]:
+def touches(token: str, spaced: Container[str], unspaced: bool, awaited: list[str]) -> tuple[bool, bool]:
     """Whether a token touches its left and its right neighbour. `awaited` holds the open quotations."""
-    if not is_mark(token) or token in "-–":
+    if unspaced and is_unspaced(token):
+        return True, True
+    if token in spaced or not is_mark(token) or token in "-–":
         return False, False
     if token == "—" or unicodedata.east_asian_width(token[0]) in "FW":
         return True, True

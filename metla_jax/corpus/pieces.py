@@ -50,3 +50,8 @@ def join_pieces(pieces: Iterable[str]) -> list[str]:
             words.append(letters(piece))
         is_open = piece.endswith(GLUE)
     return words
+
+
+def units(word: str) -> list[str]:
+    """What a pattern matches one by one: the word, or in a script without spaces, its letters."""
+    return graphemes(word) if is_unspaced(word) else [word]

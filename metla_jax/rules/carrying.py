@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from metla_jax.corpus.text import split_lines
 from metla_jax.errors import InputError
-from metla_jax.rules.document import Document, read_rules
+from metla_jax.rules.document import PATTERNS, Document, read_rules
 from metla_jax.rules.notation import Line, Section
 
 # The comments that a run writes and that change with the grammar. The others are found in the new file too.
@@ -23,16 +23,17 @@ def carried_over(old: Document, rules: str) -> str:
     """`rules`, with each line that had a comment written as it was, so long as it still holds.
 
     The comment of a line that has changed goes to the end of its section, with the line as it was.
+    Patterns are kept whole.
     """
     new = _Successor(rules)
-    for section in old.sections:
+    for section in (own for own in old.sections if own.title != PATTERNS):
         groups = defaultdict(list)
         for line in section.heading, *section.lines:
             groups[_key(line)].append(line)
         for group in groups.values():
             if any(line.comment or line.is_fixed or new.remarks(line.remarks) for line in group):
                 new.take(section, group)
-    return new.text(old.last_remarks)
+    return new.text(old.pattern_lines, old.last_remarks)
 
 
 class _Successor:
@@ -48,9 +49,11 @@ class _Successor:
             for line in (s.heading, *s.lines)
         }
 
-    def text(self, last_remarks: Iterable[str]) -> str:
+    def text(self, patterns: Sequence[str], last_remarks: Iterable[str]) -> str:
         lines = [text for number, own in self._texts.items() for text in (*own, *self._added[number])]
-        return "".join(f"{text}\n" for text in (*lines, *self.remarks(last_remarks)))
+        return "".join(
+            f"{text}\n" for text in (*lines, *[""] * bool(patterns), *patterns, *self.remarks(last_remarks))
+        )
 
     def remarks(self, texts: Iterable[str]) -> list[str]:
         return [text for text in texts if text not in self._generated and not _OURS.match(text)]

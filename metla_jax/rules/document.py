@@ -10,9 +10,10 @@ from metla_jax.errors import suggest
 from metla_jax.rules.guesses import Guesses, parse_guesses
 from metla_jax.rules.interpreter import Fold, Interpreter
 from metla_jax.rules.metla1 import text as metla1
+from metla_jax.rules.metla1.grammar import word_for_word
 from metla_jax.rules.metla2 import text as metla2
 from metla_jax.rules.metla3 import text as metla3
-from metla_jax.rules.new_words import NewWord, parse_new_words
+from metla_jax.rules.new_words import NewWord, nearest_known, parse_new_words
 from metla_jax.rules.notation import (
     COMMON_SECTIONS,
     FORMAT_NAME,
@@ -21,12 +22,17 @@ from metla_jax.rules.notation import (
     Section,
     read_sections,
 )
+from metla_jax.rules.patterns.pattern import Pattern
+from metla_jax.rules.patterns.text import parse_patterns
 from metla_jax.rules.writing import Writing, format_writing, parse_writing
 
+PATTERNS = ("patterns",)  # The section's title.
+NO_MODEL = "patterns"  # Which work alone.
 _PARSERS: dict[str, Callable[[Sequence[Section], Line, Fold], Interpreter]] = {
     "metla1": metla1.parse_grammar,
     "metla2": metla2.parse_grammar,
     "metla3": metla3.parse_grammar,
+    NO_MODEL: lambda sections, start, fold: _no_grammar(sections),
 }
 
 
@@ -37,8 +43,16 @@ class Document(NamedTuple):
     fold: Fold
     new_words: Mapping[str, NewWord]
     guesses: Guesses
+    patterns: Sequence[Pattern]
     sections: Sequence[Section]
     last_remarks: Sequence[str]  # The comments below the last line.
+
+    @property
+    def pattern_lines(self) -> list[str]:
+        """Their section as it was written, comments and all."""
+        sections = (section for section in self.sections if section.title == PATTERNS)
+        lines = (line for section in sections for line in (section.heading, *section.lines))
+        return [text for line in lines for text in (*line.remarks, line.text)]
 
     def fixed(self, kind: str) -> Iterator[tuple[Section, Line]]:
         """The lines of one kind that the user has marked as fixed."""
@@ -52,7 +66,7 @@ def read_rules(text: str, name: str) -> Document:
     preamble, *sections = read_sections(text, name)
     model = _read_model(preamble)
     titles = [tuple(title.split()) for title in COMMON_SECTIONS]
-    guesses, new_words, writing_lines = (
+    guesses, new_words, pattern_lines, writing_lines = (
         next((section.lines for section in sections if section.title == title), []) for title in titles
     )
     writing = parse_writing(writing_lines)
@@ -61,6 +75,12 @@ def read_rules(text: str, name: str) -> Document:
     last = [preamble, *sections][-1]
     remarks = [own for own in split_lines(text)[last.last_line.number :] if "#" in own]
     words = parse_new_words(new_words, grammar, folded)
+    patterns = parse_patterns(pattern_lines, folded, writing.letters)
+    for pattern in (own for own in patterns if own.like and own.like not in grammar.vocabulary):
+        line = next(line for line in pattern_lines if line.number == pattern.line)
+        raise line.error(
+            f"the rules do not know the word '{pattern.like}'", nearest_known(pattern.like, grammar)
+        )
     return Document(
         model,
         grammar,
@@ -68,6 +88,7 @@ def read_rules(text: str, name: str) -> Document:
         folded,
         words,
         parse_guesses(guesses, grammar, folded),
+        patterns,
         [preamble, *sections],
         remarks,
     )
@@ -85,6 +106,12 @@ def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
         *format_writing(writing),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _no_grammar(sections: Sequence[Section]) -> Interpreter:
+    for title, heading in ((" ".join(section.title), section.heading) for section in sections):
+        raise heading.error(f"there is no section [{title}] in this model", suggest(title, COMMON_SECTIONS))
+    return word_for_word({})
 
 
 def _read_model(preamble: Section) -> str:

@@ -49,15 +49,18 @@ class Guesses:
                 continue
             said, like = new_words.get(fold(token), (None, None))
             like = like or (token if token in self.grammar.vocabulary else "")
-            placed[at] = (
-                Novel(token, like, said, is_guess=not like) if said is not None or not like else token
-            )
+            if said is not None or not like:
+                listed = [("new word", fold(token), new_words[fold(token)])] if said is not None else []
+                placed[at] = Novel(token, like, said, is_guess=not like).because(*listed)
             doubtful += [at] * (not like and not is_mark(token))
         options = {}
         for at in reversed(doubtful):  # Each guess is context for the word before it.
-            said = new_words.get(fold(tokens[at]), (None,))[0]
-            if likes := self._likes(placed, at, fold(tokens[at])):
-                options[at] = [Novel(tokens[at], like, said) for like in likes]
+            said, reasons = new_words.get(fold(tokens[at]), (None,))[0], getattr(placed[at], "rules", ())
+            if lines := self._likes(placed, at, fold(tokens[at])):
+                options[at] = [
+                    Novel(tokens[at], like, said).because(*reasons, ("guess", cue, like))
+                    for cue, like in lines
+                ]
                 placed[at] = options[at][0]
         return self._with_fullest_parse(placed, options) if options else placed
 
@@ -85,8 +88,8 @@ class Guesses:
                 kinds[self.grammar.kind_of(word)].append(word)
         return [words[0] for words in sorted(kinds.values(), key=len, reverse=True)]
 
-    def _likes(self, tokens: Sequence[str], at: int, word: str) -> list[str]:
-        """A word of each kind: from the lines that fit, and then, if there are any, from the rest."""
+    def _likes(self, tokens: Sequence[str], at: int, word: str) -> list[tuple[Cue, str]]:
+        """A line for each kind of word: from those that fit, and then, if there are any, from the rest."""
 
         def fits(wanted: Neighbour | None, found: str) -> bool:
             if wanted is None or not wanted.is_kind:
@@ -95,13 +98,13 @@ class Guesses:
 
         before, after = neighbours(tokens, at)
         likes = [
-            like
+            (cue, like)
             for cue, like in self.lines.items()
             if word.endswith(cue.ending) and fits(cue.before, before) and fits(cue.after, after)
         ]
-        kinds: dict[Hashable, str] = {}
-        for like in [*likes, *self.lines.values()] if likes else ():
-            kinds.setdefault(self._kind(like), like)
+        kinds: dict[Hashable, tuple[Cue, str]] = {}
+        for cue, like in [*likes, *self.lines.items()] if likes else ():
+            kinds.setdefault(self._kind(like), (cue, like))
         return list(kinds.values())
 
     def _kind(self, word: str) -> Hashable:

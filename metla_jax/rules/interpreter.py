@@ -24,6 +24,9 @@ class Interpreter(Protocol):
     def tokens(self, sentence: Sentence, fold: Fold, whole: Container[str] = ()) -> list[str]:
         """An unknown word keeps its capitals. The words in `whole` are not split."""
 
+    def pieces(self, word: str, fold: Fold, is_first: bool, whole: Container[str]) -> tuple[str, ...]:
+        """The tokens of one word."""
+
     def translate(self, words: Sequence[str]) -> list[str]:
         """From tokens to target words, or pieces of words."""
 

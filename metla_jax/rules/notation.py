@@ -13,7 +13,7 @@ from metla_jax.errors import InputError, suggest
 
 FORMAT_NAME = "metla-rules"
 FORMAT_VERSION = 3
-COMMON_SECTIONS = "guesses", "new words", "writing"  # Of every model.
+COMMON_SECTIONS = "guesses", "new words", "patterns", "writing"  # Of every model.
 UNNAMED = " "  # Begins a name that is only for now. No word does.
 ARROW = "->"
 NOTHING = "ε"
@@ -87,7 +87,20 @@ class Line:
         return _FIXED.match(self.comment) is not None
 
     def error(self, cause: str, remedy: str = "") -> InputError:
-        return InputError(cause, remedy, file=self.file, line=self.number)
+        error = InputError(cause, remedy, file=self.file, line=self.number)
+        error.column = self._column(cause)
+        return error
+
+    def _column(self, cause: str) -> int:
+        """Of the token that the cause names, or else of the one that is being read."""
+        starts = [found.start() + 1 for found in _TOKEN.finditer(self.text) if normalise(found[0])]
+        named = [at for at, token in enumerate(self.tokens) if f"'{token.text}'" in cause]
+        if not self.tokens:  # It could not be scanned.
+            return starts[-1] if starts else 1
+        if cause.startswith("expected"):
+            return starts[self.position] if self.position < len(starts) else len(self.text.rstrip()) + 1
+        at = max((at for at in named if at <= self.position), default=0)
+        return starts[at] if at < len(starts) else 1
 
     def unexpected(self, wanted: str, example: str) -> InputError:
         found = "the end of the line" if self.done else f"'{self.tokens[self.position].text}'"
@@ -231,7 +244,7 @@ def _scan(text: str, file: str) -> Iterator[Line]:
         try:
             tokens = _tokens(written)
         except _ScanError as error:
-            raise Line(file, number, ()).error(*error.args) from None
+            raise Line(file, number, (), text=written).error(*error.args) from None
         if tokens:
             line = Line(file, number, tokens, text=written, remarks=tuple(remarks))
             line.is_fixed = line.says_fixed

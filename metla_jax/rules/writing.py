@@ -40,6 +40,11 @@ class Writing:
     target_dotless_i: bool = False
     letters: str = ""  # Signs that are letters in the source.
 
+    @property
+    def space(self) -> str:
+        """Between two sentences."""
+        return "" if self.unspaced else " "
+
     def compose(self, words: Sequence[str], source: Sentence) -> str:
         """The translation as text, with the capital and the final punctuation that its source calls for."""
         opening, ending = self.frames.get(source.ending, (source.opening, source.ending))

@@ -22,6 +22,7 @@ SUMMARY_VERSION = 1
 SUMMARY_FILE = "summary.json"
 BASELINE_FILE = "baseline.rules"
 HISTORY_FILE = "history.tsv"
+RUN_DATA_FILE = "run-data.json"
 SMALLER_FOLDER = "smaller"
 CHECKPOINT_FOLDER = "checkpoint"
 IDENTITY_FILE = "run.npz"

@@ -12,7 +12,7 @@ from metla_jax.corpus.text import read_text
 from metla_jax.corpus.tokens import fold
 from metla_jax.errors import InputError
 from metla_jax.models.guidance import Guidance
-from metla_jax.rules.document import Document, read_rules
+from metla_jax.rules.document import NO_MODEL, Document, read_rules
 from metla_jax.rules.guesses import is_plain
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.new_words import NewWord
@@ -32,7 +32,7 @@ def read_start(settings: Settings) -> Start:
     assert settings.start_from is not None
     file, wrong = rules_file(settings.start_from), None
     document = read_rules(rules := read_text(file), str(file))
-    if settings.model not in ("auto", document.model):
+    if document.model != NO_MODEL and settings.model not in ("auto", document.model):
         cause = f"these rules are for {document.model}, and the model is set to {settings.model}"
         raise InputError(cause, "Leave the model out, or train without --start-from.", file=file)
     with contextlib.suppress(ValueError, LookupError, TypeError, ZeroDivisionError, RecursionError):
@@ -44,11 +44,16 @@ def read_start(settings: Settings) -> Start:
 @dataclass(frozen=True)
 class Knowledge:
     hints: Guidance = field(default_factory=Guidance)
-    start: Document | None = None
+    earlier: Document | None = None
     wrong_before: float | None = None  # The share of its own training pairs that `start` got wrong, if known.
     notes: tuple[str, ...] = ()
     digest: str = ""  # Empty if nothing is given.
     added: Mapping[str, NewWord] = field(default_factory=dict)  # Learned words for [new words].
+
+    @property
+    def start(self) -> Document | None:
+        """The grammar to go on from. Patterns alone are none: a model is learned afresh to go under them."""
+        return self.earlier if self.earlier and self.earlier.model != NO_MODEL else None
 
     @classmethod
     def of(cls, settings: Settings, earlier: Start | None, dotless_i: bool) -> "Knowledge":
@@ -72,7 +77,7 @@ class Knowledge:
     def new_words(self, grammar: Interpreter) -> Mapping[str, NewWord]:
         """The translations that were given for words which the grammar lacks."""
         likes = self.likes(grammar)
-        earlier = self.start.new_words if self.start else {}
+        earlier = self.earlier.new_words if self.earlier else {}
         hinted = {
             word: NewWord(phrase, earlier[word].like if word in earlier else likes.get(word))
             for word, phrase in self.hints.translations.items()

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Indel
 
 import metla_jax
 from metla_jax.corpus.pairs import Corpus, Pair, references
-from metla_jax.corpus.pieces import graphemes, is_unspaced
+from metla_jax.corpus.pieces import units
 from metla_jax.corpus.tokens import fold, split_sentence
 from metla_jax.models.correlation import correlation_dictionary
 from metla_jax.rules.carrying import carried_over
@@ -55,7 +55,7 @@ class Result(NamedTuple):
                 name = f"{folder.SMALLER_FOLDER}/{size}.rules" if table else RULES_FILE
                 sections = [*sections, *format_new_words(knowledge.new_words(grammar)), *guesses]
                 rules = format_rules(learned.settings.model, sections, prepared.writing)
-                files[name] = carried_over(knowledge.start, rules) if knowledge.start else rules
+                files[name] = carried_over(knowledge.earlier, rules) if knowledge.earlier else rules
                 translators.append(TrainedTranslator(files[name], name))
                 errors.append(own := _errors(translators[-1], prepared.pairs, said))
                 table.append({"file": name, "size": size, "error": sum(own), "exact": own.count(0)})
@@ -123,4 +123,4 @@ def _errors(translator: Translator, pairs: Sequence[Pair], said: Mapping[str, li
 def _units(text: str) -> list[str]:
     """What is inserted or deleted: words, or in a script without spaces, letters."""
     words = (fold(word).replace("ı", "i") for word in split_sentence(text).words)
-    return [unit for word in words for unit in (graphemes(word) if is_unspaced(word) else [word])]
+    return [unit for word in words for unit in units(word)]

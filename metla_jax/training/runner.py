@@ -28,6 +28,7 @@ log = logging.getLogger("metla_jax")
 
 DISTILLING = "distilling"
 _LEAST_SHARE, _LEAST_SECONDS = 0.15, 1.0  # Of a time limit, for each search.
+_MOST_ENERGIES = 4096
 _SHORTEST_INTERVAL, _INTERVAL_TO_SAVING = 10.0, 30  # So that checkpoints take about 3% of a run at most.
 
 
@@ -66,6 +67,9 @@ class Runner:
     started: float  # On the clock of `time.monotonic`.
     choices: list[str] = field(default_factory=list)
     devices_used: int = 1
+    energies: dict[str, list[float]] = field(
+        default_factory=dict
+    )  # Of each stage's chains, the lowest first.
     _history: list[dict[str, Any]] = field(default_factory=list)
     _save_last_stage: Callable[[], None] | None = None
 
@@ -105,7 +109,10 @@ class Runner:
             self._run(stage.name, search, time_share, save)
             save(saved := search.snapshot(), has_draft=False)
         self._save_last_stage = lambda: save(saved)
-        return saved.outcome()
+        outcome = saved.outcome()
+        every = -(-len(outcome.energies) // _MOST_ENERGIES)
+        self.energies[stage.name] = (np.sort(outcome.energies)[::every] / ENERGY_UNIT).round(2).tolist()
+        return outcome
 
     def _started(self, stage: Stage, chains: int, saved: Snapshot | None) -> Search:
         may_shrink = saved is None and self.store.identity.asked.chains is None

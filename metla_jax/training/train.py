@@ -19,7 +19,7 @@ from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
 from metla_jax.training import cluster, contradictions, metla1, metla2, metla3
 from metla_jax.training.choice import is_enough, models_to_try
-from metla_jax.training.folder import BASELINE_FILE
+from metla_jax.training.folder import BASELINE_FILE, RUN_DATA_FILE
 from metla_jax.training.hardware import Hardware, TooLargeError
 from metla_jax.training.identity import Identity
 from metla_jax.training.incremental import learn_more
@@ -27,6 +27,7 @@ from metla_jax.training.knowledge import Knowledge, read_start
 from metla_jax.training.prepare import PREPARATION_VERSION, Prepared, prepare
 from metla_jax.training.progress import Progress
 from metla_jax.training.result import Result, TrainedTranslator, baseline_rules
+from metla_jax.training.run_data import RunData
 from metla_jax.training.runner import Runner
 from metla_jax.training.settings import Settings, given_settings, make_settings
 from metla_jax.training.signals import StopRequest, deferring_signals
@@ -127,7 +128,11 @@ def train(
         summary = result.summary(corpus, prepared, runner) | {"contradictions": doubts}
         result.translator.summary = summary
         if output is not None:
-            store.write_result({**result.files, BASELINE_FILE: baseline_rules(prepared)}, summary)
+            beside = {
+                BASELINE_FILE: baseline_rules(prepared),
+                RUN_DATA_FILE: RunData(corpus, runner.energies).text(),
+            }
+            store.write_result(result.files | beside, summary)
         return result.translator
 
 

@@ -65,10 +65,15 @@ class Grammar:
         return (tuple(word in words for rule in self.rules.values() for words in rule.markers),)
 
     def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
-        return [key if (key := fold(word)) in self.vocabulary else word for word in sentence.words]
+        return [self.pieces(word, fold, False, whole)[0] for word in sentence.words]
+
+    def pieces(
+        self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
+    ) -> tuple[str, ...]:
+        return (key if (key := fold(word)) in self.vocabulary else word,)
 
     def render(self, words: Sequence[str]) -> tuple[list[str], float]:
-        return self.translate(words), math.prod(map(self._confidence, words))
+        return self.translate(words), math.prod(map(self.confidence_in, words))
 
     def fragments(self, words: Sequence[str]) -> int:
         return 1
@@ -93,7 +98,7 @@ class Grammar:
         unchanged = () if word == EPSILON else (word,)
         return self.dictionaries[self.dictionary_for(rule, word)].get(word, unchanged)
 
-    def _confidence(self, word: str) -> float:
+    def confidence_in(self, word: str) -> float:
         if isinstance(word, Novel):
             return word.confidence
         return self.confidences.get(word, 1.0) if word in self.vocabulary else UNKNOWN_CONFIDENCE

@@ -112,7 +112,12 @@ class Grammar:
         return frozenset(sense.frame for sense in self.senses.get(word, ())), self.features.get(word)
 
     def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
-        return [key if (key := fold(word)) in self.senses else word for word in sentence.words]
+        return [self.pieces(word, fold, False, whole)[0] for word in sentence.words]
+
+    def pieces(
+        self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
+    ) -> tuple[str, ...]:
+        return (key if (key := fold(word)) in self.senses else word,)
 
     def render(self, words: Sequence[str]) -> tuple[list[str], float]:
         fragments = self.parse(words)
@@ -145,7 +150,7 @@ class Grammar:
         """A word whose every sense expects something on its right picks the senses of the next word."""
         nodes, wanted = [], frozenset[str]()
         for word in words:
-            readings = self._readings(stand_in(word))
+            readings = self.readings(stand_in(word))
             if isinstance(word, Novel):
                 own = Sense("", {PLAIN: word.phrase}, word.confidence)
                 readings = tuple(r._replace(sense=own) for r in readings) or (Reading(own, Frame(""), {}),)
@@ -171,7 +176,7 @@ class Grammar:
         source = readings[0].arguments.get(readings[0].frame.agrees) if readings else None
         return Node(word, readings, source.feature if source else self.features.get(stand_in(word), PLAIN))
 
-    def _readings(self, word: str) -> tuple[Reading, ...]:
+    def readings(self, word: str) -> tuple[Reading, ...]:
         """The frames with fewest expectations first, since those leave fewest unmet."""
         if word in self.senses and word not in self._known_readings:
             names = list(self.frames)

@@ -10,7 +10,7 @@ from metla_jax.errors import suggest
 from metla_jax.rules.metla3.grammar import ANYWHERE, END, QUESTION, START, Condition, Sense
 from metla_jax.rules.notation import ARROW, NOTHING, Line, format_confidence, quote
 
-_EDGES = {START: "<start>", END: "<end>", QUESTION: "<?>"}
+EDGES = {START: "<start>", END: "<end>", QUESTION: "<?>"}
 _CONTEXT, _HERE, _ANY_WORD, _ANY_WORDS = _SIGNS = "/", "_", "*", "..."
 _EXAMPLE = "the -> la / _ house"
 
@@ -18,10 +18,10 @@ _EXAMPLE = "the -> la / _ house"
 @functools.lru_cache(1 << 14)
 def format_piece(piece: str) -> str:
     """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
-    if piece in _EDGES:
-        return _EDGES[piece]
+    if piece in EDGES:
+        return EDGES[piece]
     text = re.sub(r"([+\\])", r"\\\1", piece).replace(GLUE, "+")
-    return quote(text, [text] if text.startswith("@") else [*_SIGNS, *_EDGES.values()])
+    return quote(text, [text] if text.startswith("@") else [*_SIGNS, *EDGES.values()])
 
 
 def format_entry(word: str, sense: Sense) -> tuple[str, str]:
@@ -53,7 +53,7 @@ class EntryReader:
     def entry(self, line: Line) -> tuple[str, Sense]:
         word, *covers = self.source_pieces(line, _EXAMPLE)
         line.expect(ARROW, _EXAMPLE)
-        phrase = tuple(map(_read_piece, line.phrase(_EXAMPLE, [_CONTEXT])))
+        phrase = tuple(map(read_piece, line.phrase(_EXAMPLE, [_CONTEXT])))
         conditions = self._context(line, len(covers)) if line.accept(_CONTEXT) else ()
         confidence = line.confidence()
         line.finish(_EXAMPLE)
@@ -71,11 +71,11 @@ class EntryReader:
         return words
 
     def source_piece(self, line: Line, example: str) -> str:
-        for edge, written in _EDGES.items():
+        for edge, written in EDGES.items():
             if line.accept(written):
                 return edge
         written = line.word("a word", example, [*_SIGNS, NOTHING])
-        piece = _read_piece(written)
+        piece = read_piece(written)
         return line.source_word(piece, self.fold) if piece == written else self.fold(piece)
 
     def source_pieces(self, line: Line, example: str) -> tuple[str, ...]:
@@ -131,7 +131,7 @@ class EntryReader:
         return items
 
 
-def _read_piece(text: str) -> str:
+def read_piece(text: str) -> str:
     if "+" not in text and "\\" not in text:
         return text
     signs = re.findall(r"\\[+\\]|.", text)

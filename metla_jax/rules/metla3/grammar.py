@@ -73,7 +73,7 @@ class Grammar:
     def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
         """Source pieces, and last END or QUESTION."""
         pieces = [
-            p for at, word in enumerate(sentence.words) for p in self._pieces(word, fold, at == 0, whole)
+            p for at, word in enumerate(sentence.words) for p in self.pieces(word, fold, at == 0, whole)
         ]
         return [*pieces, QUESTION if is_question(sentence) and QUESTION in self.vocabulary else END]
 
@@ -128,7 +128,7 @@ class Grammar:
     def _splitter(self) -> Splitter:
         return Splitter(self.vocabulary)
 
-    def _pieces(
+    def pieces(
         self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
     ) -> tuple[str, ...]:
         """An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split."""

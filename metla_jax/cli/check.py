@@ -1,0 +1,131 @@
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from metla_jax import InputError, load
+from metla_jax.cli.options import (
+    BAD_INPUT,
+    Encoding,
+    Format,
+    Grammar,
+    Header,
+    Reverse,
+    Separator,
+    Sheet,
+    Source,
+    StraightQuotes,
+    Target,
+    TargetFile,
+    tell,
+)
+from metla_jax.cli.pairs import given_or_kept
+from metla_jax.corpus.options import Options
+from metla_jax.corpus.text import read_text
+from metla_jax.rules.dead_lines import dead_lines
+from metla_jax.rules.explanation import Explainer
+from metla_jax.rules.exports import counted
+from metla_jax.rules.faults import Fault, read_with_faults
+from metla_jax.rules.translator import rules_file
+
+if TYPE_CHECKING:
+    from metla_jax.review import Change
+
+_MOST_LISTED = 10
+_VERDICTS = "broken", "further", "changed", "nearer", "mended"
+
+
+def check(
+    grammar: Grammar,
+    path: Annotated[
+        Path | None, Argument(metavar="[CORPUS]", help="Pairs to try it on. By default, those of its run.")
+    ] = None,
+    target_file: TargetFile = None,
+    against: Annotated[
+        Path | None, Option(metavar="OLD", help="The rules as they were before an edit.")
+    ] = None,
+    every: Annotated[
+        bool, Option("--all", help=f"List every line, and not {_MOST_LISTED} of a kind.")
+    ] = False,
+    format: Format = None,
+    encoding: Encoding = None,
+    source: Source = None,
+    target: Target = None,
+    reverse: Reverse = False,
+    header: Header = None,
+    separator: Separator = None,
+    sheet: Sheet = None,
+    straight_quotes: StraightQuotes = False,
+) -> None:
+    """Find the errors and the weak lines in a rules file, and the sentences that an edit changed."""
+    from metla_jax.review import changes, review, users_of_lines
+
+    file = rules_file(grammar)
+    document = read_with_faults(read_text(file), str(file))
+    if isinstance(document, list):
+        print("\n".join(line for fault in document for line in _shown(fault, file)))
+        tell([f"metla: {file}: {counted(len(document), 'error')}"])
+        raise Exit(BAD_INPUT)
+    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
+    folders = [file.parent, *([rules_file(against).parent] if against else [])]
+    corpus, old = given_or_kept(path, target_file, options, folders), load(against) if against else None
+    if old and not corpus:
+        raise InputError("--against needs sentence pairs", "Name a corpus after the grammar.")
+    explainer, dead = Explainer(document), dead_lines(document)
+
+    def listed(title: str, notes: Mapping[int, str], most: int | None) -> None:
+        print(f"{title}: {counted(len(notes), 'line')}")
+        for number, note in list(notes.items())[:most]:
+            print(
+                f"{number:6}  {' '.join(explainer.lines[number].text.split())}"
+                + f"\n{'':8}{note}" * bool(note)
+            )
+        if most and len(notes) > most:
+            print(f"{'':8}… (--all lists them all)")
+
+    print(f"{file}: no errors.")
+    listed("Can never fire", dead, None if every else _MOST_LISTED)
+    if not corpus:
+        return
+    reviewed, most = review(explainer, corpus), None if every else 0 if old else _MOST_LISTED
+    users = users_of_lines(explainer, reviewed)
+    lone = {
+        n: f"line {reviewed[own[0]].line}: {reviewed[own[0]].source}"
+        for n, own in users.items()
+        if len(own) == 1
+    }
+    listed(f"Rest on a single sentence of {corpus.name}", lone, most)
+    listed(
+        "Fire in none of its sentences",
+        {n: "" for n, own in users.items() if not own and n not in dead},
+        most,
+    )
+    print(
+        f"Exactly right: {sum(not own.distance for own in reviewed):,} of {counted(len(reviewed), 'sentence')}"
+    )
+    if old:
+        print("\n".join(_listed_changes(list(changes(old, reviewed, corpus)), against)))
+
+
+def _shown(fault: Fault, file: Path) -> Iterator[str]:
+    from rich.cells import cell_len
+
+    yield f"{file}, line {fault.line}, column {fault.column}: {fault.problem}"
+    text = "".join(own if own.isprintable() else " " for own in fault.text)
+    start = max(fault.column - 60, 0)
+    yield f"    {text[start : start + 120]}"
+    yield f"    {' ' * cell_len(text[start : fault.column - 1])}^"
+
+
+def _listed_changes(found: Sequence["Change"], old: Path | None) -> Iterator[str]:
+    counts = Counter(change.verdict for change in found)
+    kinds = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in _VERDICTS if counts[verdict])
+    summary = counted(len(found), "sentence") + f" ({kinds})" * bool(kinds)
+    yield f"Differ from {old}: {summary}"
+    for verdict, before, now in sorted(found, key=lambda change: _VERDICTS.index(change.verdict)):
+        yield f"\n{verdict}, line {now.line}: {now.source}"
+        yield f"  was:  {before}\n  now:  {now.translation}"
+        if now.distance:
+            yield f"  want: {now.reference}"

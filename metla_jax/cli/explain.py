@@ -1,0 +1,72 @@
+import json
+from collections.abc import Iterator, Mapping
+from typing import Annotated
+
+from typer import Argument, Option
+
+from metla_jax.cli.options import Grammar, argument_text
+from metla_jax.rules.explanation import EXPLANATION_VERSION, Explainer, Explanation, Node, as_json
+from metla_jax.rules.notation import NOTHING, Line
+from metla_jax.rules.translator import read_document
+
+_WIDEST_TREE = 60
+
+
+def explain(
+    grammar: Grammar,
+    sentence: Annotated[list[str], Argument(metavar="SENTENCE", help="The text to translate.")],
+    in_json: Annotated[bool, Option("--json", help="Print it as JSON.")] = False,
+) -> None:
+    """Show the parse, the reordering, and each rule that fired."""
+    explainer = Explainer(read_document(grammar))
+    explanations = explainer.explain(argument_text(" ".join(sentence)))
+    if in_json:
+        result = {
+            "format": EXPLANATION_VERSION,
+            "translation": explainer.translation(explanations),
+            "sentences": [as_json(own, explainer.lines) for own in explanations],
+        }
+        print(json.dumps(result, indent=2, ensure_ascii=False))
+    else:
+        print("\n\n".join("\n".join(_text(own, explainer.lines)) for own in explanations))
+
+
+def _text(explanation: Explanation, lines: Mapping[int, Line]) -> Iterator[str]:
+    yield explanation.source
+    yield f"→ {explanation.translation}  (confidence {explanation.confidence:.2g})"
+    if not explanation.tree:
+        return
+    rows = [
+        branch + _described(node, explanation)
+        for branch, node in zip(_branches(explanation.tree), explanation.tree, strict=True)
+    ]
+    width = min(max(map(len, rows)), _WIDEST_TREE)
+    yield "\nParse"
+    for row, node in zip(rows, explanation.tree, strict=True):
+        numbers = f"line{'s' * (len(node.lines) > 1)} {', '.join(map(str, node.lines))}" * bool(node.lines)
+        yield f"  {row:{width}}  {numbers}".rstrip()
+    yield "\nReordering"
+    yield f"  {' '.join(explanation.tokens)}"
+    yield f"  {' '.join(explanation.tokens[at] for at in explanation.order)}"
+    yield "\nRules that fired"
+    yield from (f"{number:6}  {' '.join(lines[number].text.split())}" for number in explanation.lines)
+
+
+def _described(node: Node, explanation: Explanation) -> str:
+    if node.token is None:
+        return node.label + f"  → {' '.join(map(str, node.order)) or NOTHING}" * node.reorders
+    said = f" → {' '.join(node.says) or NOTHING}" * bool(node.says or node.lines)
+    notes = "unknown, so copied" * node.is_unknown, node.like and f"placed like '{node.like}'"
+    about = "; ".join(filter(None, [node.label, *notes]))
+    return explanation.tokens[node.token] + said + f"  ({about})" * bool(about)
+
+
+def _branches(tree: list[Node]) -> list[str]:
+    """From the bottom up, where it is known which depths have a later sibling."""
+    branches, goes_on = [], [False]
+    for node in reversed(tree):
+        goes_on = [*goes_on, *[False] * node.depth][: node.depth + 1]
+        bars = "".join("│  " if own else "   " for own in goes_on[1:-1])
+        branches.append(bars + ("├─ " if goes_on[-1] else "└─ ") * bool(node.depth))
+        goes_on[-1] = True
+    return branches[::-1]

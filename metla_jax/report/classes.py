@@ -1,0 +1,70 @@
+"""The marker words and word classes of each model, as lists to show."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from metla_jax.rules.explanation import shown
+from metla_jax.rules.interpreter import Interpreter
+from metla_jax.rules.metla1 import grammar as metla1
+from metla_jax.rules.metla2 import grammar as metla2
+from metla_jax.rules.metla2.frames import format_frame
+from metla_jax.rules.metla3 import grammar as metla3
+
+
+class WordList(NamedTuple):
+    name: str
+    effect: str
+    words: list[str]
+    is_marker: bool  # Whether its words shape the parse, and do not only fill it.
+
+
+def word_lists(grammar: Interpreter) -> list[WordList]:
+    if isinstance(grammar, metla1.Grammar):
+        return list(_metla1(grammar))
+    if isinstance(grammar, metla2.Grammar):
+        return list(_metla2(grammar))
+    assert isinstance(grammar, metla3.Grammar)
+    return list(_metla3(grammar))
+
+
+def _metla1(grammar: metla1.Grammar) -> Iterator[WordList]:
+    markers: set[str] = set()
+    for name, rule in grammar.rules.items():
+        order = " ".join(str(part + 1) for part in rule.order)
+        for number, words in enumerate(rule.markers, start=2):
+            markers |= words
+            yield WordList(
+                f"Rule {name}", f"begins part {number}; the parts come out as {order}", _listed(words), True
+            )
+    if others := grammar.vocabulary - markers - {metla1.EPSILON}:
+        yield WordList("Other words", "mark nothing", _listed(others), False)
+
+
+def _metla2(grammar: metla2.Grammar) -> Iterator[WordList]:
+    for name, frame in grammar.frames.items():
+        words = (word for word, senses in grammar.senses.items() if any(own.frame == name for own in senses))
+        yield WordList(f"Frame {name}", format_frame(frame), _listed(words), bool(frame.expected))
+    for name in sorted(set(grammar.features.values())):
+        words = (word for word, feature in grammar.features.items() if feature == name)
+        yield WordList(f"Feature {name}", "other words agree with it", _listed(words), False)
+
+
+def _metla3(grammar: metla3.Grammar) -> Iterator[WordList]:
+    def effect(side: str, mark: metla3.Mark) -> str:
+        return f"{'swaps' if mark.swaps else 'keeps'} the order on its {side}, at strength {mark.strength}"
+
+    usual = next(iter(grammar.classes.values()))
+    for name, (left, right, _) in sorted(
+        grammar.classes.items(), key=lambda own: max(own[1][:2]), reverse=True
+    ):
+        words = (word for word in grammar.vocabulary - {metla3.START} if grammar.class_of(word) == name)
+        is_marker = max(left, right) > max(usual.left, usual.right)
+        yield WordList(
+            f"Class {name}", f"{effect('left', left)}; {effect('right', right)}", _listed(words), is_marker
+        )
+    for name, members in grammar.groups.items():
+        yield WordList(f"Group {name}", "a context for other words", _listed(members), False)
+
+
+def _listed(words: Iterable[str]) -> list[str]:
+    return sorted(map(shown, words))

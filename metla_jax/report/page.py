@@ -1,0 +1,79 @@
+"""Putting the page together."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from metla_jax.corpus.pairs import Corpus
+from metla_jax.errors import InputError
+from metla_jax.report.classes import word_lists
+from metla_jax.report.needs import needs
+from metla_jax.report.sentences import page_data
+from metla_jax.review import review
+from metla_jax.rules.explanation import Explainer
+from metla_jax.rules.translator import read_document
+from metla_jax.training.files import replacing
+from metla_jax.training.folder import HISTORY_FILE, SUMMARY_FILE, SUMMARY_VERSION
+from metla_jax.training.progress import read_history
+from metla_jax.training.run_data import read_run_data, read_versioned
+
+REPORT_FILE = "report.html"
+_OURS = b'<meta name="generator" content="metla-jax">'
+
+
+def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
+    """The file, and why any part is missing from it."""
+    if (file := run / REPORT_FILE).exists() and _OURS not in file.read_bytes()[:1000]:
+        raise InputError("this file is not a report of metla's", "Move it away first.", file=file)
+    explainer, gaps = Explainer(read_document(run)), list[str]()
+    reviewed = review(explainer, corpus) if corpus else []
+    if not corpus:
+        gaps.append(
+            "This run does not keep its pairs. To see the sentences, name them: metla report RUN CORPUS."
+        )
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["figure"] = lambda number: f"{number:,}" if isinstance(number, int) else number
+    templates.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    script = Path(__file__).with_name("templates").joinpath("report.js").read_text(encoding="utf-8")
+    page = templates.get_template("report.html").render(
+        name=run.resolve().name,
+        model=explainer.document.model,
+        corpus=corpus,
+        sentences=len(reviewed),
+        exact=sum(not own.distance for own in reviewed),
+        summary=read_versioned(run / SUMMARY_FILE, SUMMARY_VERSION) if (run / SUMMARY_FILE).exists() else {},
+        charts=_charts(run, gaps),
+        lists=word_lists(explainer.document.grammar),
+        needs=needs(reviewed),
+        data=page_data(explainer, reviewed),
+        gaps=gaps,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    with replacing(file) as written:
+        written.write(page.encode(errors="replace"))
+    return file, gaps
+
+
+def _charts(run: Path, gaps: list[str]) -> Sequence[Any]:
+    """Adds to `gaps`."""
+    data = read_run_data(run)
+    history = read_history(run / HISTORY_FILE) if (run / HISTORY_FILE).exists() else {}
+    if not (history or (data and data.energies)):
+        return []
+    try:
+        from metla_jax.report.charts import charts
+    except ModuleNotFoundError:
+        gaps.append("The charts need Matplotlib, the extra 'report'. In a clone: pip install '.[report]'")
+        return []
+    return charts(history, data.energies if data else {})

@@ -1,0 +1,82 @@
+"""The sentences and the dictionary, as data for the page's script. Lists keep it small."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rapidfuzz.distance import Indel
+
+from metla_jax.corpus.pieces import units
+from metla_jax.review import Reviewed, compared, users_of_lines
+from metla_jax.rules.entries import entries
+from metla_jax.rules.explanation import Explainer, Explanation
+
+_EXAMPLES = 5
+
+
+def page_data(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[str, Any]:
+    worst_first = sorted(reviewed, key=lambda own: -own.distance)
+    users = users_of_lines(explainer, worst_first)
+    fired = {number for sentence in reviewed for own in sentence.explanations for number in own.lines}
+
+    def examples(line: int) -> list[int]:
+        return sorted(users[line], key=lambda at: (worst_first[at].distance, len(worst_first[at].source)))[
+            :_EXAMPLES
+        ]
+
+    return {
+        "sentences": [
+            [
+                own.line,
+                own.distance,
+                own.source,
+                *_differences(own.translation, own.reference),
+                list(map(_drawing, own.explanations)),
+            ]
+            for own in worst_first
+        ],
+        "entries": [
+            [*entry, len(users[entry.line]), examples(entry.line)] for entry in entries(explainer.document)
+        ],
+        "rules": {number: " ".join(explainer.lines[number].text.split()) for number in fired},
+    }
+
+
+def _drawing(explanation: Explanation) -> list[Any]:
+    nodes = [
+        [node.depth, explanation.tokens[node.token]]
+        if node.token is not None
+        else [node.depth, node.label, " ".join(map(str, node.order)) * node.reorders]
+        for node in explanation.tree
+    ]
+    return [
+        nodes,
+        explanation.pieces,
+        [number for link in explanation.links for number in link],
+        explanation.lines,
+    ]
+
+
+def _differences(translation: str, reference: str) -> list[list[str]]:
+    """Each as stretches of text that the other has and lacks, in turn."""
+    chunks = [
+        [
+            (unit + " " * (at == len(own) - 1))
+            for own in map(units, text.split())
+            for at, unit in enumerate(own)
+        ]
+        for text in (translation, reference)
+    ]
+    words = [[(word, at) for at, chunk in enumerate(own) for word in compared(chunk)] for own in chunks]
+    lacking: list[set[int]] = [set(), set()]
+    for edit in Indel.editops(*([word for word, _ in own] for own in words)):
+        side, place = (0, edit.src_pos) if edit.tag == "delete" else (1, edit.dest_pos)
+        lacking[side].add(words[side][place][1])
+    return list(map(_stretches, chunks, lacking))
+
+
+def _stretches(chunks: Sequence[str], marked: set[int]) -> list[str]:
+    stretches = [""]
+    for at, chunk in enumerate(chunks):
+        stretches += [""] * ((at in marked) == len(stretches) % 2)
+        stretches[-1] += chunk
+    return stretches

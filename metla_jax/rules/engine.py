@@ -1,0 +1,184 @@
+"""Running a rules file on one sentence: the patterns first, and the model on what they leave."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+from metla_jax.corpus.pieces import join_pieces, units
+from metla_jax.corpus.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
+from metla_jax.corpus.tokens import Sentence, loosely, split_sentence, tokenise
+from metla_jax.rules.derivation import Key, Step, Taken
+from metla_jax.rules.document import Document
+from metla_jax.rules.metla1 import trace as metla1
+from metla_jax.rules.metla2 import trace as metla2
+from metla_jax.rules.metla3 import trace as metla3
+from metla_jax.rules.patterns.chart import Chart
+from metla_jax.rules.patterns.edge import Edge, Slot
+from metla_jax.rules.patterns.index import index_of
+from metla_jax.rules.patterns.pattern import Kind
+from metla_jax.rules.patterns.readout import Readout
+
+log = logging.getLogger("metla_jax")
+
+_LONGEST_STRETCH = (
+    1000  # Parsing costs more than the number of words, so a sentence beyond all reason is cut.
+)
+_DEEPEST_SLOT = 40
+_TRACES: dict[str, Callable[[Any, Sequence[str]], Step | None]] = {
+    "metla1": metla1.derive,
+    "metla2": metla2.derive,
+    "metla3": metla3.derive,
+    "patterns": metla1.derive,
+}
+
+
+class Engine:
+    def __init__(self, document: Document) -> None:
+        self.document, self.index = document, index_of(document.patterns)
+
+    def sentence(self, text: str) -> tuple[Sentence, list[Placeholder]]:
+        text, placeholders = mask(text, self._is_word)
+        return split_sentence(text, self.document.writing.letters), placeholders
+
+    def say(self, sentence: Sentence) -> tuple[list[str], float]:
+        """The target's words, and the confidence in them. Without patterns, no tree is built."""
+        said, confidence = [], 1.0
+        if self.document.patterns:
+            step = self.derive(sentence)
+            return join_pieces(step.pieces), step.trust
+        for tokens in self._stretches(sentence):
+            words, trust = self.document.grammar.render(tokens)
+            said += words
+            confidence *= trust
+        return said, confidence
+
+    def written(self, said: Sequence[str], sentence: Sentence, placeholders: Sequence[Placeholder]) -> str:
+        if placeholders or self._has_stand_ins:
+            said = with_tags_in_order(each_once(said, sentence.words), sentence.words, placeholders)
+        return unmask(self.document.writing.compose(said, sentence), placeholders)
+
+    def tokens(self, sentence: Sentence) -> list[str]:
+        """With a `Novel` for each word that neither the model nor a pattern knows."""
+        if self.document.patterns:
+            return [step.token for step, _ in self.derive(sentence).walk() if step.token]
+        return [token for tokens in self._stretches(sentence) for token in tokens]
+
+    def derive(self, sentence: Sentence) -> Step:
+        words = [(unit, number) for number, word in enumerate(sentence.words) for unit in units(word)]
+        if self.document.patterns:
+            starts = range(0, len(words), _LONGEST_STRETCH)
+            ends = [None] * (len(starts) - 1) + [sentence]
+            steps = [
+                _Layers(self, words[at : at + _LONGEST_STRETCH]).step(end)
+                for at, end in zip(starts, ends, strict=True)
+            ]
+        else:
+            steps = list(map(self.traced, self._stretches(sentence)))
+        return steps[0] if len(steps) == 1 else Step("stretches", parts=steps, spoken=[*steps])
+
+    def framing(self, sentence: Sentence) -> list[Key]:
+        """The lines that act before and after the parse."""
+        splits = getattr(self.document.grammar, "splits", {})
+        keys: list[Key] = [
+            ("split", key, splits[key]) for key in map(self.key, sentence.words) if key in splits
+        ]
+        return keys + [("writing", sentence.ending)] * bool(sentence.ending)
+
+    def traced(self, tokens: Sequence[str]) -> Step:
+        step = _TRACES[self.document.model](self.document.grammar, tokens)
+        assert step
+        return step
+
+    def placed(self, tokens: Sequence[str]) -> list[str]:
+        return self.document.guesses.placing(tokens, self.document.new_words, self.key)
+
+    def key(self, word: str) -> str:
+        """The form to look up: the word's own, or else the only known one that is loosely equal."""
+        key = self.document.fold(word)
+        return key if key in self._known else self._loose.get(loosely(key)) or key
+
+    def _stretches(self, sentence: Sentence) -> Iterator[list[str]]:
+        tokens = self.document.grammar.tokens(sentence, self.key, self.document.new_words)
+        for start in range(0, len(tokens), _LONGEST_STRETCH):
+            yield self.placed(tokens[start : start + _LONGEST_STRETCH])
+
+    def _is_word(self, placeholder: str) -> bool:
+        """Rules that were learned without stand-ins may have lines for it, or for each of its parts."""
+        parts = [placeholder] if self._has_stand_ins else tokenise(placeholder)
+        return not STAND_IN.match(placeholder) and all(self.document.fold(p) in self._known for p in parts)
+
+    @cached_property
+    def _known(self) -> frozenset[str]:
+        grammar, patterns = self.document.grammar, self.document.patterns
+        words = (item.name for pattern in patterns for item in pattern.items if item.kind is Kind.WORD)
+        return grammar.vocabulary.union(self.document.new_words, getattr(grammar, "splits", ()), words)
+
+    @cached_property
+    def _loose(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for word in self._known:
+            found[loosely(word)] = "" if loosely(word) in found else word
+        return found
+
+    @cached_property
+    def _has_stand_ins(self) -> bool:
+        return "<1>" in self._known
+
+
+class _Layers:
+    """Patterns over a model, and the model in their slots. `units` come with the numbers of their words."""
+
+    def __init__(self, engine: Engine, units: Sequence[tuple[str, int]]) -> None:
+        self._engine, self._units, self._depth = engine, units, 0
+        self._keys = [engine.key(unit) for unit, _ in units]
+        self._chart = Chart(engine.index, self._keys)
+        self._readout = Readout(self._keys, self._in_slot)
+
+    def step(self, ending: Sentence | None) -> Step:
+        step = self._span(0, len(self._units), ending)
+        begins = " ".join(self._keys[:6])
+        if self._chart.is_cut_short:
+            log.warning(
+                f"'{begins}…': the patterns are too ambiguous to parse it all, so shorter parts are used."
+            )
+        if self._readout.is_cut_short:
+            log.warning(
+                f"'{begins}…': the patterns repeat its parts without end, so the translation is cut off."
+            )
+        return step
+
+    def _in_slot(self, slot: Slot) -> Step:
+        self._depth += 1
+        step = self._span(slot.start, slot.end, None)
+        self._depth -= 1
+        return Step("slot", parts=[step], spoken=[step])
+
+    def _span(self, start: int, end: int, ending: Sentence | None) -> Step:
+        edges = self._chart.cover(start, end) if self._depth < _DEEPEST_SLOT else []
+        if edges and edges[0].end - edges[0].start == end - start:
+            return self._readout.step(edges[0])
+        engine, tokens = self._engine, []
+        places: list[tuple[int, int, Edge]] = []
+        for edge in edges:
+            tokens += self._pieces(start, edge.start)
+            own = [edge.pattern.like] if edge.pattern.like else self._pieces(edge.start, edge.end)
+            places.append((len(tokens), len(tokens) + len(own), edge))
+            tokens, start = tokens + own, edge.end
+        tokens += self._pieces(start, end)
+        tokens += engine.document.grammar.tokens(ending._replace(words=()), engine.key) if ending else ()
+        placed = engine.placed(tokens)
+        for first, last, edge in places:
+            step = self._readout.step(edge)
+            placed[first:last] = (
+                Taken.of(placed[at], step if at == first else None) for at in range(first, last)
+            )
+        return engine.traced(placed)
+
+    def _pieces(self, start: int, end: int) -> list[str]:
+        document, pieces = self._engine.document, list[str]()
+        for number, own in groupby(self._units[start:end], key=lambda unit: unit[1]):
+            word = "".join(unit for unit, _ in own)
+            pieces += document.grammar.pieces(word, self._engine.key, number == 0, document.new_words)
+        return pieces

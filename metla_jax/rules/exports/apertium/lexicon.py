@@ -1,0 +1,118 @@
+"""The three dictionaries: from words to lemmas, from lemmas to the target's, and from those to text."""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+import regex
+
+from metla_jax.corpus.joining import touches
+from metla_jax.corpus.pieces import GLUE, letters
+from metla_jax.corpus.tokens import is_mark
+from metla_jax.rules.interpreter import Phrase
+from metla_jax.rules.writing import Writing
+
+JOINS_LEFT, JOINS_RIGHT, SILENCE = "⇤", "⇥", "␀"  # The last stage acts on these, and removes them.
+UNKNOWN = "¤"  # Begins the lemma of a word that is copied.
+
+
+class Unit(NamedTuple):
+    """A lexical unit of Apertium's stream."""
+
+    lemma: str
+    tags: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.lemma + "".join(f"<{tag}>" for tag in self.tags)
+
+
+class Names:
+    """Readable names that need no escaping in any of Apertium's files, and that differ in more than case."""
+
+    def __init__(self, prefix: str = "") -> None:
+        self._prefix, self._names, self._taken = prefix, dict[object, str](), set[str]()
+
+    def __call__(self, key: object, text: str | None = None) -> str:
+        if key not in self._names:
+            slug = self._prefix + regex.sub(r"[^\p{L}\p{M}\d]", "_", (text or str(key)).lower())[:40]
+            slug = slug if slug[:1].isalpha() else f"x{slug}"
+            numbered = (f"{slug}_{number}" for number in itertools.count(2))
+            self._names[key] = next(
+                own for own in itertools.chain([slug], numbered) if own not in self._taken
+            )
+            self._taken.add(self._names[key])
+        return self._names[key]
+
+
+class Lexicon:
+    def __init__(self, writing: Writing) -> None:
+        self.lemma = Names()
+        self.analyses: dict[str, Sequence[Unit]] = {}  # By the text in a sentence.
+        self._writing, self._target_lemma = writing, Names()
+        self._translations: dict[Unit, Phrase] = {}
+        self._literal = Names("say_")
+
+    def translate(self, word: str, tags: Iterable[str], said: Phrase) -> None:
+        """A unit takes the entry that has most of its tags."""
+        self._translations[Unit(self.lemma(word), ("w", *tags))] = said
+
+    def literal(self, said: Phrase) -> str:
+        """The lemma of a phrase that is said for no single word."""
+        lemma = self._literal(said, " ".join(said) or "nothing")
+        self._translations[Unit(lemma, ("lit",))] = said
+        return lemma
+
+    def text(self, said: Phrase) -> str:
+        def marked(piece: str) -> str:
+            left, right = touches(letters(piece), self._writing.spaced, self._writing.unspaced, [])
+            left, right = left or piece.startswith(GLUE), right or piece.endswith(GLUE)
+            return JOINS_LEFT * left + letters(piece) + JOINS_RIGHT * right
+
+        return " ".join(map(marked, said))
+
+    def files(self) -> dict[str, str]:
+        def target(said: Phrase) -> Unit:
+            return Unit(self._target_lemma(said, " ".join(said) or "nothing"), ("t",))
+
+        def is_sign(text: str) -> bool:
+            return is_mark(text) or (len(text) == 1 and not text.isalnum())
+
+        words = [(text, units) for text, units in self.analyses.items() if not is_sign(text)]
+        signs = [(text, units) for text, units in self.analyses.items() if is_sign(text)]
+        inside = {own for text, _ in words for own in text if own in "'-" or not (is_sign(own) or own == " ")}
+        phrases = dict.fromkeys(self._translations.values())
+        return {
+            "source.dix": _dix({"standard": words, "inconditional": signs}, "".join(sorted(inside | {"'"}))),
+            "bilingual.dix": _dix(
+                {"standard": [([u], [target(said)]) for u, said in self._translations.items()]}
+            ),
+            "target.dix": _dix(
+                {"standard": [(self.text(said) or SILENCE, [target(said)]) for said in phrases]}
+            ),
+        }
+
+
+Side = str | Sequence[Unit]
+TagsOf = Callable[[str | None], tuple[str, ...]]  # A source word's tags; those of an unknown one for None.
+
+
+def _dix(sections: dict[str, Sequence[tuple[Side, Side]]], alphabet: str = "") -> str:
+    def xml(side: Side) -> str:
+        if isinstance(side, str):
+            return escape(side).replace(" ", "<b/>")
+        return "<j/>".join(unit.lemma + "".join(f'<s n="{tag}"/>' for tag in unit.tags) for unit in side)
+
+    sides = [side for entries in sections.values() for entry in entries for side in entry]
+    tags = sorted({tag for side in sides if not isinstance(side, str) for unit in side for tag in unit.tags})
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        "<dictionary>",
+        f"  <alphabet>{escape(alphabet)}</alphabet>",
+    ]
+    lines += ["  <sdefs>", *(f'    <sdef n="{tag}"/>' for tag in tags), "  </sdefs>"]
+    for kind, entries in ((kind, entries) for kind, entries in sections.items() if entries):
+        lines.append(f'  <section id="{"main" if kind == "standard" else "signs"}" type="{kind}">')
+        lines += (f"    <e><p><l>{xml(left)}</l><r>{xml(right)}</r></p></e>" for left, right in entries)
+        lines.append("  </section>")
+    return "\n".join([*lines, "</dictionary>", ""])

@@ -1,0 +1,50 @@
+"""Writing .rtx files.
+
+rtx-proc tries both to reduce and to shift, and keeps the parse with fewest pieces. The models never choose
+that way. So in these rules no pattern ends with what another goes on from, and there is only one parse.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from metla_jax.rules.exports.apertium.lexicon import TagsOf
+
+
+class Transfer(NamedTuple):
+    """A model, as stages of the pipeline."""
+
+    files: dict[
+        str, str
+    ]  # Each lacks the declaration of `fixed`, the tag of a word with a pattern or a new line.
+    stages: list[str]  # The files, in the order in which they run.
+    tags_of: TagsOf
+    left_out: list[str]
+
+
+def declared(name: str, values: Iterable[str], default: str = "") -> str:
+    """An attribute, or a list to test against. Neither may be empty."""
+    quoted = " ".join(f'"{value}"' for value in dict.fromkeys(values)) or '"none"'
+    return f"{name} = {f'({default} {default}) ' * bool(default)}{quoted} ;"
+
+
+def first_of(cases: Sequence[tuple[str, str]], otherwise: str) -> str:
+    branches = " ".join(f"{'elif' if at else 'if'} {test} {value}" for at, (test, value) in enumerate(cases))
+    return f"({branches} else {otherwise})" if cases else otherwise
+
+
+def all_of(tests: Sequence[str]) -> str:
+    return tests[0] if len(tests) == 1 else f"({' and '.join(tests)})"
+
+
+def setting(values: Mapping[str, str]) -> str:
+    """Variables are set in the order of their names, and so are written in it."""
+    listed = [f"${name}={value}" for name, value in sorted(values.items())]
+    return "[" + (",\n     " if sum(map(len, listed)) > 90 else ", ").join(listed) + "]"
+
+
+def spaced(parts: Iterable[object]) -> str:
+    return " _ ".join(map(str, parts))
+
+
+def rtx_file(*lines: str) -> str:
+    return "\n".join(lines) + "\n"

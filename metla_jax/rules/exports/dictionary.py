@@ -1,0 +1,35 @@
+"""The dictionary as TSV, for a spreadsheet."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+from metla_jax.rules.document import Document
+from metla_jax.rules.entries import KINDS, Entry, entries
+from metla_jax.rules.exports import Export, counted
+
+# A spreadsheet would run these as formulas, or turn them into numbers, dates and truth values.
+_NOT_TAKEN_FOR_TEXT = re.compile(
+    r"""(?i)[=+\-@'＝＋－＠]|[\W]*\d|#[A-Z/]+[?!]?$|(?:true|false)$|[a-z]{3,9}[ -]\d+$"""
+)
+
+
+def export(document: Document) -> Export:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\r\n")
+    writer.writerow(Entry._fields)
+    writer.writerows(map(_cell, entry) for entry in entries(document))
+    others = Counter(
+        section.title[0]
+        for section in document.sections
+        for line in section.lines
+        if section.title and line.meaning[0] not in KINDS
+    )
+    left_out = [f"{counted(count, 'line')} under [{title}]" for title, count in others.items()]
+    # The byte-order mark tells Excel that it is UTF-8.
+    return Export({"dictionary.tsv": f"\ufeff{text.getvalue()}"}, [*left_out, "comments"])
+
+
+def _cell(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _NOT_TAKEN_FOR_TEXT.match(value) else value

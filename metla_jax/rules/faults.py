@@ -1,0 +1,46 @@
+"""All the errors in a rules file, and not only the first."""
+
+import re
+from typing import NamedTuple
+
+from metla_jax.corpus.text import split_lines
+from metla_jax.errors import InputError
+from metla_jax.rules.document import Document, read_rules
+
+_MOST_FAULTS = 20
+
+
+class Fault(NamedTuple):
+    line: int
+    column: int
+    problem: str
+    text: str
+
+
+def read_with_faults(text: str, name: str) -> Document | list[Fault]:
+    """Reads again without each broken line, for as long as that cannot cause errors of its own."""
+    lines, faults = split_lines(text), list[Fault]()
+    removed: set[str] = set()
+    for _ in range(5 * _MOST_FAULTS):
+        try:
+            document = read_rules("\n".join(lines), name)
+        except InputError as error:
+            if not error.line or error.line > len(lines):
+                raise
+            written = lines[error.line - 1]
+            # Such as a rule that is missed only because its own line was broken.
+            if removed.isdisjoint(re.findall(r"(?:named|category|word) '@?([^']+)'", error.problem)):
+                faults.append(Fault(error.line, error.column or 1, error.problem, written))
+            if len(faults) == _MOST_FAULTS or _holds_others_up(written, lines[: error.line - 1]):
+                break
+            removed.update(re.findall(r"^\s*([^\s\[]+)", written), re.findall(r"\bnamed (\S+)", written))
+            lines[error.line - 1] = ""
+        else:
+            return sorted(faults) or document
+    return sorted(faults)
+
+
+def _holds_others_up(line: str, above: list[str]) -> bool:
+    """The lines at the top, a heading, and the line that states a frame."""
+    stated = [own for own in map(str.strip, above) if own and own[0] != "#"]
+    return len(stated) < 2 or not line.strip() or line.lstrip()[0] == "[" or stated[-1].startswith("[frame")

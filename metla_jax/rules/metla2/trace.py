@@ -1,0 +1,45 @@
+"""A METLA-2 parse as a derivation."""
+
+from collections.abc import Sequence
+
+from metla_jax.rules.derivation import Key, Step, Taken, phrase_step, word_step
+from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Grammar, Insertion, Node
+from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
+from metla_jax.rules.novel import stand_in
+
+
+def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
+    fragments = grammar.parse(tokens)
+    steps: dict[int, Step | None] = {}
+    for node in reversed([node for fragment in fragments for node in fragment.walk()]):
+        steps[id(node)] = _phrase(
+            grammar, node, {slot: steps[id(own)] for slot, own in node.arguments.items()}
+        )
+    tops = [steps[id(fragment)] for fragment in fragments]
+    return tops[0] if len(tops) == 1 else phrase_step("fragments", [], tops, [*tops])
+
+
+def _phrase(grammar: Grammar, node: Node, arguments: dict[int, Step | None]) -> Step | None:
+    if not node.readings:
+        return word_step(node.word, "", (node.word,), [], UNKNOWN_CONFIDENCE)
+    sense, frame, taken = node.readings[0]
+    feature = node.feature if node.feature in sense.phrases else PLAIN
+    keys: list[Key] = [("entry", node.word, sense.frame, feature, sense.phrases[feature])]
+    if own_feature := grammar.features.get(stand_in(node.word)):
+        keys.append(("member", own_feature, node.word))
+    head = word_step(node.word, frame.result, sense.phrases[feature], keys, sense.confidence)
+    steps, heads = {HEAD: head, **arguments}, {HEAD: node, **taken}
+    spoken: list[Step | str | None] = []
+    for item in frame.order:
+        if not isinstance(item, Insertion):
+            spoken.append(steps.get(item))
+        elif item.argument in heads and not all(
+            isinstance(n.word, Taken) for n in (node, heads[item.argument])
+        ):
+            spoken += item.phrase
+    name = sense.frame or next((name for name, own in grammar.frames.items() if own is frame), "")
+    if not arguments and list(filter(None, spoken)) == [head] and head:
+        head.rules += [("frame", name, frame)] * bool(head.token)
+        return head
+    places = sorted(steps, key=lambda slot: 2 * len(frame.left) + 1 if slot == HEAD else 2 * slot)
+    return phrase_step(frame.result, [("frame", name, frame)], [steps[slot] for slot in places], spoken)

@@ -1,0 +1,162 @@
+"""The bottom-up parse. For each word in turn, it builds the spans that end there, the shortest first."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from metla_jax.corpus.tokens import is_mark
+from metla_jax.rules.patterns.edge import Edge, Slot, matched, merit_of
+from metla_jax.rules.patterns.index import Link, Prefix
+from metla_jax.rules.patterns.pattern import Kind, Pattern
+
+_MOST_WORK, _LEAST_WORK_FOR_A_WORD = 600_000, 500
+
+
+class _Partial(NamedTuple):
+    """Patterns whose first items have matched."""
+
+    prefix: Prefix
+    start: int
+    children: tuple[Edge | Slot, ...]
+
+
+class Chart:
+    def __init__(self, index: Prefix, words: Sequence[str]) -> None:
+        self.is_cut_short = False  # Whether some long spans were given up.
+        self._index, self._work_left = index, 0
+        self._ending: list[list[Edge]] = [[]]  # The best edge of each span, by its end.
+        self._waiting: list[list[_Partial]] = [[]]  # By their ends.
+        self._starts: list[int] = []
+        self._pending: dict[int, dict[tuple, _Partial]] = defaultdict(dict)  # By their starts.
+        for end, word in enumerate(words, start=1):
+            self._work_left = max(_MOST_WORK // len(words), _LEAST_WORK_FOR_A_WORD)
+            self._read(word, end)
+
+    def cover(self, start: int, end: int) -> list[Edge]:
+        """Edges that do not overlap, and cover most words with fewest fragments."""
+        best: dict[int, tuple[tuple[int, ...], Edge | None]] = {start: ((0,) * 5, None)}
+        for at in range(start + 1, end + 1):
+            best[at] = best[at - 1][0], None
+            for edge in (own for own in self._ending[at] if own.start >= start):
+                gain = at - edge.start, -1, *edge.merit
+                score = tuple(map(sum, zip(best[edge.start][0], gain, strict=True)))
+                best[at] = (score, edge) if score > best[at][0] else best[at]
+        edges = []
+        while end > start:
+            edges.append(last := best[end][1])
+            end = last.start if last else end - 1
+        return [edge for edge in reversed(edges) if edge]
+
+    def _read(self, word: str, end: int) -> None:
+        self._ending.append([])
+        self._waiting.append([])
+        self._starts.clear()
+        self._pending.clear()
+        fits_a_slot = not is_mark(word)
+        for prefix, start, children in _Partial(self._index, end - 1, ()), *self._waiting[end - 1]:
+            self._offer(prefix.next.get(word), start, children)
+            for kind in (Kind.ONE_WORD, Kind.WORDS) if fits_a_slot else ():
+                self._offer(prefix.next.get(kind), start, (*children, Slot(end - 1, end)))
+            if prefix.is_in_slot and fits_a_slot:
+                self._offer(prefix, start, (*children[:-1], Slot(children[-1].start, end)))
+        while self._starts and self._can_work():
+            start = -heapq.heappop(self._starts)
+            partials = list(self._pending[start].values())
+            self._waiting[end] += (own for own in partials if own.prefix.next or own.prefix.is_in_slot)
+            self._finish(start, end, self._edges(partials, end))
+
+    def _can_work(self) -> bool:
+        self._work_left -= 1
+        self.is_cut_short |= self._work_left < 0
+        return self._work_left >= 0
+
+    def _offer(self, prefix: Prefix | None, start: int, children: tuple[Edge | Slot, ...]) -> None:
+        if prefix is None or not self._can_work():
+            return
+        if start not in self._pending:
+            heapq.heappush(self._starts, -start)
+        rivals, key = self._pending[start], (prefix, *(own.key for own in children if isinstance(own, Edge)))
+        if key not in rivals or merit_of(children) > merit_of(rivals[key].children):
+            rivals[key] = _Partial(prefix, start, children)
+
+    def _edges(self, partials: Sequence[_Partial], end: int) -> list[Edge]:
+        """Those of one span, without the overridden ones and what was built on them."""
+        found = (
+            matched(pattern, start, end, children)
+            for prefix, start, children in partials
+            for pattern in prefix.complete
+            if self._can_work()
+        )
+        direct, blocked = list(filter(None, found)), set[Pattern]()
+        while True:
+            edges, fired = self._with_unary(direct, blocked)
+            if not (overridden := _overridden(fired)):
+                return edges
+            blocked |= overridden
+
+    def _with_unary(self, direct: Iterable[Edge], blocked: set[Pattern]) -> tuple[list[Edge], set[Pattern]]:
+        """A pattern is used once in a chain over one span, which ends any cycle."""
+        best: dict[tuple, Edge] = {}
+        fired = set()
+        agenda = [(edge, frozenset[Pattern]()) for edge in direct]
+        for edge, chain in agenda:
+            if edge.pattern in blocked:
+                continue
+            fired.add(edge.pattern)
+            if edge.key in best and best[edge.key].rank >= edge.rank:
+                continue
+            best[edge.key] = edge
+            for prefix in _following(self._index, _links(edge)):
+                for pattern in (own for own in prefix.complete if own not in chain and self._can_work()):
+                    if above := matched(pattern, edge.start, edge.end, (edge,)):
+                        agenda.append((above, chain | {pattern}))
+        return list(best.values()), fired
+
+    def _finish(self, start: int, end: int, edges: Sequence[Edge]) -> None:
+        # One that is made only of slots translates nothing itself.
+        if worded := [edge for edge in edges if edge.merit[0]]:
+            self._ending[end].append(max(worded, key=lambda edge: edge.rank))
+        for edge in (own for own in edges if own.pattern.category):
+            links = _links(edge)
+            self._waiting[end] += (
+                _Partial(p, start, (edge,)) for p in _following(self._index, links) if p.next
+            )
+            for partial in self._waiting[start]:
+                if not self._can_work():
+                    return
+                for prefix in _following(partial.prefix, links):
+                    self._offer(prefix, partial.start, (*partial.children, edge))
+
+
+def _links(edge: Edge) -> list[Link]:
+    category = edge.pattern.category
+    return [
+        (category,),
+        *((category, name, own) for name, own in edge.features.items() if isinstance(own, str)),
+    ]
+
+
+def _following(prefix: Prefix, links: Sequence[Link]) -> list[Prefix]:
+    return [prefix.next[link] for link in links if link in prefix.next]
+
+
+def _overridden(fired: set[Pattern]) -> set[Pattern]:
+    """By name, or by a pattern of their category with more words. A name wins over that rule."""
+    if len(fired) < 2:
+        return set()
+    names = {name for pattern in fired for name in pattern.overrides if name != pattern.name}
+    named = {pattern for pattern in fired if pattern.name in names}
+    # One that is overridden itself overrides nothing.
+    names = {name for pattern in fired - named for name in pattern.overrides}
+    if named := {pattern for pattern in named if pattern.name in names}:
+        return named
+    most_words: dict[str, int] = defaultdict(int)
+    for pattern in fired:
+        most_words[pattern.category] = max(most_words[pattern.category], pattern.words)
+    return {
+        pattern
+        for pattern in fired
+        if pattern.words < most_words[pattern.category]
+        and not (pattern.is_unary and pattern.items[0].name == pattern.category)
+    }

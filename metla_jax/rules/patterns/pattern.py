@@ -1,0 +1,86 @@
+"""What a pattern states."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import NamedTuple
+
+
+class Variable(NamedTuple):
+    name: str
+
+
+class Child(NamedTuple):
+    """One of the source's items that are not words, counted from 0."""
+
+    number: int
+
+
+Value = str | Variable | Child
+Settings = tuple[tuple[str, Value], ...]  # Features, and their values.
+
+
+class Test(NamedTuple):
+    """With neither values nor a variable, it asks only that the feature be there."""
+
+    feature: str
+    values: tuple[str, ...] = ()
+    variable: str = ""
+    is_negated: bool = False
+
+
+class Kind(Enum):
+    WORD = "word"
+    CATEGORY = "category"
+    ONE_WORD = "*"
+    WORDS = "..."
+
+
+class Item(NamedTuple):
+    kind: Kind
+    name: str = ""
+    tests: tuple[Test, ...] = ()
+
+
+class Part(NamedTuple):
+    """Of a target: a word, or something to read out with these features handed down."""
+
+    value: Value
+    given: Settings = ()
+
+
+class Target(NamedTuple):
+    line: int
+    parts: tuple[Part, ...]
+    conditions: tuple[Test, ...] = ()
+    confidence: float = 1.0
+
+
+@dataclass(eq=False)
+class Pattern:
+    line: int
+    category: str  # Empty if it is part of nothing larger.
+    features: Settings
+    items: tuple[Item, ...]
+    targets: list[Target]
+    name: str = ""
+    overrides: tuple[str, ...] = ()
+    like: str = ""  # The word whose place it takes in a learned model.
+
+    @cached_property
+    def children(self) -> tuple[Item, ...]:
+        return tuple(item for item in self.items if item.kind is not Kind.WORD)
+
+    @property
+    def words(self) -> int:
+        return len(self.items) - len(self.children)
+
+    @cached_property
+    def weight(self) -> int:
+        """How specific it is. A word counts for more, the more it is tied to."""
+        tests = sum(bool(test.values) for item in self.children for test in item.tests)
+        return (self.words + tests) * (len(self.items) - 1) + tests
+
+    @property
+    def is_unary(self) -> bool:
+        return len(self.items) == 1 and self.items[0].kind is Kind.CATEGORY
