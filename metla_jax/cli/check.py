@@ -78,10 +78,7 @@ def check(
     def listed(title: str, notes: Mapping[int, str], most: int | None) -> None:
         print(f"{title}: {counted(len(notes), 'line')}")
         for number, note in list(notes.items())[:most]:
-            print(
-                f"{number:6}  {' '.join(explainer.lines[number].text.split())}"
-                + f"\n{'':8}{note}" * bool(note)
-            )
+            print(f"{number:6}  {explainer.quoted(number)}" + f"\n{'':8}{note}" * bool(note))
         if most and len(notes) > most:
             print(f"{'':8}… (--all lists them all)")
 
@@ -102,9 +99,8 @@ def check(
         {n: "" for n, own in users.items() if not own and n not in dead},
         most,
     )
-    print(
-        f"Exactly right: {sum(not own.distance for own in reviewed):,} of {counted(len(reviewed), 'sentence')}"
-    )
+    right = sum(not own.distance for own in reviewed)
+    print(f"Exactly right: {right:,} of {counted(len(reviewed), 'sentence')}")
     if old:
         print("\n".join(_listed_changes(list(changes(old, reviewed, corpus)), against)))
 

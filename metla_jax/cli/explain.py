@@ -1,12 +1,12 @@
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated
 
 from typer import Argument, Option
 
 from metla_jax.cli.options import Grammar, argument_text
 from metla_jax.rules.explanation import EXPLANATION_VERSION, Explainer, Explanation, Node, as_json
-from metla_jax.rules.notation import NOTHING, Line
+from metla_jax.rules.notation import NOTHING
 from metla_jax.rules.translator import read_document
 
 _WIDEST_TREE = 60
@@ -28,10 +28,10 @@ def explain(
         }
         print(json.dumps(result, indent=2, ensure_ascii=False))
     else:
-        print("\n\n".join("\n".join(_text(own, explainer.lines)) for own in explanations))
+        print("\n\n".join("\n".join(_text(own, explainer)) for own in explanations))
 
 
-def _text(explanation: Explanation, lines: Mapping[int, Line]) -> Iterator[str]:
+def _text(explanation: Explanation, explainer: Explainer) -> Iterator[str]:
     yield explanation.source
     yield f"→ {explanation.translation}  (confidence {explanation.confidence:.2g})"
     if not explanation.tree:
@@ -49,7 +49,7 @@ def _text(explanation: Explanation, lines: Mapping[int, Line]) -> Iterator[str]:
     yield f"  {' '.join(explanation.tokens)}"
     yield f"  {' '.join(explanation.tokens[at] for at in explanation.order)}"
     yield "\nRules that fired"
-    yield from (f"{number:6}  {' '.join(lines[number].text.split())}" for number in explanation.lines)
+    yield from (f"{number:6}  {explainer.quoted(number)}" for number in explanation.lines)
 
 
 def _described(node: Node, explanation: Explanation) -> str:

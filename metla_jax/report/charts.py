@@ -16,6 +16,7 @@ _STYLE = {
     "svg.hashsalt": "metla",
     "text.parse_math": False,
 }
+_FEWEST_CHAINS = 4  # To have a spread.
 _BLUE, _ORANGE = "#1f5fa8", "#b45309"
 
 
@@ -33,7 +34,9 @@ def charts(
     with rc_context(_STYLE):  # type: ignore[arg-type]
         for stage in dict.fromkeys([*history, *energies]):
             made += [_curve(stage, history[stage])] if stage in history else []
-            made += [_spread(stage, energies[stage])] if energies.get(stage) else []
+            made += (
+                [_spread(stage, energies[stage])] if len(energies.get(stage, ())) >= _FEWEST_CHAINS else []
+            )
     return made
 
 

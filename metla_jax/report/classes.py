@@ -15,7 +15,7 @@ class WordList(NamedTuple):
     name: str
     effect: str
     words: list[str]
-    is_marker: bool  # Whether its words shape the parse, and do not only fill it.
+    kind: str  # "marker" for words that shape the parse, "group" for a context, and otherwise "other".
 
 
 def word_lists(grammar: Interpreter) -> list[WordList]:
@@ -34,36 +34,41 @@ def _metla1(grammar: metla1.Grammar) -> Iterator[WordList]:
         for number, words in enumerate(rule.markers, start=2):
             markers |= words
             yield WordList(
-                f"Rule {name}", f"begins part {number}; the parts come out as {order}", _listed(words), True
+                f"Rule {name}",
+                f"begins part {number}; the parts come out as {order}",
+                _listed(words),
+                "marker",
             )
     if others := grammar.vocabulary - markers - {metla1.EPSILON}:
-        yield WordList("Other words", "mark nothing", _listed(others), False)
+        yield WordList("Other words", "mark nothing", _listed(others), "other")
 
 
 def _metla2(grammar: metla2.Grammar) -> Iterator[WordList]:
     for name, frame in grammar.frames.items():
         words = (word for word, senses in grammar.senses.items() if any(own.frame == name for own in senses))
-        yield WordList(f"Frame {name}", format_frame(frame), _listed(words), bool(frame.expected))
+        yield WordList(
+            f"Frame {name}", format_frame(frame), _listed(words), "marker" if frame.expected else "other"
+        )
     for name in sorted(set(grammar.features.values())):
         words = (word for word, feature in grammar.features.items() if feature == name)
-        yield WordList(f"Feature {name}", "other words agree with it", _listed(words), False)
+        yield WordList(f"Feature {name}", "other words agree with it", _listed(words), "other")
 
 
 def _metla3(grammar: metla3.Grammar) -> Iterator[WordList]:
     def effect(side: str, mark: metla3.Mark) -> str:
-        return f"{'swaps' if mark.swaps else 'keeps'} the order on its {side}, at strength {mark.strength}"
+        return f"{side} {mark.strength} {'swap' if mark.swaps else 'keep'}"
 
     usual = next(iter(grammar.classes.values()))
     for name, (left, right, _) in sorted(
         grammar.classes.items(), key=lambda own: max(own[1][:2]), reverse=True
     ):
         words = (word for word in grammar.vocabulary - {metla3.START} if grammar.class_of(word) == name)
-        is_marker = max(left, right) > max(usual.left, usual.right)
+        kind = "marker" if max(left, right) > max(usual.left, usual.right) else "other"
         yield WordList(
-            f"Class {name}", f"{effect('left', left)}; {effect('right', right)}", _listed(words), is_marker
+            f"Class {name}", f"{effect('left', left)}, {effect('right', right)}", _listed(words), kind
         )
     for name, members in grammar.groups.items():
-        yield WordList(f"Group {name}", "a context for other words", _listed(members), False)
+        yield WordList(f"Group {name}", "a context for other words", _listed(members), "group")
 
 
 def _listed(words: Iterable[str]) -> list[str]:

@@ -48,7 +48,7 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
     page = templates.get_template("report.html").render(
         name=run.resolve().name,
         model=explainer.document.model,
-        corpus=corpus,
+        corpus=corpus and Path(corpus.name).name,
         sentences=len(reviewed),
         exact=sum(not own.distance for own in reviewed),
         summary=read_versioned(run / SUMMARY_FILE, SUMMARY_VERSION) if (run / SUMMARY_FILE).exists() else {},

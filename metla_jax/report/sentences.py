@@ -37,7 +37,11 @@ def page_data(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[str, A
         "entries": [
             [*entry, len(users[entry.line]), examples(entry.line)] for entry in entries(explainer.document)
         ],
-        "rules": {number: " ".join(explainer.lines[number].text.split()) for number in fired},
+        "rules": {
+            number: explainer.quoted(number)
+            for number in sorted(fired)
+            if not explainer.lines[number].members
+        },
     }
 
 

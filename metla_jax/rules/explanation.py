@@ -53,14 +53,21 @@ class Explainer:
         self.engine, self.document = Engine(document), document
         self.lines = {line.number: line for section in document.sections for line in section.lines}
         self._numbers: dict[Key, int] = {}
+        self._headings: dict[int, str] = {}
         for section in document.sections:
             for line in section.lines:
+                if line.members or line.meaning[:1] == ("marks",):
+                    self._headings[line.number] = f"[{' '.join(section.title)}] "
                 keys = [line.meaning, *(("member", section.title[-1], word) for word in line.members)]
                 self._numbers |= dict.fromkeys(keys, line.number)
 
     def explain(self, line: str) -> list[Explanation]:
         """One for each sentence of the line."""
         return list(map(self._sentence, split_line(tidy(line))))
+
+    def quoted(self, number: int) -> str:
+        """A line as it is written, after its heading where it would say little without."""
+        return self._headings.get(number, "") + " ".join(self.lines[number].text.split())
 
     def translation(self, explanations: Sequence[Explanation]) -> str:
         return self.document.writing.space.join(own.translation for own in explanations)

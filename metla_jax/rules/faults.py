@@ -8,6 +8,8 @@ from metla_jax.errors import InputError
 from metla_jax.rules.document import Document, read_rules
 
 _MOST_FAULTS = 20
+_MISSING_NAME = re.compile(r"(?:named|category|word) '@?([^']+)'")
+_MISSING_LINE = re.compile("there are no rules|no line without a feature|no pattern above|every target")
 
 
 class Fault(NamedTuple):
@@ -29,7 +31,8 @@ def read_with_faults(text: str, name: str) -> Document | list[Fault]:
                 raise
             written = lines[error.line - 1]
             # Such as a rule that is missed only because its own line was broken.
-            if removed.isdisjoint(re.findall(r"(?:named|category|word) '@?([^']+)'", error.problem)):
+            is_missed = removed.intersection(_MISSING_NAME.findall(error.problem))
+            if not (is_missed or (faults and _MISSING_LINE.search(error.problem))):
                 faults.append(Fault(error.line, error.column or 1, error.problem, written))
             if len(faults) == _MOST_FAULTS or _holds_others_up(written, lines[: error.line - 1]):
                 break

@@ -94,7 +94,11 @@ class Line:
     def _column(self, cause: str) -> int:
         """Of the token that the cause names, or else of the one that is being read."""
         starts = [found.start() + 1 for found in _TOKEN.finditer(self.text) if normalise(found[0])]
-        named = [at for at, token in enumerate(self.tokens) if f"'{token.text}'" in cause]
+        named = [
+            at
+            for at, token in enumerate(self.tokens)
+            if f"'{token.text.lstrip('@')}'" in cause.replace("'@", "'")
+        ]
         if not self.tokens:  # It could not be scanned.
             return starts[-1] if starts else 1
         if cause.startswith("expected"):

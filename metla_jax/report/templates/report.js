@@ -80,10 +80,13 @@ function draw(place, [nodes, said, links, lines]) {
   const [phrases, tokens] = tree(nodes);
   const pieces = said.map((piece) => element("bdi", "token", piece));
   const svg = document.createElementNS(SVG, "svg");
-  const drawing = element("div", "drawing", phrases, directed(element("div", "pieces", ...pieces)), svg);
+  const drawing = element("div", "drawing", phrases, element("div", "pieces", ...pieces), svg);
+  drawing.dir = phrases.dir; // Both rows run one way, so that lines cross only where the order changes.
+  svg.setAttribute("aria-hidden", "true");
   const scroller = element("div", "scroller", drawing);
   const spelt = [];
-  const rules = lines.map((line) => element("li", "", element("span", "quiet", `${line} `), ...notation(data.rules[line])));
+  const rules = lines.filter((line) => line in data.rules).map((line) => element(
+    "li", "", element("span", "quiet", `${line} `), ...notation(data.rules[line])));
   place.append(scroller, element("ul", "rules", ...rules));
   const origin = drawing.getBoundingClientRect();
   for (let at = 0; at < links.length; at += 2) {
@@ -97,6 +100,7 @@ function draw(place, [nodes, said, links, lines]) {
     spelt.push(ends.map((end) => end.textContent).join(" to "));
   }
   scroller.tabIndex = 0;
+  if (drawing.dir === "rtl") scroller.scrollLeft = scroller.scrollWidth;
   scroller.setAttribute("role", "img");
   scroller.setAttribute("aria-label", `The parse and the alignment: ${spelt.join(", ")}`);
 }

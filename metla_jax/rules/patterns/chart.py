@@ -2,15 +2,15 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from metla_jax.corpus.tokens import is_mark
-from metla_jax.rules.patterns.edge import Edge, Slot, matched, merit_of
+from metla_jax.rules.patterns.edge import Edge, Merit, Slot, matched, merit_of
 from metla_jax.rules.patterns.index import Link, Prefix
 from metla_jax.rules.patterns.pattern import Kind, Pattern
 
-_MOST_WORK, _LEAST_WORK_FOR_A_WORD = 600_000, 500
+_MOST_WORK, _LEAST_WORK_FOR_A_WORD = 600_000, 3000
 
 
 class _Partial(NamedTuple):
@@ -95,15 +95,17 @@ class Chart:
                 return edges
             blocked |= overridden
 
-    def _with_unary(self, direct: Iterable[Edge], blocked: set[Pattern]) -> tuple[list[Edge], set[Pattern]]:
-        """A pattern is used once in a chain over one span, which ends any cycle."""
+    def _with_unary(
+        self, direct: Iterable[Edge], blocked: set[Pattern]
+    ) -> tuple[list[Edge], dict[Pattern, Merit]]:
+        """The edges, and the best merit of each pattern that fired. None is used twice in a chain."""
         best: dict[tuple, Edge] = {}
-        fired = set()
+        fired: dict[Pattern, Merit] = {}
         agenda = [(edge, frozenset[Pattern]()) for edge in direct]
         for edge, chain in agenda:
             if edge.pattern in blocked:
                 continue
-            fired.add(edge.pattern)
+            fired[edge.pattern] = max(edge.merit, fired.get(edge.pattern, edge.merit))
             if edge.key in best and best[edge.key].rank >= edge.rank:
                 continue
             best[edge.key] = edge
@@ -141,22 +143,19 @@ def _following(prefix: Prefix, links: Sequence[Link]) -> list[Prefix]:
     return [prefix.next[link] for link in links if link in prefix.next]
 
 
-def _overridden(fired: set[Pattern]) -> set[Pattern]:
-    """By name, or by a pattern of their category with more words. A name wins over that rule."""
+def _overridden(fired: Mapping[Pattern, Merit]) -> set[Pattern]:
+    """By name, or else by a pattern of their category that has more words, and no less specific parts."""
     if len(fired) < 2:
         return set()
     names = {name for pattern in fired for name in pattern.overrides if name != pattern.name}
-    named = {pattern for pattern in fired if pattern.name in names}
     # One that is overridden itself overrides nothing.
-    names = {name for pattern in fired - named for name in pattern.overrides}
-    if named := {pattern for pattern in named if pattern.name in names}:
+    names = {name for pattern in fired if pattern.name not in names for name in pattern.overrides}
+    if named := {pattern for pattern in fired if pattern.name in names.difference(pattern.overrides)}:
         return named
-    most_words: dict[str, int] = defaultdict(int)
-    for pattern in fired:
-        most_words[pattern.category] = max(most_words[pattern.category], pattern.words)
+    best = {pattern.category: pattern for pattern in sorted(fired, key=fired.__getitem__)}
     return {
         pattern
         for pattern in fired
-        if pattern.words < most_words[pattern.category]
+        if pattern.words < best[pattern.category].words
         and not (pattern.is_unary and pattern.items[0].name == pattern.category)
     }
