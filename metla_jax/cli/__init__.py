@@ -1,5 +1,6 @@
 """The `metla` command. Each command imports what is slow only when it runs, so `translate` starts at once."""
 
+import gc
 import io
 import logging
 import os
@@ -12,6 +13,8 @@ import metla_jax
 from metla_jax.cli import check, corpus, evaluate, explain, export, report, train, translate
 from metla_jax.cli.options import BAD_INPUT, tell
 from metla_jax.errors import InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
@@ -56,6 +59,8 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # JAX, rules and corpora are a great many lasting objects, which the collector would visit again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     log = logging.getLogger("metla_jax")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)

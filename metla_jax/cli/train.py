@@ -31,7 +31,6 @@ from metla_jax.cli.options import (
 from metla_jax.corpus.options import Options
 from metla_jax.rules.translator import RULES_FILE
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _MACHINES = "Several machines (found by themselves under Slurm)"
 
 
@@ -85,8 +84,6 @@ def train(
     straight_quotes: StraightQuotes = False,
 ) -> None:
     """Learn a translator from sentence pairs. Sizes that you leave out are picked for you."""
-    # JAX makes a great many lasting objects, which the collector would visit again and again.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     from metla_jax.cli.progress import showing_progress
     from metla_jax.training.cluster import SLURM, is_writer

@@ -1,4 +1,4 @@
-"""Trains each model on each task, exports it, builds it with Apertium's tools, and compares the translations."""
+"""Trains each model on each task, builds its export with Apertium's tools, and compares translations."""
 
 import argparse
 import subprocess

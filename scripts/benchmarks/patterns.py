@@ -14,7 +14,7 @@ NP[n=?n] = @NP[n=?n] of @NP -> @1 de @2
 VP = @V @NP -> @V @NP
 S = @NP @VP -> @NP @VP
 """
-# A word, a verb, an idiom that begins with a common word, a half-filled phrase, and one that asks for a feature.
+# A word, a verb, an idiom with a common first word, a half-filled phrase, and one that asks for a feature.
 LEXICAL = (
     "N[n=sg lex=n{0}] = n{0} -> t{0}",
     "V = v{0} -> t{0}",
