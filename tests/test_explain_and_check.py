@@ -1,5 +1,6 @@
 import json
 import random
+import re
 import shutil
 
 import pytest
@@ -106,6 +107,10 @@ def test_check_names_each_error_with_its_column(metla, write):
 def test_a_broken_rule_is_not_also_reported_as_missing(metla, write):
     rules = "metla-rules 3\nmodel metla1\n[grammar]\nS -> A {is} A\nA -> wordz {\n[dictionary main]\n"
     assert metla("check", write("a.rules", rules)).out.count("column") == 1
+    rules = "metla-rules 3\nmodel patterns\n[patterns]\nN = a -> b\nNP = the @M -> la @M / g=f\n -> le @M\n"
+    assert re.findall(r"line \d, column \d+", metla("check", write("a.rules", rules)).out) == [
+        "line 5, column 10"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -124,7 +129,8 @@ def test_a_broken_rule_is_not_also_reported_as_missing(metla, write):
         a -> 3 / b _ # dead\na -> 9\nz -> 1 # dead\n[patterns]\nz -> 2""",
         """model patterns\n[patterns]\nN[n=sg] = dog -> a\nN[n=sg] = dog -> b # dead\nX = @X a -> c # dead
         S = @N[n=pl] -> d # dead\nS = @N[n=sg] a -> @N[c=x]
-        T = b -> e / c=x\n -> f / q=x # dead\n -> g\n -> h # dead""",
+        T = b -> e / c=x\n -> f / q=x # dead\n -> g\n -> h # dead
+        U = @N[n=?v] b -> i / v=pl # dead\n -> j / v=sg\n -> k""",
     ],
 )
 def test_lines_that_can_never_fire(rules):

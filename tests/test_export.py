@@ -101,6 +101,12 @@ def test_apertium_with_capitals_marks_and_simple_patterns(root, apertium, sample
     assert "1 pattern with slots, categories or conditions (lines" in apertium(rules, sentences)
 
 
+def test_apertium_with_patterns_alone(apertium):
+    rules = "metla-rules 3\nmodel patterns\n[patterns]\ncat -> chat named a\n"
+    rules += "cat -> minou overrides a\n你好 -> hi\n"
+    assert "inside text without spaces" in apertium(rules, ["a cat", "你好"])
+
+
 WORDS = ["a", "b", "c", "d", "é", "f'g"]
 
 

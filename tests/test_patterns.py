@@ -243,6 +243,29 @@ def warnings(caplog):
     logger.removeHandler(caplog.handler)
 
 
+@pytest.mark.parametrize(
+    ("patterns", "sentence", "translation"),
+    [
+        ("please ... -> ..., merci", "please sit", "sit, merci"),
+        ("where is *? -> où est *?", "Where is Tom?", "Où est Tom?"),
+        ("take … in -> prendre …", "take it in", "prendre it"),
+        ("is ... -> es ...\nis hungry -> tiene hambre", "is hungry today", "tiene hambre today"),
+        ("please ... -> ... merci\nright now -> vite", "please go right now", "go vite merci"),
+        ("take ... in -> ... pris", "take a in and take b in", "a pris and b pris"),
+        ("Hello! -> ¡Hola!", "Hello!", "¡Hola!"),
+        ("you ok? -> ¿bien?\n[writing]\nsentence ? -> ¿ sentence ?", "You ok?", "¿Bien?"),
+    ],
+)
+def test_slots_and_punctuation(patterns, sentence, translation):
+    assert alone(patterns).translate(sentence) == translation
+
+
+def test_a_word_s_pattern_fits_it_before_a_clitic():
+    rules = "metla-rules 3\nmodel metla3\n[dictionary]\ncar -> char\n+'s -> est\n[patterns]\ncar -> auto\n"
+    assert Translator(rules).translate("car's") == "auto est"
+    assert Translator(f"{rules}car's -> voilà").translate("car's") == "voilà"
+
+
 def test_cycles_end():
     translator = alone(
         "A = a -> x\nA = @B -> @B b\nB = @A -> @A c\nA[f=@A] = @A[f=?f] -> ?f @A\nS = @B ! @A -> @B @A"
@@ -278,6 +301,8 @@ def test_endless_readouts_are_cut_off(warnings, patterns):
         ("a -> b / c=d", "every target of this pattern has a condition"),
         ("a -> b overrides c", "no pattern is named 'c'"),
         ("a -> b like c", "do not know the word 'c'"),
+        ("N=cat -> chat", "'N=cat' stands among the source's words"),
+        ("a -> ?b", r"nothing gives '\?b' a value"),
         ("a b", "expected '->'"),
     ],
 )

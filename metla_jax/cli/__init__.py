@@ -59,7 +59,7 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # JAX, rules and corpora are a great many lasting objects, which the collector would visit again and again.
+    # JAX, rules and corpora make many lasting objects, which the collector would visit again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     log = logging.getLogger("metla_jax")
     log.handlers, log.propagate = [_ToStandardError()], False

@@ -8,17 +8,9 @@ from typer import Argument, Exit, Option
 from metla_jax import InputError, load
 from metla_jax.cli.options import (
     BAD_INPUT,
-    Encoding,
-    Format,
     Grammar,
-    Header,
-    Reverse,
-    Separator,
-    Sheet,
-    Source,
-    StraightQuotes,
-    Target,
     TargetFile,
+    reading_pairs,
     tell,
 )
 from metla_jax.cli.pairs import given_or_kept
@@ -37,6 +29,7 @@ _MOST_LISTED = 10
 _VERDICTS = "broken", "further", "changed", "nearer", "mended"
 
 
+@reading_pairs
 def check(
     grammar: Grammar,
     path: Annotated[
@@ -49,15 +42,8 @@ def check(
     every: Annotated[
         bool, Option("--all", help=f"List every line, and not {_MOST_LISTED} of a kind.")
     ] = False,
-    format: Format = None,
-    encoding: Encoding = None,
-    source: Source = None,
-    target: Target = None,
-    reverse: Reverse = False,
-    header: Header = None,
-    separator: Separator = None,
-    sheet: Sheet = None,
-    straight_quotes: StraightQuotes = False,
+    *,
+    options: Options,
 ) -> None:
     """Find the errors and the weak lines in a rules file, and the sentences that an edit changed."""
     from metla_jax.review import changes, review, users_of_lines
@@ -68,7 +54,6 @@ def check(
         print("\n".join(line for fault in document for line in _shown(fault, file)))
         tell([f"metla: {file}: {counted(len(document), 'error')}"])
         raise Exit(BAD_INPUT)
-    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
     folders = [file.parent, *([rules_file(against).parent] if against else [])]
     corpus, old = given_or_kept(path, target_file, options, folders), load(against) if against else None
     if old and not corpus:

@@ -6,17 +6,9 @@ from typer import Argument, Option
 
 from metla_jax import load
 from metla_jax.cli.options import (
-    Encoding,
-    Format,
     Grammar,
-    Header,
-    Reverse,
-    Separator,
-    Sheet,
-    Source,
-    StraightQuotes,
-    Target,
     TargetFile,
+    reading_pairs,
     tell,
 )
 from metla_jax.corpus.options import Options
@@ -30,26 +22,19 @@ _BASELINES = {
 }
 
 
+@reading_pairs
 def evaluate(
     grammar: Grammar,
     test: Annotated[Path, Argument(metavar="TEST", help="Sentences, each with one or more references.")],
     target_file: TargetFile = None,
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
-    format: Format = None,
-    encoding: Encoding = None,
-    source: Source = None,
-    target: Target = None,
-    reverse: Reverse = False,
-    header: Header = None,
-    separator: Separator = None,
-    sheet: Sheet = None,
-    straight_quotes: StraightQuotes = False,
+    *,
+    options: Options,
 ) -> None:
     """Score a grammar on test pairs, beside a word-for-word baseline."""
     from metla_jax.evaluation import Scorer
 
     translator = load(grammar)
-    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
     cases, notes = read_test_set(test, target_file, options)
     tell(notes)
     baseline_file = rules_file(grammar).with_name(BASELINE_FILE)

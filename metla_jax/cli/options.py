@@ -1,16 +1,19 @@
 """Arguments and messages that several commands share."""
 
 import contextlib
+import functools
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from metla_jax.corpus.decoding import decode
 from metla_jax.corpus.formats import FORMATS
+from metla_jax.corpus.options import Options
 
 BAD_INPUT = 2  # The exit status.
 _READING = "Reading the corpus"
@@ -27,36 +30,9 @@ TargetFile = Annotated[
     ),
 ]
 Grammar = Annotated[Path, Argument(metavar="GRAMMAR", help="A run folder or a rules file.")]
-Format = Annotated[
-    str | None,
-    Option(help=f"{', '.join(FORMATS)}. By default, found from the file.", rich_help_panel=_READING),
-]
 Encoding = Annotated[
     str | None,
     Option(help="Such as cp1251, where it cannot be found from the file.", rich_help_panel=_READING),
-]
-Source = Annotated[
-    str | None, Option(help="The source column: its title, language or number.", rich_help_panel=_READING)
-]
-Target = Annotated[
-    str | None, Option(help="The target column: its title, language or number.", rich_help_panel=_READING)
-]
-Reverse = Annotated[bool, Option("--reverse", help="Swap source and target.", rich_help_panel=_READING)]
-Header = Annotated[
-    bool | None,
-    Option(
-        "--header/--no-header",
-        help="Whether the first row holds titles.",
-        show_default=False,
-        rich_help_panel=_READING,
-    ),
-]
-Separator = Annotated[str | None, Option(help="What stands between the columns.", rich_help_panel=_READING)]
-Sheet = Annotated[
-    str | None, Option(help="A workbook's sheet: its name or number.", rich_help_panel=_READING)
-]
-StraightQuotes = Annotated[
-    bool, Option("--straight-quotes", help="Replace curly quotes and apostrophes.", rich_help_panel=_READING)
 ]
 TestFile = Annotated[
     Path | None,
@@ -66,6 +42,39 @@ TestFile = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+
+
+_OPTIONS = {
+    "format": (f"{', '.join(FORMATS)}. By default, found from the file.", ()),
+    "source": ("The source column: its title, language or number.", ()),
+    "target": ("The target column: its title, language or number.", ()),
+    "reverse": ("Swap source and target.", ("--reverse",)),
+    "header": ("Whether the first row holds titles.", ("--header/--no-header",)),
+    "separator": ("What stands between the columns.", ()),
+    "sheet": ("A workbook's sheet: its name or number.", ()),
+    "straight_quotes": ("Replace curly quotes and apostrophes.", ("--straight-quotes",)),
+}
+
+
+def reading_pairs(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command an option for each field of `Options`, which it receives as its last argument."""
+
+    def parameter(name: str) -> Parameter:
+        kind: Any = Encoding
+        if name in _OPTIONS:
+            text, flags = _OPTIONS[name]
+            option = Option(*flags, help=text, show_default=False, rich_help_panel=_READING)
+            kind = Annotated[(bool if flags else str) | None, option]
+        return Parameter(name, Parameter.KEYWORD_ONLY, default=Options._field_defaults[name], annotation=kind)
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        command(options=Options(*map(arguments.pop, Options._fields)), **arguments)
+
+    parameters = [*list(signature(command).parameters.values())[:-1], *map(parameter, Options._fields)]
+    with_options.__annotations__ = {own.name: own.annotation for own in parameters}
+    with_options.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    return with_options
 
 
 def argument_text(argument: str) -> str:

@@ -1,12 +1,15 @@
-"""The pairs that `check` and `report` try a grammar on."""
+"""Reading the pairs that a command is given."""
 
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 from metla_jax.cli.options import tell
+from metla_jax.corpus import check
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.pairs import Corpus
 from metla_jax.corpus.reading import read_pairs
+from metla_jax.errors import InputError
 from metla_jax.training.run_data import read_run_data
 
 
@@ -19,3 +22,19 @@ def given_or_kept(
     corpus = read_pairs(path, target_file, options, is_test_set=True).corpus
     tell(corpus.notes)
     return corpus
+
+
+def read_with_findings(
+    path: Path, target_file: Path | None, options: Options, test: Path | None
+) -> tuple[Corpus, list[str]]:
+    if str(path) == "-" and sys.stdin.isatty():
+        tell(["Type a sentence, a tab and its translation on each line. Ctrl-D ends."])
+    pairs, summary = read_pairs(path, target_file, options)
+    findings = [*pairs.notes, summary]
+    if test is not None:
+        try:
+            cases = read_pairs(test, None, options._replace(format=None, sheet=None), is_test_set=True)
+        except InputError:  # It need not be laid out like the corpus.
+            cases = read_pairs(test, None, Options(reverse=options.reverse), is_test_set=True)
+        findings += check.overlap(pairs, cases.corpus)
+    return pairs, findings

@@ -4,16 +4,8 @@ from typing import Annotated
 from typer import Argument
 
 from metla_jax.cli.options import (
-    Encoding,
-    Format,
-    Header,
-    Reverse,
-    Separator,
-    Sheet,
-    Source,
-    StraightQuotes,
-    Target,
     TargetFile,
+    reading_pairs,
     tell,
 )
 from metla_jax.cli.pairs import given_or_kept
@@ -21,28 +13,21 @@ from metla_jax.corpus.options import Options
 from metla_jax.errors import InputError
 
 
+@reading_pairs
 def report(
     run: Annotated[Path, Argument(metavar="RUN", help="A run folder.")],
     path: Annotated[
         Path | None, Argument(metavar="[CORPUS]", help="The pairs to show. By default, those of the run.")
     ] = None,
     target_file: TargetFile = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    source: Source = None,
-    target: Target = None,
-    reverse: Reverse = False,
-    header: Header = None,
-    separator: Separator = None,
-    sheet: Sheet = None,
-    straight_quotes: StraightQuotes = False,
+    *,
+    options: Options,
 ) -> None:
     """Write RUN/report.html: the search, the rules and every sentence, in one page that works offline."""
     from metla_jax.report.page import write_report
 
     if not run.is_dir():
         raise InputError("this is not a run folder", "Name the folder that 'metla train' wrote.", file=run)
-    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
     file, gaps = write_report(run, given_or_kept(path, target_file, options, [run]))
     tell(gaps)
     print(f"The report is in {file}.")

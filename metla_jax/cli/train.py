@@ -12,28 +12,21 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 import metla_jax
-from metla_jax.cli.corpus import read_with_findings
 from metla_jax.cli.options import (
     CorpusFile,
-    Encoding,
-    Format,
-    Header,
-    Reverse,
-    Separator,
-    Sheet,
-    Source,
-    StraightQuotes,
-    Target,
     TargetFile,
     TestFile,
+    reading_pairs,
     tell,
 )
+from metla_jax.cli.pairs import read_with_findings
 from metla_jax.corpus.options import Options
 from metla_jax.rules.translator import RULES_FILE
 
 _MACHINES = "Several machines (found by themselves under Slurm)"
 
 
+@reading_pairs
 def train(
     path: CorpusFile,
     output: Annotated[Path, Option("--output", "-o", metavar="RUN", help="The folder for the result.")],
@@ -73,22 +66,14 @@ def train(
         int | None, Option(help="This one's number. 0 writes the result.", rich_help_panel=_MACHINES)
     ] = None,
     test: TestFile = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    source: Source = None,
-    target: Target = None,
-    reverse: Reverse = False,
-    header: Header = None,
-    separator: Separator = None,
-    sheet: Sheet = None,
-    straight_quotes: StraightQuotes = False,
+    *,
+    options: Options,
 ) -> None:
     """Learn a translator from sentence pairs. Sizes that you leave out are picked for you."""
     atexit.register(gc.freeze)
     from metla_jax.cli.progress import showing_progress
     from metla_jax.training.cluster import SLURM, is_writer
 
-    options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
     corpus, findings = read_with_findings(path, target_file, options, test)
     with _telling_first(findings), _ending_cleanly(), _without_standard_output(), showing_progress() as show:
         summary = metla_jax.train(

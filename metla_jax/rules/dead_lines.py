@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from metla_jax.corpus.pieces import GLUE
 from metla_jax.rules.derivation import Key
 from metla_jax.rules.document import Document
 from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla3 import grammar as metla3
-from metla_jax.rules.patterns.pattern import Kind, Pattern, Test, Variable
+from metla_jax.rules.patterns.pattern import Kind, Pattern, Test, Variable, handed_down
 
 Dead = Iterator[tuple[Key, str]]  # A line's meaning, and the reason.
 LineOf = Callable[[Key], int]
@@ -103,9 +104,7 @@ def _patterns(patterns: Sequence[Pattern]) -> Dead:
     for pattern in patterns:
         for feature, value in pattern.features:
             values[pattern.category, feature].add(None if isinstance(value, Variable) else str(value))
-    handed = {
-        name for own in patterns for target in own.targets for part in target.parts for name, _ in part.given
-    }
+    handed = handed_down(patterns)
 
     def can_hold(test: Test, category: str) -> bool:
         own = values.get((category, test.feature), set())
@@ -122,21 +121,28 @@ def _patterns(patterns: Sequence[Pattern]) -> Dead:
                 reason = f"no {item.name} can be made from words"
             for test in (own for own in item.tests if not can_hold(own, item.name)):
                 reason = f"no {item.name} has the {test.feature} that it asks for"
-        known = handed.union(test.variable for item in pattern.children for test in item.tests)
+        # Where each name in a target's condition may get its value.
+        origins = [(t.variable, i.name, t.feature) for i in pattern.children for t in i.tests if t.variable]
+        origins += [(feature, pattern.category, feature) for feature, _ in pattern.features]
         for at, target in enumerate(pattern.targets):
             wider = [
                 own.line for own in pattern.targets[:at] if set(own.conditions) <= set(target.conditions)
             ]
             unmet = [
-                t.feature
-                for t in target.conditions
-                if t.feature not in known and not can_hold(t, pattern.category)
+                test.feature
+                for test in target.conditions
+                if not (test.is_negated or test.variable or test.feature in handed)
+                and not any(
+                    name == test.feature and can_hold(test._replace(feature=f), c) for name, c, f in origins
+                )
             ]
-            own_reason = reason or (f"the target on line {wider[0]} fits first" if wider else "")
-            if own_reason := own_reason or (
-                f"nothing gives it the {unmet[0]} that it asks for" if unmet else ""
-            ):
-                yield ("pattern", target.line), own_reason
+            if reason or wider:
+                yield ("pattern", target.line), reason or f"the target on line {wider[0]} fits first"
+            elif unmet:
+                yield (
+                    ("pattern", target.line),
+                    f"this target is never chosen: nothing gives {unmet[0]} that value",
+                )
 
 
 def _made_categories(patterns: Sequence[Pattern]) -> set[str]:
@@ -153,9 +159,10 @@ def _under_patterns(document: Document, keys: Sequence[Key]) -> Dead:
         for own in reversed(document.patterns)
         if len(own.items) == 1 and own.items[0].kind is Kind.WORD
     }
-    pieces = {piece for parts in getattr(document.grammar, "splits", {}).values() for piece in parts}
-    for key in keys:
-        if key[:1] in (("entry",), ("new word",)) and key[1] in words and key[1] not in pieces:
+    # With affixes, a word may also be the stem of another, which no pattern matches.
+    has_affixes = any(GLUE in piece and piece.strip(GLUE).isalpha() for piece in document.grammar.vocabulary)
+    for key in () if has_affixes else keys:
+        if key[:1] in (("entry",), ("new word",)) and key[1] in words:
             yield key, f"the pattern on line {words[key[1]]} always translates this word"
 
 

@@ -75,12 +75,11 @@ def read_rules(text: str, name: str) -> Document:
     last = [preamble, *sections][-1]
     remarks = [own for own in split_lines(text)[last.last_line.number :] if "#" in own]
     words = parse_new_words(new_words, grammar, folded)
-    patterns = parse_patterns(pattern_lines, folded, writing.letters)
+    patterns = parse_patterns(pattern_lines, folded, writing)
     for pattern in (own for own in patterns if own.like and own.like not in grammar.vocabulary):
         line = next(line for line in pattern_lines if line.number == pattern.line)
-        raise line.error(
-            f"the rules do not know the word '{pattern.like}'", nearest_known(pattern.like, grammar)
-        )
+        remedy = f'{nearest_known(pattern.like, grammar)} In a translation, write "like" in quotes.'
+        raise line.error(f"the rules do not know the word '{pattern.like}'", remedy)
     return Document(
         model,
         grammar,

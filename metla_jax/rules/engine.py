@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from metla_jax.corpus.pieces import join_pieces, units
+from metla_jax.corpus.pieces import GLUE, join_pieces, units
 from metla_jax.corpus.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
 from metla_jax.corpus.tokens import Sentence, loosely, split_sentence, tokenise
 from metla_jax.rules.derivation import Key, Step, Taken
@@ -66,8 +66,9 @@ class Engine:
         return [token for tokens in self._stretches(sentence) for token in tokens]
 
     def derive(self, sentence: Sentence) -> Step:
-        words = [(unit, number) for number, word in enumerate(sentence.words) for unit in units(word)]
         if self.document.patterns:
+            parts = (own for at, word in enumerate(sentence.words) for own in self._parts(word, at == 0))
+            words = [(unit, number) for number, part in enumerate(parts) for unit in units(part)]
             starts = range(0, len(words), _LONGEST_STRETCH)
             ends = [None] * (len(starts) - 1) + [sentence]
             steps = [
@@ -99,6 +100,15 @@ class Engine:
         key = self.document.fold(word)
         return key if key in self._known else self._loose.get(loosely(key)) or key
 
+    def _parts(self, word: str, is_first: bool) -> Sequence[str]:
+        """A pattern for 'car' also fits "car's", if the model parts words at apostrophes or hyphens."""
+        if word.isalnum() or self.key(word) in self._pattern_words:
+            return [word]
+        pieces = self.document.grammar.pieces(word, self.key, is_first, self.document.new_words)
+        affixes = [piece for piece in pieces if GLUE in piece]
+        is_parted = affixes and all("'" in own or "-" in own for own in affixes)
+        return pieces if is_parted and not self._pattern_words.isdisjoint(pieces) else [word]
+
     def _stretches(self, sentence: Sentence) -> Iterator[list[str]]:
         tokens = self.document.grammar.tokens(sentence, self.key, self.document.new_words)
         for start in range(0, len(tokens), _LONGEST_STRETCH):
@@ -110,9 +120,13 @@ class Engine:
         return not STAND_IN.match(placeholder) and all(self.document.fold(p) in self._known for p in parts)
 
     @cached_property
+    def _pattern_words(self) -> frozenset[str]:
+        items = (item for pattern in self.document.patterns for item in pattern.items)
+        return frozenset(item.name for item in items if item.kind is Kind.WORD)
+
+    @cached_property
     def _known(self) -> frozenset[str]:
-        grammar, patterns = self.document.grammar, self.document.patterns
-        words = (item.name for pattern in patterns for item in pattern.items if item.kind is Kind.WORD)
+        grammar, words = self.document.grammar, self._pattern_words
         return grammar.vocabulary.union(self.document.new_words, getattr(grammar, "splits", ()), words)
 
     @cached_property
@@ -140,9 +154,7 @@ class _Layers:
         step = self._span(0, len(self._units), ending)
         begins = " ".join(self._keys[:6])
         if self._chart.is_cut_short:
-            log.warning(
-                f"'{begins}…': the patterns are too ambiguous to parse it all, so shorter parts are used."
-            )
+            log.warning(f"'{begins}…': the patterns are too ambiguous or too deep, so only parts use them.")
         if self._readout.is_cut_short:
             log.warning(
                 f"'{begins}…': the patterns repeat its parts without end, so the translation is cut off."
@@ -156,7 +168,8 @@ class _Layers:
         return Step("slot", parts=[step], spoken=[step])
 
     def _span(self, start: int, end: int, ending: Sentence | None) -> Step:
-        edges = self._chart.cover(start, end) if self._depth < _DEEPEST_SLOT else []
+        if (edges := self._chart.cover(start, end)) and self._depth >= _DEEPEST_SLOT:
+            edges, self._chart.is_cut_short = [], True
         if edges and edges[0].end - edges[0].start == end - start:
             return self._readout.step(edges[0])
         engine, tokens = self._engine, []

@@ -1,6 +1,7 @@
 """All the errors in a rules file, and not only the first."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from metla_jax.corpus.text import split_lines
@@ -8,6 +9,7 @@ from metla_jax.errors import InputError
 from metla_jax.rules.document import Document, read_rules
 
 _MOST_FAULTS = 20
+_FURTHER_TARGET = re.compile(r"\s*(?:->|→|#|$)")
 _MISSING_NAME = re.compile(r"(?:named|category|word) '@?([^']+)'")
 _MISSING_LINE = re.compile("there are no rules|no line without a feature|no pattern above|every target")
 
@@ -38,6 +40,8 @@ def read_with_faults(text: str, name: str) -> Document | list[Fault]:
                 break
             removed.update(re.findall(r"^\s*([^\s\[]+)", written), re.findall(r"\bnamed (\S+)", written))
             lines[error.line - 1] = ""
+            for at in takewhile(lambda at: _FURTHER_TARGET.match(lines[at]), range(error.line, len(lines))):
+                lines[at] *= bool(_FURTHER_TARGET.match(written))  # Or they would join the pattern above.
         else:
             return sorted(faults) or document
     return sorted(faults)

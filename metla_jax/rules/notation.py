@@ -103,7 +103,11 @@ class Line:
             return starts[-1] if starts else 1
         if cause.startswith("expected"):
             return starts[self.position] if self.position < len(starts) else len(self.text.rstrip()) + 1
-        at = max((at for at in named if at <= self.position), default=0)
+        at = (
+            min(named, default=0)
+            if self.done
+            else max((at for at in named if at <= self.position), default=0)
+        )
         return starts[at] if at < len(starts) else 1
 
     def unexpected(self, wanted: str, example: str) -> InputError:

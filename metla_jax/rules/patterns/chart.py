@@ -27,6 +27,11 @@ class Chart:
         self._index, self._work_left = index, 0
         self._ending: list[list[Edge]] = [[]]  # The best edge of each span, by its end.
         self._waiting: list[list[_Partial]] = [[]]  # By their ends.
+        self._named: dict[Edge, int] = {}
+        # By their starts: for each length, the best cover's score and its last edge.
+        self._covers: dict[int, list[tuple[tuple[int, ...], Edge | None]]] = defaultdict(
+            lambda: [((0,) * 6, None)]
+        )
         self._starts: list[int] = []
         self._pending: dict[int, dict[tuple, _Partial]] = defaultdict(dict)  # By their starts.
         for end, word in enumerate(words, start=1):
@@ -34,19 +39,37 @@ class Chart:
             self._read(word, end)
 
     def cover(self, start: int, end: int) -> list[Edge]:
-        """Edges that do not overlap, and cover most words with fewest fragments."""
-        best: dict[int, tuple[tuple[int, ...], Edge | None]] = {start: ((0,) * 5, None)}
-        for at in range(start + 1, end + 1):
-            best[at] = best[at - 1][0], None
-            for edge in (own for own in self._ending[at] if own.start >= start):
-                gain = at - edge.start, -1, *edge.merit
-                score = tuple(map(sum, zip(best[edge.start][0], gain, strict=True)))
-                best[at] = (score, edge) if score > best[at][0] else best[at]
+        """Edges that do not overlap: those that name most words, then cover most, and then are fewest."""
+        while len(best := self._covers[start]) <= end - start:
+            self._extend_cover(start)
         edges = []
         while end > start:
-            edges.append(last := best[end][1])
+            edges.append(last := best[end - start][1])
             end = last.start if last else end - 1
         return [edge for edge in reversed(edges) if edge]
+
+    def _extend_cover(self, start: int) -> None:
+        best = self._covers[start]
+        score, last = best[-1][0], None
+        for edge in (own for own in self._ending[start + len(best)] if own.start >= start):
+            gain = self._named[edge], edge.end - edge.start, -1, *edge.merit
+            if (own := tuple(map(sum, zip(best[edge.start - start][0], gain, strict=True)))) > score:
+                score, last = own, edge
+        best.append((score, last))
+
+    def _words_named(self, edge: Edge) -> int:
+        """By its patterns, and by those that match inside its slots."""
+        count = edge.pattern.words
+        for child in edge.children:
+            if isinstance(child, Edge):
+                count += self._named[child] if child in self._named else self._words_named(child)
+            elif child != (edge.start, edge.end):
+                best = self._covers[child.start]
+                while len(best) <= child.end - child.start and self._work_left > 0:
+                    self._work_left -= len(self._ending[child.start + len(best)])
+                    self._extend_cover(child.start)
+                count += best[min(child.end - child.start, len(best) - 1)][0][0]
+        return count
 
     def _read(self, word: str, end: int) -> None:
         self._ending.append([])
@@ -116,9 +139,10 @@ class Chart:
         return list(best.values()), fired
 
     def _finish(self, start: int, end: int, edges: Sequence[Edge]) -> None:
+        self._named |= {edge: self._words_named(edge) for edge in edges}
         # One that is made only of slots translates nothing itself.
         if worded := [edge for edge in edges if edge.merit[0]]:
-            self._ending[end].append(max(worded, key=lambda edge: edge.rank))
+            self._ending[end].append(max(worded, key=lambda edge: (self._named[edge], edge.rank)))
         for edge in (own for own in edges if own.pattern.category):
             links = _links(edge)
             self._waiting[end] += (

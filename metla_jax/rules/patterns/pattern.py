@@ -1,5 +1,6 @@
 """What a pattern states."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -84,3 +85,9 @@ class Pattern:
     @property
     def is_unary(self) -> bool:
         return len(self.items) == 1 and self.items[0].kind is Kind.CATEGORY
+
+
+def handed_down(patterns: Iterable[Pattern]) -> set[str]:
+    """The features that some target gives to a part."""
+    parts = (part for pattern in patterns for target in pattern.targets for part in target.parts)
+    return {feature for part in parts for feature, _ in part.given}

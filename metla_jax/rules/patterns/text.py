@@ -8,7 +8,7 @@ from metla_jax.corpus.tokens import split_sentence, tokenise
 from metla_jax.errors import suggest
 from metla_jax.rules.interpreter import Fold
 from metla_jax.rules.metla3.entries import read_piece
-from metla_jax.rules.notation import ARROW, NOTHING, Line
+from metla_jax.rules.notation import ARROW, NOTHING, Line, Token
 from metla_jax.rules.patterns.pattern import (
     Child,
     Item,
@@ -20,34 +20,39 @@ from metla_jax.rules.patterns.pattern import (
     Test,
     Value,
     Variable,
+    handed_down,
 )
+from metla_jax.rules.writing import Frame, Writing
 
 _EXAMPLE = "NP[number=?n] = the @N[number=?n] -> le @N"
 _IF, _LIKE, _NAMED, _OVERRIDES = _KEYWORDS = "/", "like", "named", "overrides"
 _SLOTS = Kind.ONE_WORD.value, Kind.WORDS.value
+_BESIDE_MARKS = re.compile(r"([¿¡(«]*)(\.\.\.|…|\*|[@?]\w[\w-]*)([,.;:?!)»،؟।]*)")
 _TEST = re.compile(r"\??([^=!?@|]+)(?:(!?=)([^=]+))?")
 
 
-def parse_patterns(lines: Sequence[Line], fold: Fold, letters: str) -> list[Pattern]:
+def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> list[Pattern]:
     patterns: list[Pattern] = []
     places: dict[int, Line] = {}
+    ending: tuple[str, ...] = ()
     for line in lines:
         line.meaning, places[line.number] = ("pattern", line.number), line
-        has_ending = False
+        line.tokens = tuple(own for token in line.tokens for own in _parted(token))
         if not line.at(ARROW):
-            pattern, has_ending = _source(line, fold, letters)
+            pattern, ending = _source(line, fold, writing.letters)
             patterns.append(pattern)
         elif not patterns:
             raise line.error("this target has no pattern above it", f"For example: {_EXAMPLE}")
         line.expect(ARROW, _EXAMPLE)
-        patterns[-1].targets.append(_target(line, patterns[-1], has_ending))
+        target = _target(line, patterns[-1])
+        patterns[-1].targets.append(_without_frame(target, writing.frames.get(ending)) if ending else target)
         _read_options(line, patterns[-1], fold)
     _check_names(patterns, places)
     return patterns
 
 
-def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, bool]:
-    """And whether it ends in punctuation, which is set aside here as it is in a sentence."""
+def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, ...]]:
+    """And its final punctuation, which is set aside here as it is in a sentence."""
     signs = [token.text for token in line.tokens if token.kind != "quoted" and token.text in ("=", ARROW)]
     category, written = "", []
     if signs[:1] == ["="] and (line.tokens[1].text in ("=", "[") if line.tokens[1:] else False):
@@ -62,12 +67,15 @@ def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, bool]:
             items.append(Item(Kind(text)))
         elif is_bare and text[0] == "@" and text[1:]:
             items.append(Item(Kind.CATEGORY, text[1:], tuple(_test(line, own) for own in _bracketed(line))))
+        elif is_bare and "=" in text:
+            remedy = 'A category is one word, with spaces around its =. As a word, write it in "quotes".'
+            raise line.error(f"'{text}' stands among the source's words", remedy)
         else:
             words = [text] if text.isalpha() else tokenise(text, letters)
             items += (Item(Kind.WORD, fold(unit)) for word in words for unit in units(word))
-    length = len(items)
+    ending: list[str] = []
     while items and items[-1].kind is Kind.WORD and _is_ending(items[-1].name):
-        items.pop()
+        ending.insert(0, items.pop().name)
     if not items:
         raise line.unexpected("a word, a @category or a slot", _EXAMPLE)
     is_one_word = category and items == [Item(Kind.ONE_WORD)]
@@ -81,10 +89,10 @@ def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, bool]:
     for name in (value.name for _, value in pattern.features if isinstance(value, Variable)):
         if name not in bound:
             raise line.error(f"nothing gives '?{name}' a value", f"Take it from a part, as in: {_EXAMPLE}")
-    return pattern, len(items) < length
+    return pattern, tuple(ending)
 
 
-def _target(line: Line, pattern: Pattern, has_ending: bool) -> Target:
+def _target(line: Line, pattern: Pattern) -> Target:
     parts: list[Part] = []
     if not line.accept(NOTHING):
         if not line.at_word(_KEYWORDS):
@@ -96,14 +104,28 @@ def _target(line: Line, pattern: Pattern, has_ending: bool) -> Target:
                 parts.append(Part(read_piece(value)))
             else:
                 parts.append(Part(value, _settings(line, _bracketed(line), pattern)))
-    if has_ending and parts and isinstance(last := parts[-1].value, str):
-        parts[-1:] = [Part("".join(words)) for words in [split_sentence(last).words] if words]
     conditions = []
     if line.accept(_IF):
         conditions = [_test(line, text) for text in line.words(_KEYWORDS)]
         if not conditions:
             raise line.unexpected("a condition", "-> den / case=accusative")
     return Target(line.number, tuple(parts), tuple(conditions), line.confidence())
+
+
+def _without_frame(target: Target, frame: Frame | None) -> Target:
+    """The sentence brings its own final punctuation, and any mark that opens it."""
+    parts = list(target.parts)
+    while parts and isinstance(last := parts[-1].value, str) and _is_ending(last[-1]):
+        parts[-1:] = [Part(last[:-1])] * bool(last[:-1])
+    if frame and parts and isinstance(first := parts[0].value, str):
+        parts[:1] = [Part(own) for own in [first.removeprefix("".join(frame.opening))] if own]
+    return target._replace(parts=tuple(parts))
+
+
+def _parted(token: Token) -> list[Token]:
+    """A slot, a category or a variable, apart from the punctuation that touches it."""
+    found = _BESIDE_MARKS.fullmatch(token.text) if token.kind == "bare" and not token.text.isalnum() else None
+    return [Token(text.replace("…", "..."), "bare") for text in found.groups() if text] if found else [token]
 
 
 def _read_options(line: Line, pattern: Pattern, fold: Fold) -> None:
@@ -170,6 +192,7 @@ def _value(line: Line, text: str, pattern: Pattern) -> Value:
 
 def _check_names(patterns: Sequence[Pattern], places: dict[int, Line]) -> None:
     categories, names = {own.category for own in patterns} - {""}, {own.name for own in patterns} - {""}
+    handed = handed_down(patterns)
     for pattern in patterns:
         line = places[pattern.line]
         for item in pattern.children:
@@ -179,6 +202,12 @@ def _check_names(patterns: Sequence[Pattern], places: dict[int, Line]) -> None:
         for name in set(pattern.overrides) - names:
             remedy = suggest(name, names) if names else f"End its line with: {_NAMED} {name}"
             raise line.error(f"no pattern is named '{name}'", remedy)
+        known = handed.union(dict(pattern.features), (t.variable for i in pattern.children for t in i.tests))
+        for target in pattern.targets:
+            values = (own for part in target.parts for own in (part.value, *dict(part.given).values()))
+            for name in {own.name for own in values if isinstance(own, Variable)} - known:
+                remedy = suggest(name, known - {""}) if known - {""} else f"For example: {_EXAMPLE}"
+                raise places[target.line].error(f"nothing gives '?{name}' a value", remedy)
         if all(target.conditions for target in pattern.targets):
             remedy = f"Add a line below that begins with {ARROW}, and has no {_IF}."
             raise line.error("every target of this pattern has a condition, so none might fit", remedy)

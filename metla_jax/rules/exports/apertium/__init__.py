@@ -4,9 +4,11 @@ import string
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from metla_jax.corpus.pieces import GLUE
-from metla_jax.corpus.tokens import is_mark
+from metla_jax.corpus.joining import join_tokens
+from metla_jax.corpus.pieces import GLUE, is_unspaced
+from metla_jax.corpus.tokens import Sentence, is_mark
 from metla_jax.rules.document import NO_MODEL, Document
+from metla_jax.rules.engine import Engine
 from metla_jax.rules.exports import Export, counted
 from metla_jax.rules.exports.apertium import metla1, metla2, metla3, streams
 from metla_jax.rules.exports.apertium.build import build_files
@@ -59,11 +61,12 @@ class _Words:
                 analyses[word] = list(map(self._unit, self._pieces([word])))
         for word, (said, like) in document.new_words.items():
             analyses[word] = self._saying([like or word], said)
+        engine = Engine(document)
         for pattern in reversed(list(filter(_is_phrase, document.patterns))):
-            source = [item.name for item in pattern.items]
-            said = tuple(str(part.value) for part in pattern.targets[0].parts)
-            text = "".join(" " * (at > 0 and not is_mark(word)) + word for at, word in enumerate(source))
-            analyses[text] = self._saying([pattern.like] if pattern.like else self._pieces(source), said)
+            source = tuple(item.name for item in pattern.items)
+            said = tuple(engine.derive(Sentence(source, (), (), "", "")).pieces)  # Another may override it.
+            pieces = [pattern.like] if pattern.like else self._pieces(source)
+            analyses[join_tokens(source, unspaced=True)] = self._saying(pieces, said)
         analyses[streams.START] = [Unit("start", ("start",))]
         for sign, last in (
             (streams.END, END),
@@ -98,11 +101,16 @@ def _left_out(document: Document) -> Iterator[str]:
         yield f"{counted(len(lines), 'pattern')} with slots, categories or conditions (lines {listed})"
     if any(map(_is_phrase, document.patterns)):
         yield "the best cover by patterns: the longest from the left is taken, and the model may add to it"
+    if document.patterns and document.model == "metla3":
+        yield "the matching of a pattern to a word's part before an apostrophe or a hyphen"
+    items = (item.name for pattern in document.patterns for item in pattern.items)
+    if any(map(is_unspaced, (*items, *document.grammar.vocabulary))):
+        yield "the finding of words and patterns inside text without spaces"
     if document.guesses.lines:
         guesses = counted(len(document.guesses.lines), "line")
         yield f"{guesses} of [guesses]: an unknown word is copied, with no guess at its place"
     if document.model == "metla3":
-        yield "the splitting of a word that is not under [splits], and of text without spaces"
+        yield "the splitting of a word that is not under [splits]"
     if writing.source_dotless_i:
         yield "the Turkish capitals I and İ in the source"
     if writing.letters:
