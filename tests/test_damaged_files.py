@@ -15,6 +15,10 @@ from metla_jax import InputError, load, read_corpus
 from metla_jax.corpus import check, limits
 from metla_jax.corpus.formats import FORMATS
 from metla_jax.corpus.pairs import as_tsv
+from metla_jax.rules.dead_lines import dead_lines
+from metla_jax.rules.document import read_rules
+from metla_jax.rules.explanation import Explainer
+from metla_jax.rules.exports import dictionary, whole
 
 PAIRS = [("the cat, 12", "le chat"), ("tea %s", 'le "thé"'), ("no", "non")]
 DEBRIS = (
@@ -80,6 +84,10 @@ def test_damaged_rules_translate_or_are_refused(root, write, sample):
         with contextlib.suppress(InputError):
             translator = load(write("a.rules", damaged(data, dice)))
             assert "\n" not in translator.translate("The man sees the goats that %s washes in the shop?")
+            document = read_rules(translator.rules, "a")
+            assert Explainer(document).explain("The man goats sees the dog, good morning")
+            assert set(dead_lines(document)) <= set(Explainer(document).lines)
+            assert whole.export(document).files and dictionary.export(document).files
             read += 1
     assert read
 

@@ -179,9 +179,11 @@ def test_check_against_an_older_file(metla, write, tmp_path, monkeypatch):
     assert "needs sentence pairs" in metla("check", "new.rules", "--against", "old.rules").err
 
 
-def test_check_finds_the_pairs_that_a_run_keeps(metla, root, tmp_path):
+def test_check_finds_the_pairs_that_a_run_keeps(metla, root, tmp_path, write):
     run = shutil.copytree(root / "tests/samples/run-1", tmp_path / "run")
     shutil.copy(root / "tests/samples/run-data-1.json", run / "run-data.json")
     assert "Exactly right: 1 of 2 sentences" in metla("check", run).out
+    seen = metla("evaluate", run, write("test.tsv", "Book!\tkitab\nhat\ttopi\n")).err
+    assert "1 of 2 test sentences also occur in training" in seen
     (run / "run-data.json").write_text('{"format": 1, "pairs": [[1, 2, 3]]}')
     assert "not as a run wrote it" in metla("check", run).err

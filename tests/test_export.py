@@ -11,7 +11,7 @@ from metla_jax import load
 from metla_jax.rules.document import read_rules
 from metla_jax.rules.entries import entries
 
-SAMPLES = ["run-1/grammar.rules", "rules-2-metla2.rules", "run-1-metla3/grammar.rules", "rules-3.rules"]
+SAMPLES = ["run-1/grammar.rules", "rules-2-metla2.rules", "run-1-metla3/grammar.rules"]
 PATTERNS = """
 [patterns]
 good morning -> bonjour !
@@ -86,7 +86,7 @@ def apertium(metla, write, tmp_path):
     return agrees
 
 
-@pytest.mark.parametrize("sample", SAMPLES[:3])
+@pytest.mark.parametrize("sample", SAMPLES)
 def test_apertium_with_capitals_marks_and_simple_patterns(root, apertium, sample):
     rules = load(root / "tests/samples" / sample).rules.partition("[guesses]")[0] + PATTERNS
     rules += "" if "[writing]" in rules else "[writing]\nsentence ? -> ¿ sentence ?\n"

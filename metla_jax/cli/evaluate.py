@@ -1,20 +1,23 @@
+import contextlib
 import json
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from metla_jax import load
+from metla_jax import InputError, load
 from metla_jax.cli.options import (
     Grammar,
     TargetFile,
     reading_pairs,
     tell,
 )
+from metla_jax.corpus import check
 from metla_jax.corpus.options import Options
-from metla_jax.corpus.reading import read_test_set
+from metla_jax.corpus.reading import cases_of, read_pairs
 from metla_jax.rules.translator import rules_file, word_for_word
 from metla_jax.training.folder import BASELINE_FILE
+from metla_jax.training.run_data import read_run_data
 
 _BASELINES = {
     "dice": "each word replaced, in place, by its best Dice match in the training pairs",
@@ -35,8 +38,12 @@ def evaluate(
     from metla_jax.evaluation import Scorer
 
     translator = load(grammar)
-    cases, notes = read_test_set(test, target_file, options)
-    tell(notes)
+    pairs = read_pairs(test, target_file, options, is_test_set=True).corpus
+    cases = cases_of(pairs)
+    tell(pairs.notes)
+    with contextlib.suppress(InputError):  # The scores do not depend on it.
+        if kept := read_run_data(rules_file(grammar).parent):
+            tell(list(check.overlap(kept.corpus, pairs)))
     baseline_file = rules_file(grammar).with_name(BASELINE_FILE)
     baseline = load(baseline_file) if baseline_file.exists() else word_for_word(translator)
     scorer = Scorer(cases)

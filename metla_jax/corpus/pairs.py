@@ -1,12 +1,12 @@
 """Sentence pairs, and what was noticed while reading them."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from metla_jax.corpus.table import Notes
-from metla_jax.corpus.text import tidy
+from metla_jax.corpus.text import normalise, without_idle_joiners
 from metla_jax.errors import InputError
 
 
@@ -23,6 +23,7 @@ class Corpus:
     lines: tuple[int, ...]  # Where each pair stands in its file.
     name: str
     notes: tuple[str, ...]  # What was detected or skipped.
+    _joined: Mapping[int, Pair] = field(default_factory=dict, repr=False, compare=False)
 
     def __iter__(self) -> Iterator[Pair]:
         return iter(self.pairs)
@@ -33,16 +34,24 @@ class Corpus:
 
 def collect(rows: Iterable[tuple[int, str, str]], notes: Notes) -> Corpus:
     """A corpus of normalised (line, source, target) rows. A row with one empty side is skipped."""
-    pairs, lines = [], []
+    pairs, lines, joined = list[Pair](), [], {}
     for line, source, target in rows:
-        if source and target:
-            pairs.append(Pair(source, target))
+        pair = Pair(without_idle_joiners(source), without_idle_joiners(target))
+        if pair.source and pair.target:
+            if pair != (source, target):
+                joined[len(pairs)] = Pair(source, target)
+            pairs.append(pair)
             lines.append(line)
-        elif source or target:
-            notes.skip(line, f"it has no {'target' if source else 'source'}")
+        elif pair.source or pair.target:
+            notes.skip(line, f"it has no {'target' if pair.source else 'source'}")
     if not pairs:
         raise no_pairs(notes)
-    return Corpus(tuple(pairs), tuple(lines), notes.file, tuple(notes.messages))
+    return Corpus(tuple(pairs), tuple(lines), notes.file, tuple(notes.messages), joined)
+
+
+def with_idle_joiners(corpus: Corpus) -> Corpus:
+    """As it was read for the checkpoints of the first preparation."""
+    return replace(corpus, pairs=tuple(corpus._joined.get(at, pair) for at, pair in enumerate(corpus)))
 
 
 def no_pairs(notes: Notes) -> InputError:
@@ -69,7 +78,7 @@ def as_corpus(pairs: Corpus | Iterable[tuple[str, str]]) -> Corpus:
     for number, pair in enumerate(pairs, start=1):
         match pair:
             case (str(source), str(target)):
-                rows.append((number, tidy(source), tidy(target)))
+                rows.append((number, normalise(source), normalise(target)))
             case _:
                 raise InputError(f"item {number} of the corpus is {pair!r}", remedy)
     return collect(rows, Notes("pairs"))

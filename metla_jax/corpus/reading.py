@@ -68,12 +68,14 @@ def read_pairs(
     return Reading(corpus, f"Read {pairs} from {format} ({sides}), and skipped {notes.skipped:,}.")
 
 
-def read_test_set(
-    path: PathLike, target_path: PathLike | None = None, options: Options | None = None
-) -> tuple[list[Case], tuple[str, ...]]:
+def read_test_set(path: PathLike) -> tuple[list[Case], tuple[str, ...]]:
     """Test sentences, each with all its translations as references; and notes on the reading."""
-    corpus = read_pairs(path, target_path, options or Options(), is_test_set=True).corpus
-    return [Case(source, own) for source, own in references(corpus).items()], corpus.notes
+    corpus = read_pairs(path, None, Options(), is_test_set=True).corpus
+    return cases_of(corpus), corpus.notes
+
+
+def cases_of(corpus: Corpus) -> list[Case]:
+    return [Case(source, own) for source, own in references(corpus).items()]
 
 
 def _pairs(table: Table, source: Columns, target: Columns) -> Iterator[tuple[int, str, str]]:

@@ -21,6 +21,7 @@ _COMMENT = regex.compile(r"(?i)(?:#|//|(?:note|nb|todo|comment|source)\s?:|TODO\
 
 
 def with_roles(table: Table, notes: Notes) -> Table:
+    table = table._replace(rows=_finished(table, notes))
     rows = [row for row in table.rows[:: len(table.rows) // _SAMPLE + 1] if len(row.cells) > 1]
     filled = {column for row in table.rows for column, cell in enumerate(row.cells) if cell}
     sides = [s if at in filled else s._replace(role=Role.ASIDE) for at, s in enumerate(table.sides)]
@@ -53,7 +54,7 @@ def with_roles(table: Table, notes: Notes) -> Table:
     for at in texts():
         sides[at] = _among(sides[at], [sides[other] for other in texts() if other != at], at > texts()[0])
     _join_alternatives(sides, texts())
-    return Table(sides, _finished(table, notes))
+    return Table(sides, table.rows)
 
 
 def _among(side: Side, others: Sequence[Side], is_later: bool) -> Side:

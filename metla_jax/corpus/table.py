@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from metla_jax.corpus.limits import MOST_COLUMNS, past_limit
-from metla_jax.corpus.text import tidy
+from metla_jax.corpus.text import normalise
 
 # A spreadsheet takes a cell such as -ing for a formula, and saves its error.
 _FAILED_FORMULAS = frozenset({"#NAME?", "#N/A", "#REF!", "#VALUE!", "#ERROR!"})
@@ -63,7 +63,7 @@ def rows_of(lines: Iterable[tuple[int, Iterable[str]]], file: str) -> list[Row]:
     """Without empty rows, and without empty cells at the ends of the others."""
     rows = []
     for line, texts in lines:
-        cells = ["" if text in _FAILED_FORMULAS else tidy(text) for text in texts]
+        cells = ["" if text in _FAILED_FORMULAS else normalise(text) for text in texts]
         while cells and not cells[-1]:
             cells.pop()
         if len(cells) > MOST_COLUMNS:

@@ -37,11 +37,17 @@ def normalise(text: str) -> str:
     return " ".join(text.split())
 
 
+def without_idle_joiners(sentence: str) -> str:
+    """For normalised sentences. A rules file may have such a joiner as a word."""
+    return (
+        normalise(_IDLE_JOINERS.sub("", sentence))
+        if "\u200c" in sentence or "\u200d" in sentence
+        else sentence
+    )
+
+
 def tidy(sentence: str) -> str:
-    """Normalised, and without the joiners that join nothing. A rules file may have those as words."""
-    if "\u200c" in sentence or "\u200d" in sentence:
-        sentence = _IDLE_JOINERS.sub("", sentence)
-    return normalise(sentence)
+    return without_idle_joiners(normalise(sentence))
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:

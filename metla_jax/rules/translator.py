@@ -20,7 +20,8 @@ class Translator:
 
     def __init__(self, rules: str, name: str = "rules") -> None:
         self._rules, self._name = rules, name
-        self._engine = Engine(read_rules(rules, name)._replace(sections=()))
+        self._document = read_rules(rules, name)._replace(sections=())
+        self._grammar, self._engine = self._document.grammar, Engine(self._document)
 
     @property
     def rules(self) -> str:
@@ -40,7 +41,7 @@ class Translator:
                 said, trust = engine.say(source)
                 text, confidence = engine.written(said, source, placeholders), confidence * trust
             texts.append(text)
-        return engine.document.writing.space.join(texts), confidence
+        return self._document.writing.space.join(texts), confidence
 
     def unknown_words(self, sentence: str) -> dict[str, str | None]:
         """The words that the rules lack, each with the word that it is guessed to be like, if any."""
@@ -85,11 +86,10 @@ def rules_file(path: PathLike) -> Path:
 def word_for_word(translator: Translator) -> Translator:
     """The same dictionary, without reordering, context or patterns."""
     plain = Translator(translator.rules)
-    document = plain._engine.document
-    plain._engine = Engine(document._replace(grammar=document.grammar.word_for_word(), patterns=()))
+    plain._engine = Engine(plain._document._replace(grammar=plain._grammar.word_for_word(), patterns=()))
     return plain
 
 
 def typical_words(translator: Translator) -> list[str]:
     """A word of each kind that a new word could be like."""
-    return translator._engine.document.guesses.typical_words
+    return translator._document.guesses.typical_words

@@ -18,6 +18,7 @@ class Identity(NamedTuple):
     attempts: tuple[Settings, ...]  # The models to try in turn, with the values that were picked.
     knowledge: str = ""  # A hash of the hints and of the grammar to start from.
     preparation: int = PREPARATION_VERSION
+    first_hash: str = ""  # Of the corpus as the first preparation read it. It is not stored.
 
     def header(self) -> dict[str, Any]:
         corpus = {"name": self.corpus_name, "sha256": self.corpus_hash}
@@ -45,7 +46,7 @@ class Identity(NamedTuple):
 
     def refuse_changes(self, now: "Identity", given: Mapping[str, Any], folder: object) -> None:
         """A setting that is not `given` keeps the value that it had."""
-        if now.corpus_hash != self.corpus_hash:
+        if self.corpus_hash not in (now.corpus_hash, now.first_hash):
             cause = f"the corpus has changed: {now.corpus_name} has other pairs than this run read from "
             remedy = "Restore them and the options that read them, or train in another folder."
             raise InputError(cause + self.corpus_name, remedy, file=folder)

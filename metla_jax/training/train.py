@@ -10,7 +10,7 @@ from typing import Any
 from metla_jax.corpus import check
 from metla_jax.corpus.decoding import decode
 from metla_jax.corpus.opening import PathLike
-from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint
+from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint, with_idle_joiners
 from metla_jax.errors import InputError
 from metla_jax.models.guidance import UnfitError
 from metla_jax.rules.translator import RULES_FILE
@@ -80,16 +80,15 @@ def train(
         models, why = (knowledge.start.model,), ""
     attempts = tuple(_picked(model, asked, prepared, team) for model in models)
 
+    identity = Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest)
+    identity = identity._replace(first_hash=fingerprint(with_idle_joiners(corpus)))
+
     with ExitStack() as stack:
         stop = StopRequest()
         if output is not None:
             stack.enter_context(deferring_signals(stop))
         stack.enter_context(_logging_once(team))
-        store = stack.enter_context(
-            closing(
-                Store(output, team, Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest))
-            )
-        )
+        store = stack.enter_context(closing(Store(output, team, identity)))
         if summary := store.open(resume, given):
             log.info(f"{output} is finished already.")
             return _finished(store, summary)
@@ -100,7 +99,9 @@ def train(
             asked.start_from,
             PREPARATION_VERSION,
         ):
-            prepared, knowledge = _prepared(corpus, earlier, version)
+            prepared, knowledge = _prepared(
+                corpus if version > 1 else with_idle_joiners(corpus), earlier, version
+            )
         if knowledge.digest != store.identity.knowledge:
             files = " or ".join(filter(None, [earlier.hints, earlier.start_from]))
             cause = f"{files} has changed since this run began"

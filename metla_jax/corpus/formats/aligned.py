@@ -8,7 +8,7 @@ from metla_jax.corpus.languages import language_of_tag
 from metla_jax.corpus.opening import STANDARD_INPUT, PathLike, name_of, read_input, suffix_of
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.table import Notes, Row, Side, Table
-from metla_jax.corpus.text import bounded_lines, tidy
+from metla_jax.corpus.text import bounded_lines, normalise
 from metla_jax.errors import InputError
 
 
@@ -51,7 +51,7 @@ def _lines(path: PathLike, options: Options, notes: Notes) -> list[str]:
     if options.format is None and 2 * sum("\t" in line.strip() for line in lines) > len(lines):
         remedy = "Give one TSV file alone, or two files that each hold one language."
         raise InputError("most lines have a tab, so this is not one side of a corpus", remedy, file=name)
-    if not any(lines := list(map(tidy, lines))):
+    if not any(lines := list(map(normalise, lines))):
         raise InputError("the file is empty", "Write one sentence on each line.", file=name)
     return lines
 

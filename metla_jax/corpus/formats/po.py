@@ -24,7 +24,7 @@ def read(text: str, options: Options, notes: Notes) -> Table:
     lines = [_tidied(line) for line in bounded_lines(text, notes.file)]
     try:
         units = pypo.pofile("\n".join([*_OWN_HEADER, *lines, "", ""]).encode()).units[1:]
-    except (ValueError, LookupError) as error:
+    except (ValueError, LookupError, AttributeError) as error:  # The last, for a plural without its forms.
         number = re.search(r" on line (\d+)", str(error))
         line = min(max(int(number[1]) - len(_OWN_HEADER), 1), len(lines)) if number else None
         remedy = 'Each entry has a line msgid "…" and a line msgstr "…".'
