@@ -85,6 +85,7 @@ def test_training_on_placeholders_numbers_and_other_scripts(model, tmp_path):
         ("‘ōlelo", "tog‘"),
         ("Straße", "می\u200cخواهم"),
         ("he/she", "#1->[x]y"),
+        ("to *", "o/a ->"),
     ]
     train(pairs, tmp_path, model=model, chains=32, steps=600)
     translate = load(tmp_path).translate
@@ -112,6 +113,9 @@ def test_german_capitals(sample):
         (["'aha ma'", "ma' ta", "'utz", "ka'"], "'"),
         (["say 'no'", "the dogs' bowl"], ""),
         (["סנדוויץ׳"], "׳"),
+        (["add -ka - or ->"], "-"),
+        (["a -b", *["c"] * 200], ""),
+        (["-Hello, a well-known -2"], ""),
     ],
 )
 def test_signs_that_are_letters(sentences, signs):

@@ -1,5 +1,6 @@
 """From a sentence to words and punctuation marks."""
 
+import functools
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -17,6 +18,7 @@ _TOKEN = regex.compile(rf"{_SIGN}{_WORD}|\.{{2,}}|\S", regex.VERSION1)
 _TOKEN_WITH_APOSTROPHES = regex.compile(rf"['’]?{_SIGN}{_WORD}['’]?|\.{{2,}}|\S", regex.VERSION1)
 _OPENS_QUOTATION = regex.compile(r"‘|(?<![\w'])'(?=\w.{0,500}[\w\p{P}]'(?!\w))")
 _GERESH = "׳"
+_LEADING_HYPHEN = regex.compile(r"(?m) -[^\s\d-]|^-\p{Ll}\w*$")  # As in -ka and ->, but not in -Hello.
 _APOSTROPHES = {
     "‘": (regex.compile(r"‘\w|\w‘"), regex.compile(r"(?<!\w)‘.{1,500}?’(?!\w)|‚.{1,500}?‘")),
     "'": (regex.compile(r"(?<!\w)'\w|\w'(?!\w)"), regex.compile(r"(?<!\w)'\w.{0,500}?'(?!\w)")),
@@ -78,7 +80,8 @@ def tokenise(text: str, letters: str = "") -> list[str]:
 def letter_signs(sentences: Iterable[str]) -> str:
     """The signs that these sentences use as letters, like the ‘ of Hawaiian ‘ōlelo and Uzbek tog‘."""
     text = "\n".join(sentences)
-    signs = _GERESH * (_GERESH in text)
+    # A stray hyphen in one sentence of hundreds is a slip.
+    signs = _GERESH * (_GERESH in text) + "-" * (100 * len(_LEADING_HYPHEN.findall(text)) > text.count("\n"))
     for sign, (at_an_edge, quotation) in _APOSTROPHES.items():
         quotations = 2 * len(quotation.findall(text)) if sign in text else 0
         # Where it never looks like a quotation, a straight one is taken for a letter anyway.
@@ -88,7 +91,7 @@ def letter_signs(sentences: Iterable[str]) -> str:
 
 
 def is_one_word(text: str) -> bool:
-    return len(tokenise(text, _GERESH + "".join(_APOSTROPHES))) == 1
+    return len(tokenise(text, f"{_GERESH}-" + "".join(_APOSTROPHES))) == 1
 
 
 def is_mark(token: str) -> bool:
@@ -107,9 +110,14 @@ def split_sentence(text: str, letters: str = "") -> Sentence:
 
 
 def _as_letters(text: str, signs: str) -> str:
-    for sign in signs:
-        text = text.replace(sign, "ʻ")
-    return text
+    """One that stands alone stays a sign."""
+    return _beside_others(signs).sub("ʻ", text) if signs else text
+
+
+@functools.cache
+def _beside_others(signs: str) -> regex.Pattern[str]:
+    listed = f"[{regex.escape(signs)}]"
+    return regex.compile(rf"(?<=\S){listed}|{listed}(?=\S)")
 
 
 def is_question(sentence: Sentence) -> bool:
