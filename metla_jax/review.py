@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-from metla_jax.corpus.pairs import Corpus, references
+from metla_jax.corpus.pairs import Corpus, first_lines, references
 from metla_jax.corpus.pieces import units
 from metla_jax.evaluation import plain
 from metla_jax.rules.entries import KINDS
@@ -33,8 +33,7 @@ class Change(NamedTuple):
 
 def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
     """One for each different source."""
-    lines = {source: line for (source, _), line in zip(corpus.pairs[::-1], corpus.lines[::-1], strict=True)}
-    reviewed = []
+    lines, reviewed = first_lines(corpus), []
     for source, targets in references(corpus).items():
         translation = explainer.translation(explanations := explainer.explain(source))
         reviewed.append(

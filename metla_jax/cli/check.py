@@ -16,9 +16,9 @@ from metla_jax.cli.options import (
 from metla_jax.cli.pairs import given_or_kept
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.text import read_text
+from metla_jax.errors import counted
 from metla_jax.rules.dead_lines import dead_lines
 from metla_jax.rules.explanation import Explainer
-from metla_jax.rules.exports import counted
 from metla_jax.rules.faults import Fault, read_with_faults
 from metla_jax.rules.translator import rules_file
 

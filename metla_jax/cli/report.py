@@ -28,6 +28,6 @@ def report(
 
     if not run.is_dir():
         raise InputError("this is not a run folder", "Name the folder that 'metla train' wrote.", file=run)
-    file, gaps = write_report(run, given_or_kept(path, target_file, options, [run]))
+    file, gaps = write_report(run, given_or_kept(path, target_file, options, ()))
     tell(gaps)
     print(f"The report is in {file}.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from metla_jax.corpus.learnable import LONGEST_SENTENCE, sentence_pairs, why_unfit
-from metla_jax.corpus.pairs import Corpus
+from metla_jax.corpus.pairs import Corpus, first_lines
 from metla_jax.corpus.pieces import lacks_spaces
 from metla_jax.corpus.placeholders import without_placeholders
 from metla_jax.corpus.tokens import fold, has_dotless_i, is_mark, letter_signs, split_sentence, tokenise
@@ -61,10 +61,10 @@ def overlap(corpus: Corpus, test: Corpus) -> Iterator[str]:
         )
 
     seen = {key(source) for source, _ in corpus}
-    first_lines = {source: line for (source, _), line in zip(test.pairs[::-1], test.lines[::-1], strict=True)}
-    lines = sorted(line for source, line in first_lines.items() if key(source) in seen)
+    places = first_lines(test)
+    lines = sorted(line for source, line in places.items() if key(source) in seen)
     where = f", on {_listed(lines)}. Scores on them flatter the translator" * bool(lines)
-    yield f"{test.name}: {len(lines):,} of {len(first_lines):,} test sentences also occur in training{where}."
+    yield f"{test.name}: {len(lines):,} of {len(places):,} test sentences also occur in training{where}."
 
 
 def _word_counts(sentences: Sequence[str]) -> Counter[str]:

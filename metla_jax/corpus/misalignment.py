@@ -9,6 +9,8 @@ import numpy as np
 import regex
 from jaxtyping import Float
 
+from metla_jax.corpus.tokens import QUESTION_MARKS
+
 _FEWEST_PAIRS = 10
 _PADDING = 5  # Added to each length, since short sentences vary more.
 _ODD_SPREADS, _ODD_RATIO = 5.0, 2.0
@@ -21,7 +23,6 @@ _FEWEST_MEETINGS, _SURE_CORRELATION = 4, 0.7
 _WORD = regex.compile(r"\w+")
 _NUMBER = re.compile(r"[0-9]{2,}(?:[.,: ][0-9]+)*")
 _SEPARATORS = str.maketrans("", "", "., ")
-_QUESTION = frozenset("?？؟՞፧")
 
 Pairs = Sequence[tuple[str, str]]
 
@@ -56,7 +57,7 @@ def shifts(pairs: Pairs) -> list[Shift]:
     if len(pairs) < _FEWEST_PAIRS:
         return []
     sources, targets = _lengths(pairs)
-    asks, is_asked = (np.array([pair[side][-1] in _QUESTION for pair in pairs]) for side in (0, 1))
+    asks, is_asked = (np.array([pair[side][-1] in QUESTION_MARKS for pair in pairs]) for side in (0, 1))
     offsets = range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1)
     usual = np.median(targets) - np.median(sources)
     ratios = {by: np.roll(targets, -by) - sources - usual for by in offsets}

@@ -68,6 +68,11 @@ def references(pairs: Iterable[Pair]) -> dict[str, tuple[str, ...]]:
     return {source: tuple(targets) for source, targets in found.items()}
 
 
+def first_lines(corpus: Corpus) -> dict[str, int]:
+    """Where each different source first stands."""
+    return {source: line for (source, _), line in zip(corpus.pairs[::-1], corpus.lines[::-1], strict=True)}
+
+
 def as_corpus(pairs: Corpus | Iterable[tuple[str, str]]) -> Corpus:
     if isinstance(pairs, Corpus):
         return pairs

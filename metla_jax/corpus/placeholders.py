@@ -1,7 +1,6 @@
 """Placeholders such as %(name)s and {{ limit }}. The models see <1>, <2>… in their place."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -67,7 +66,7 @@ def mask_pairs(pairs: Sequence[Pair]) -> list[Pair]:
 def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
     """The translation with just the source's stand-ins, whatever the rules have added or dropped."""
     places = {own: at for at, word in enumerate(source) for own in STAND_IN.findall(word)}
-    said = Counter(own for word in words for own in STAND_IN.findall(word))
+    said = {own for word in words for own in STAND_IN.findall(word)}
     missing, seen = [own for own in places if own not in said], set()
 
     def kept(found: regex.Match[str]) -> str:

@@ -11,8 +11,9 @@ from metla_jax.corpus.pairs import Corpus, collect, references
 from metla_jax.corpus.sides import Columns, choose_sides, describe
 from metla_jax.corpus.table import Notes, Table
 from metla_jax.corpus.text import STRAIGHT_QUOTES
+from metla_jax.errors import counted
 
-_CURLY = re.compile("[‘’‚“”„]")
+_CURLY = re.compile(f"[{''.join(map(chr, STRAIGHT_QUOTES))}]")
 
 
 class Reading(NamedTuple):
@@ -64,7 +65,7 @@ def read_pairs(
         notes.add("curly quotes, here and below, are kept as typed (--straight-quotes replaces them)", line)
     corpus = collect(rows, notes)
     sides = f"{describe(table, source)} to {describe(table, target)}"
-    pairs = f"{len(corpus):,} pair{'s' * (len(corpus) > 1)}"
+    pairs = counted(len(corpus), "pair")
     return Reading(corpus, f"Read {pairs} from {format} ({sides}), and skipped {notes.skipped:,}.")
 
 

@@ -24,6 +24,7 @@ _VAGUE = "gloss glosses meaning ref lang language column col free"
 SOURCE, TARGET, ASIDE, TEXT, ALTERNATIVE, VAGUE = (
     frozenset(words.split()) for words in (_SOURCE, _TARGET, _ASIDE, _TEXT, _ALTERNATIVE, _VAGUE)
 )
+_USUAL = SOURCE | TARGET | TEXT | ALTERNATIVE | VAGUE
 _LONGEST_TITLE = 40
 _WORD = regex.compile(r"\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+|\p{Lu}+|[#№]")
 _SENTENCE_MARK = regex.compile(r"[\p{Sentence_Terminal},;:]$|^[¿¡]")
@@ -73,4 +74,4 @@ def is_title(cell: str) -> bool:
 
 
 def _telling_words(title: str) -> list[str]:
-    return [word for word in words_of(title) if word not in SOURCE | TARGET | TEXT | ALTERNATIVE | VAGUE]
+    return [word for word in words_of(title) if word not in _USUAL]

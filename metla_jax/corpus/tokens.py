@@ -26,6 +26,7 @@ _APOSTROPHES = {
 _IS_MARK = regex.compile(rf"{_MARK}+", regex.VERSION1)
 _FINAL = r"[\p{Sentence_Terminal}…;:།]"
 _IS_FINAL = regex.compile(rf"{_FINAL}+")
+QUESTION_MARKS = "?？؟՞፧"
 _OPENERS = ("¿", "¡")
 
 _LOOSE = str.maketrans("‘ʼʻ“”„", "'''\"\"\"", "\u200c\u200d")
@@ -121,7 +122,7 @@ def _beside_others(signs: str) -> regex.Pattern[str]:
 
 
 def is_question(sentence: Sentence) -> bool:
-    return any(mark in "?？؟՞፧" for mark in sentence.ending)
+    return any(mark in QUESTION_MARKS for mark in sentence.ending)
 
 
 def split_line(text: str) -> list[str]:

@@ -9,6 +9,7 @@ from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla2.frames import format_frame
 from metla_jax.rules.metla3 import grammar as metla3
+from metla_jax.rules.metla3.text import format_mark
 
 
 class WordList(NamedTuple):
@@ -55,9 +56,6 @@ def _metla2(grammar: metla2.Grammar) -> Iterator[WordList]:
 
 
 def _metla3(grammar: metla3.Grammar) -> Iterator[WordList]:
-    def effect(side: str, mark: metla3.Mark) -> str:
-        return f"{side} {mark.strength} {'swap' if mark.swaps else 'keep'}"
-
     usual = next(iter(grammar.classes.values()))
     for name, (left, right, _) in sorted(
         grammar.classes.items(), key=lambda own: max(own[1][:2]), reverse=True
@@ -65,7 +63,7 @@ def _metla3(grammar: metla3.Grammar) -> Iterator[WordList]:
         words = (word for word in grammar.vocabulary - {metla3.START} if grammar.class_of(word) == name)
         kind = "marker" if max(left, right) > max(usual.left, usual.right) else "other"
         yield WordList(
-            f"Class {name}", f"{effect('left', left)}, {effect('right', right)}", _listed(words), kind
+            f"Class {name}", f"left {format_mark(left)}, right {format_mark(right)}", _listed(words), kind
         )
     for name, members in grammar.groups.items():
         yield WordList(f"Group {name}", "a context for other words", _listed(members), "group")

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +26,12 @@ _OURS = b'<meta name="generator" content="metla-jax">'
 
 
 def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
-    """The file, and why any part is missing from it."""
+    """The file, and why any part is missing from it. Without a corpus, it shows the run's own."""
     if (file := run / REPORT_FILE).exists() and _OURS not in file.read_bytes()[:1000]:
         raise InputError("this file is not a report of metla's", "Move it away first.", file=file)
     explainer, gaps = Explainer(read_document(run)), list[str]()
+    data = read_run_data(run)
+    corpus = corpus or (data.corpus if data else None)
     reviewed = review(explainer, corpus) if corpus else []
     if not corpus:
         gaps.append(
@@ -52,7 +54,7 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
         sentences=len(reviewed),
         exact=sum(not own.distance for own in reviewed),
         summary=read_versioned(run / SUMMARY_FILE, SUMMARY_VERSION) if (run / SUMMARY_FILE).exists() else {},
-        charts=_charts(run, gaps),
+        charts=_charts(run, data.energies if data else {}, gaps),
         lists=word_lists(explainer.document.grammar),
         needs=needs(reviewed),
         data=page_data(explainer, reviewed),
@@ -65,15 +67,14 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
     return file, gaps
 
 
-def _charts(run: Path, gaps: list[str]) -> Sequence[Any]:
+def _charts(run: Path, energies: Mapping[str, Sequence[float]], gaps: list[str]) -> Sequence[Any]:
     """Adds to `gaps`."""
-    data = read_run_data(run)
     history = read_history(run / HISTORY_FILE) if (run / HISTORY_FILE).exists() else {}
-    if not (history or (data and data.energies)):
+    if not (history or energies):
         return []
     try:
         from metla_jax.report.charts import charts
     except ModuleNotFoundError:
         gaps.append("The charts need Matplotlib, the extra 'report'. In a clone: pip install '.[report]'")
         return []
-    return charts(history, data.energies if data else {})
+    return charts(history, energies)

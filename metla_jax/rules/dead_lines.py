@@ -65,12 +65,6 @@ def _metla2(grammar: metla2.Grammar, line_of: LineOf) -> Dead:
 
 
 def _metla3(grammar: metla3.Grammar, line_of: LineOf) -> Dead:
-    def needs(sense: metla3.Sense) -> set[metla3.Condition]:
-        return {
-            *sense.conditions,
-            *(metla3.Condition(at, word) for at, word in enumerate(sense.covers, start=1)),
-        }
-
     def implies(own: metla3.Condition, other: metla3.Condition) -> bool:
         is_anywhere = abs(other.offset) == metla3.ANYWHERE and own.offset * other.offset > 0
         if own.offset != other.offset and not (is_anywhere and own.name != metla3.START):
@@ -88,7 +82,7 @@ def _metla3(grammar: metla3.Grammar, line_of: LineOf) -> Dead:
 
     for word, senses in grammar.dictionary.items():
         keys = [("entry", word, sense._replace(confidence=1.0)) for sense in senses]
-        contexts = list(map(needs, senses))
+        contexts = [sense.needs for sense in senses]
         for at, context in enumerate(contexts):
             wider = (
                 n for n in range(at) if all(any(implies(own, c) for own in context) for c in contexts[n])

@@ -10,7 +10,7 @@ from metla_jax.corpus.pieces import GLUE, join_pieces, units
 from metla_jax.corpus.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
 from metla_jax.corpus.tokens import Sentence, loosely, split_sentence, tokenise
 from metla_jax.rules.derivation import Key, Step, Taken
-from metla_jax.rules.document import Document
+from metla_jax.rules.document import NO_MODEL, Document
 from metla_jax.rules.metla1 import trace as metla1
 from metla_jax.rules.metla2 import trace as metla2
 from metla_jax.rules.metla3 import trace as metla3
@@ -22,15 +22,14 @@ from metla_jax.rules.patterns.readout import Readout
 
 log = logging.getLogger("metla_jax")
 
-_LONGEST_STRETCH = (
-    1000  # Parsing costs more than the number of words, so a sentence beyond all reason is cut.
-)
+# Parsing costs more than the number of words, so a sentence beyond all reason is cut.
+_LONGEST_STRETCH = 1000
 _DEEPEST_SLOT = 40
 _TRACES: dict[str, Callable[[Any, Sequence[str]], Step | None]] = {
     "metla1": metla1.derive,
     "metla2": metla2.derive,
     "metla3": metla3.derive,
-    "patterns": metla1.derive,
+    NO_MODEL: metla1.derive,
 }
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from metla_jax.rules.document import Document
 from metla_jax.rules.notation import ARROW, NOTHING, Line, Token
+from metla_jax.rules.patterns.text import KEYWORDS
 
 KINDS = "entry", "new word", "pattern"
 
@@ -29,7 +30,7 @@ def entries(document: Document) -> Iterator[Entry]:
 
 def _fields(line: Line) -> tuple[str, str, str, float]:
     kind = line.meaning[0]
-    keywords = {"pattern": ("/", "like", "named", "overrides"), "new word": ("like",)}.get(kind, ("/",))
+    keywords = {"pattern": KEYWORDS, "new word": ("like",)}.get(kind, ("/",))
     if kind == "entry" and len(line.meaning) == 4:  # METLA-1 has no contexts, and so may say a slash.
         keywords = ()
     tokens = [token for token in line.tokens if token.kind != "confidence"]

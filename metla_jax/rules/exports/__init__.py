@@ -7,7 +7,3 @@ class Export(NamedTuple):
     files: dict[str, str]  # Each one's text, by its name.
     left_out: list[str]  # What the format cannot express.
     next_step: str = ""
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"

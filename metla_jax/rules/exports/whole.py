@@ -1,19 +1,17 @@
 """The whole grammar as JSON. `grammar.schema.json` beside this file says what each key means."""
 
 import json
-import re
 from collections.abc import Callable, Iterable
 from importlib import resources
 from typing import Any
 
-from metla_jax.corpus.pieces import GLUE
 from metla_jax.rules.document import Document
 from metla_jax.rules.exports import Export
 from metla_jax.rules.guesses import EDGE, Neighbour
 from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla3 import grammar as metla3
-from metla_jax.rules.metla3.entries import EDGES
+from metla_jax.rules.metla3.entries import EDGES, spelt_piece
 from metla_jax.rules.patterns.pattern import Child, Pattern, Settings, Test, Value, Variable
 
 JSON_VERSION = 1
@@ -52,7 +50,7 @@ def export(document: Document) -> Export:
 def _piece(piece: str) -> str:
     if piece in EDGES:
         return EDGES[piece]
-    return "\\" * (piece in EDGES.values()) + re.sub(r"[+\\]", r"\\\g<0>", piece).replace(GLUE, "+")
+    return "\\" * (piece in EDGES.values()) + spelt_piece(piece)
 
 
 def _pieces(pieces: Iterable[str]) -> list[str]:

@@ -17,11 +17,15 @@ _EXAMPLE = "the -> la / _ house"
 
 @functools.lru_cache(1 << 14)
 def format_piece(piece: str) -> str:
-    """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
     if piece in EDGES:
         return EDGES[piece]
-    text = re.sub(r"([+\\])", r"\\\1", piece).replace(GLUE, "+")
+    text = spelt_piece(piece)
     return quote(text, [text] if text.startswith("@") else [*_SIGNS, *EDGES.values()])
+
+
+def spelt_piece(piece: str) -> str:
+    """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
+    return re.sub(r"([+\\])", r"\\\1", piece).replace(GLUE, "+")
 
 
 def format_entry(word: str, sense: Sense) -> tuple[str, str]:

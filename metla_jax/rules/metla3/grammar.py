@@ -32,6 +32,11 @@ class Sense(NamedTuple):
     covers: tuple[str, ...] = ()  # The words that must follow, and that the phrase translates as well.
     confidence: float = 1.0
 
+    @property
+    def needs(self) -> tuple[Condition, ...]:
+        """Its conditions, after those that the words which it covers amount to."""
+        return (*(Condition(at, word) for at, word in enumerate(self.covers, start=1)), *self.conditions)
+
 
 class Mark(NamedTuple):
     """Marks compare by strength, and at equal strength a swap wins."""

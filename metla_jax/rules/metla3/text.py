@@ -32,7 +32,7 @@ _SPLIT_EXAMPLE = "houses -> house +s"
 def format_grammar(grammar: Grammar) -> list[str]:
     lines = _CLASSES_GUIDE.splitlines()
     for name, (left, right, words) in grammar.classes.items():
-        marks = f"left {_format_mark(left)}  right {_format_mark(right)}"
+        marks = f"left {format_mark(left)}  right {format_mark(right)}"
         lines += ["", f"[class {quote(name)}]", marks, *_format_words(words)]
     entries = (
         format_entry(word, sense) for word in sorted(grammar.dictionary) for sense in grammar.dictionary[word]
@@ -48,7 +48,7 @@ def format_grammar(grammar: Grammar) -> list[str]:
     return lines + ["", *_SPLITS_GUIDE.splitlines(), *aligned(splits)] * bool(grammar.splits)
 
 
-def _format_mark(mark: Mark) -> str:
+def format_mark(mark: Mark) -> str:
     return f"{mark.strength} {'swap' if mark.swaps else 'keep'}"
 
 

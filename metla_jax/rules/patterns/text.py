@@ -25,7 +25,7 @@ from metla_jax.rules.patterns.pattern import (
 from metla_jax.rules.writing import Frame, Writing
 
 _EXAMPLE = "NP[number=?n] = the @N[number=?n] -> le @N"
-_IF, _LIKE, _NAMED, _OVERRIDES = _KEYWORDS = "/", "like", "named", "overrides"
+_IF, _LIKE, _NAMED, _OVERRIDES = KEYWORDS = "/", "like", "named", "overrides"
 _SLOTS = Kind.ONE_WORD.value, Kind.WORDS.value
 _BESIDE_MARKS = re.compile(r"([¿¡(«]*)(\.\.\.|…|\*|[@?]\w[\w-]*)([,.;:?!)»،؟।]*)")
 _TEST = re.compile(r"\??([^=!?@|]+)(?:(!?=)([^=]+))?")
@@ -95,9 +95,9 @@ def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, .
 def _target(line: Line, pattern: Pattern) -> Target:
     parts: list[Part] = []
     if not line.accept(NOTHING):
-        if not line.at_word(_KEYWORDS):
+        if not line.at_word(KEYWORDS):
             raise line.unexpected(f"a word, or {NOTHING} for nothing", _EXAMPLE)
-        while line.at_word([*_KEYWORDS, NOTHING]):
+        while line.at_word([*KEYWORDS, NOTHING]):
             text = line.word("a word", _EXAMPLE)
             value = _value(line, text, pattern) if line.tokens[line.position - 1].kind == "bare" else text
             if isinstance(value, str):
@@ -106,7 +106,7 @@ def _target(line: Line, pattern: Pattern) -> Target:
                 parts.append(Part(value, _settings(line, _bracketed(line), pattern)))
     conditions = []
     if line.accept(_IF):
-        conditions = [_test(line, text) for text in line.words(_KEYWORDS)]
+        conditions = [_test(line, text) for text in line.words(KEYWORDS)]
         if not conditions:
             raise line.unexpected("a condition", "-> den / case=accusative")
     return Target(line.number, tuple(parts), tuple(conditions), line.confidence())
@@ -136,7 +136,7 @@ def _read_options(line: Line, pattern: Pattern, fold: Fold) -> None:
             pattern.name = line.word("a name", "NP = @N of @NP -> @N de @NP  named possession")
         elif line.accept(_OVERRIDES):
             example = "NP = cup of @NP -> tasse à @NP  overrides possession"
-            pattern.overrides += (line.word("a pattern's name", example), *line.words(_KEYWORDS))
+            pattern.overrides += (line.word("a pattern's name", example), *line.words(KEYWORDS))
         else:
             line.finish(_EXAMPLE)
 

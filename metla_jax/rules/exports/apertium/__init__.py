@@ -7,9 +7,10 @@ from typing import Any
 from metla_jax.corpus.joining import join_tokens
 from metla_jax.corpus.pieces import GLUE, is_unspaced
 from metla_jax.corpus.tokens import Sentence, is_mark
+from metla_jax.errors import counted
 from metla_jax.rules.document import NO_MODEL, Document
 from metla_jax.rules.engine import Engine
-from metla_jax.rules.exports import Export, counted
+from metla_jax.rules.exports import Export
 from metla_jax.rules.exports.apertium import metla1, metla2, metla3, streams
 from metla_jax.rules.exports.apertium.build import build_files
 from metla_jax.rules.exports.apertium.lexicon import UNKNOWN, Lexicon, Unit

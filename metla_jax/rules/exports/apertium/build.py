@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from xml.sax.saxutils import quoteattr
 
+from metla_jax.rules.exports.apertium.rtx import file_of
+
 _DICTIONARIES = {"source": "lr", "bilingual": "lr", "target": "rl"}
 
 
@@ -58,4 +60,4 @@ def build_files(mode: str, stages: Sequence[str], left_out: Sequence[str]) -> di
         *(f"- {item}" for item in left_out),
     ]
     files = {"modes.xml": modes, "Makefile": makefile, "README.md": readme}
-    return {name: "\n".join([*lines, ""]) for name, lines in files.items()}
+    return {name: file_of(*lines) for name, lines in files.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from metla_jax.rules.exports.apertium.lexicon import Lexicon, Names
-from metla_jax.rules.exports.apertium.rtx import Transfer, declared, first_of, rtx_file, setting, spaced
+from metla_jax.rules.exports.apertium.rtx import Transfer, declared, file_of, first_of, setting, spaced
 from metla_jax.rules.metla1.grammar import EPSILON, MAIN, Grammar
 
 _DEEPEST = 24
@@ -83,7 +83,7 @@ class _Rules:
         )
         last_closing = (f"(if (${now} not = none) [close@close _])" for now in nows)
         indented = "\n    ".join
-        return rtx_file(
+        return file_of(
             "! Puts brackets around the parts into which the markers cut a sentence.",
             *markers,
             "w: _.fixed ; start: _ ; end: _ ; Word: _ ; Edge: _ ;",
@@ -103,7 +103,7 @@ class _Rules:
             (f"(1.part = {part})", self.dictionary(rules[own].dictionary)) for part, own in places.items()
         ]
         main = self.dictionary(MAIN)
-        return rtx_file(
+        return file_of(
             "! Joins the parts of each phrase in the target's order, and tags each word with its dictionary.",
             declared("part", places),
             declared("dictionary", map(self.dictionary, self.grammar.dictionaries)),

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from metla_jax.errors import InputError
 from metla_jax.rules.exports.apertium.lexicon import Lexicon, Names
-from metla_jax.rules.exports.apertium.rtx import Transfer, declared, first_of, rtx_file, spaced
+from metla_jax.rules.exports.apertium.rtx import Transfer, declared, file_of, first_of, spaced
 from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Frame, Grammar, Insertion, Node, Reading, Sense
 
 _MOST_PASSES, _MOST_STATES = 12, 10_000
@@ -85,7 +85,7 @@ class _Rules:
                 f"Word -> w.{self.state(kind)} [$%picks=$%wishes, $%wishes={wish(self._wish(kind))}]",
                 f"  {{ 1[state={first_of(picks, self.state(kind))}] _ close@close }} ;",
             ]
-        return rtx_file(
+        return file_of(
             "! A word whose every sense expects something on its right picks the senses of the next word.",
             *self._declarations(),
             "Word: _ ; Edge: _ ;",
@@ -102,7 +102,7 @@ class _Rules:
             [(f"(1.state in makes_{self.category(own)})", self.category(own)) for own in self.categories],
             "c_",
         )
-        return rtx_file(
+        return file_of(
             f"! Each word takes the phrases on its {_SIDES[side]} while one of its senses expects them.",
             *self._declarations(),
             declared("category", ["c_", *map(self.category, self.categories)]),
@@ -123,7 +123,7 @@ class _Rules:
 
     def ordering(self, is_turned: bool) -> str:
         features = [self._agreement(own) for own in self._features]
-        return rtx_file(
+        return file_of(
             "! Orders each word and its arguments, and tags the word with its frame and its feature.",
             declared("state", self.states.values()),
             declared("frame", map(self.frame, self.grammar.frames)),

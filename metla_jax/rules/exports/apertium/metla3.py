@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from metla_jax.rules.exports.apertium.lexicon import Lexicon, Names
-from metla_jax.rules.exports.apertium.rtx import Transfer, all_of, declared, first_of, rtx_file, setting
+from metla_jax.rules.exports.apertium.rtx import Transfer, all_of, declared, file_of, first_of, setting
 from metla_jax.rules.metla3.grammar import ANYWHERE, END, QUESTION, START, Condition, Grammar, Mark, Sense
 
 LEFT, RIGHT = -1, 1
@@ -25,8 +25,7 @@ def _sense_tag(number: int, sense: Sense) -> str:
 
 
 def _conditions(sense: Sense, side: int) -> list[Condition]:
-    covered = [Condition(offset, word) for offset, word in enumerate(sense.covers, start=1)]
-    return [own for own in (*covered, *sense.conditions) if own.offset * side > 0]
+    return [own for own in sense.needs if own.offset * side > 0]
 
 
 def _boundary(mark: Mark) -> str:
@@ -57,7 +56,7 @@ class _Rules:
         ]
         boundary = first_of([("($%class97 = NONE)", "edge"), *strongest], "edge")
         classes = self.grammar.classes.items()
-        return rtx_file(
+        return file_of(
             "! From the end, tags each word with the boundary after it and the contexts that fit there.",
             *self._declarations(),
             *(
@@ -91,7 +90,7 @@ class _Rules:
                 f"Word -> {pattern} [$lem=1.lem, $class=1.class, $sense={sense}]\n  {{ 1[sense=$sense] }} ;"
             )
 
-        return rtx_file(
+        return file_of(
             "! From the start of the sentence, tags each word with the first of its senses that fits.",
             *self._declarations(),
             declared("sense", ["usual", "covered", *senses]),
@@ -106,7 +105,7 @@ class _Rules:
     def ordering(self) -> str:
         senses = (_sense_tag(n, sense) for own in self.senses.values() for n, sense in enumerate(own))
         names = list(map(_boundary, self.marks))
-        return rtx_file(
+        return file_of(
             "! Joins two phrases once the boundary after them is no weaker than the one between them.",
             declared("boundary", [*names, "edge"]),
             declared("sense", ["usual", "covered", *senses]),

@@ -46,5 +46,5 @@ def spaced(parts: Iterable[object]) -> str:
     return " _ ".join(map(str, parts))
 
 
-def rtx_file(*lines: str) -> str:
+def file_of(*lines: str) -> str:
     return "\n".join(lines) + "\n"

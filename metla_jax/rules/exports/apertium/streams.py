@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from metla_jax.corpus.tokens import Sentence, is_question
 from metla_jax.rules.exports.apertium.lexicon import JOINS_LEFT, JOINS_RIGHT, SILENCE, UNKNOWN, Lexicon, Unit
+from metla_jax.rules.exports.apertium.rtx import file_of
 from metla_jax.rules.writing import Writing
 
 START, END, QUESTION = "␂", "␃", "␅"  # The source dictionary has these as words.
@@ -38,7 +39,7 @@ def sentences(writing: Writing, lexicon: Lexicon) -> str:
             )
         )
     lines.append(_marking(f" ?([^{_TO}]*)", rf"\1{JOINS_RIGHT}", rf"{JOINS_LEFT}\3", END))
-    return "\n".join([*lines, f"s/[{_FROM}{_TO}]//g", ""])
+    return file_of(*lines, f"s/[{_FROM}{_TO}]//g")
 
 
 def _marking(ending: str, opening: str, closing: str, end: str) -> str:
@@ -47,33 +48,30 @@ def _marking(ending: str, opening: str, closing: str, end: str) -> str:
 
 
 def analyses(unknown: Unit) -> str:
-    lines = [
+    return file_of(
         "# Keeps each word's one analysis, and makes a unit of each of its pieces.",
         r"s/\^([^/\\^]|\\.)*\//^/g",
         rf"s/\^\*(([^$\\]|\\.)*)\$/^{UNKNOWN}\1{unknown}$/g",
         r"s/>\+/>$ ^/g",
-    ]
-    return "\n".join([*lines, ""])
+    )
 
 
 def two_sides() -> str:
-    lines = [
+    return file_of(
         "# rtx-proc reads units with two sides, and writes them with one.",
         r"s/\^(([^$\\]|\\.)*)\$/^\1\/\1$/g",
-    ]
-    return "\n".join([*lines, ""])
+    )
 
 
 def exceptions(fixed: Mapping[str, str]) -> str:
     """`fixed` gives the lemma that each tag says."""
     word = r"\^([^$\\]|\\.)*"
-    lines = [
+    return file_of(
         "# Before the bilingual dictionary: patterns, new words, and words that are dropped or copied.",
         *(rf"s/{word}<{tag}>\$/^{lemma}<lit>$/g" for tag, lemma in fixed.items()),
         rf"s/{word}<(taken|covered|start|end)>\$//g",
         rf"s/\^{UNKNOWN}(([^<\\]|\\.)*)<[^$]*\$/\1/g",
-    ]
-    return "\n".join([*lines, ""])
+    )
 
 
 def targets() -> str:
@@ -81,7 +79,7 @@ def targets() -> str:
 
 
 def text(writing: Writing) -> str:
-    lines = [
+    return file_of(
         "# Joins affixes and punctuation to their words, and restores capitals.",
         rf"s/\[{_ASIDE}(([^]\\]|\\.)*)\]/\1/g",
         f"s/{SILENCE}//g",
@@ -90,8 +88,7 @@ def text(writing: Writing) -> str:
         *[rf"s/{_CAPITAL}([^[:alnum:]]*)i/\1İ/g"] * writing.target_dotless_i,
         rf"s/{_CAPITAL}([^[:alnum:]]*)([[:alpha:]])/\1\u\2/g",
         f"s/{_CAPITAL}//g",
-    ]
-    return "\n".join([*lines, ""])
+    )
 
 
 def _sought(text: str) -> str:
