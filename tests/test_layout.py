@@ -15,7 +15,8 @@ BELOW = {
     "search": set(),
     "models": {"errors", "corpus", "rules", "kernels", "search"},
     "training": {"errors", "corpus", "rules", "kernels", "search", "models", "evaluation"},
-    "cli": {"errors", "corpus", "rules", "evaluation", "review", "training", "report"},
+    "elicit": {"errors", "corpus", "rules", "evaluation", "search", "models", "training"},
+    "cli": {"errors", "corpus", "rules", "evaluation", "review", "training", "report", "elicit"},
 }
 WITHOUT_JAX = {"errors", "corpus", "rules", "evaluation", "review", "report", "cli"}
 

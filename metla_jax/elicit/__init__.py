@@ -1,0 +1,1 @@
+"""Building a translator with a speaker, after Probst and others (controlled elicitation)."""
