@@ -1,10 +1,14 @@
 """`--model auto`: which models to try, from the training pairs alone."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 import numpy as np
 
-from metla_jax.models.bitext import Bitext, Side
+from metla_jax.models.bitext import Bitext, Side, Words
 
 _MOST_LESSON_WORDS = 1500
+_MOST_LESSON_VOCABULARY = 250
 _MOST_LESSON_NOVELTY = 0.05
 _LONGEST_FLAT_SENTENCE = 8
 _METLA2_WRONG_SHARE = 0.1
@@ -30,6 +34,19 @@ def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
         "metla2",
         "metla3",
     ), "The corpus is small and its words recur, as in a lesson, so metla1 is tried first."
+
+
+def may_become_a_lesson(bitext: Bitext, coming: Iterable[Words]) -> bool:
+    """Whether words will recur as in a lesson, once some of the `coming` sentences are translated too.
+
+    In the first few pairs of any corpus most words occur once, so those alone cannot tell.
+    """
+    if sum(map(len, bitext.source.sentences)) > _MOST_LESSON_WORDS:
+        return False
+    counts = np.array([*Counter(w for words in (*bitext.source.spelt, *coming) for w in words).values()])
+    return len(counts) <= _MOST_LESSON_VOCABULARY and bool(
+        (counts == 1).sum() <= _MOST_LESSON_NOVELTY * counts.sum()
+    )
 
 
 def is_enough(model: str, wrong: int, pairs: int) -> bool:

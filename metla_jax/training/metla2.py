@@ -10,6 +10,7 @@ from metla_jax.models.correlation import correlation_dictionary
 from metla_jax.models.metla2 import build
 from metla_jax.models.metla2.genome import Genome
 from metla_jax.models.metla2.landscape import Metla2
+from metla_jax.models.metla2.padding import ONE_BLOCK, padded
 from metla_jax.models.metla2.seeding import LONGEST_SENTENCE, Seeded, Shape
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla2 import edits
@@ -63,7 +64,7 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
             f"{skipped:,} pairs have over {LONGEST_SENTENCE} words, and teach metla2 only their words."
         )
     outcome = runner.search(stage(settings, prepared, seeded), settings.chains, time_share)
-    grammar = _grammar(seeded, prepared, outcome)
+    grammar = best_grammar(seeded, prepared, outcome)
     for word, trust in word_confidences(seeded.bitext, outcome, seeded.whole_grammar).items():
         grammar = edits.with_confidence(grammar, frozenset([word]), trust if trust < _SURE else 1.0)
     picked = replace(settings, chains=len(outcome.energies))
@@ -76,7 +77,7 @@ def seed(settings: Settings, prepared: Prepared) -> Seeded:
     return Seeded.of(prepared.bitext, shape, prepared.guidance, settings.seed)
 
 
-def stage(settings: Settings, prepared: Prepared, seeded: Seeded) -> Stage:
+def stage(settings: Settings, prepared: Prepared, seeded: Seeded, is_padded: bool = False) -> Stage:
     own = settings.metla2
     assert own.slot_cost is not None and own.sense_cost is not None and own.form_cost is not None
     costs = build.Costs(own.fragment_cost, own.slot_cost, own.sense_cost, own.form_cost)
@@ -87,12 +88,13 @@ def stage(settings: Settings, prepared: Prepared, seeded: Seeded) -> Stage:
         return replace(plan_of(settings, spread), polishing=_POLISHING_STEPS_A_WORD * words)
 
     def landscape(plan: Plan) -> Metla2:
-        sizes = Sizes.of(plan.spread, plan.steps)
-        return build.make_landscape(seeded.bitext, seeded.chances, seeded.start, costs, seeded.passes, sizes)
+        sizes = ONE_BLOCK if is_padded else Sizes.of(plan.spread, plan.steps)
+        exact = build.make_landscape(seeded.bitext, seeded.chances, seeded.start, costs, seeded.passes, sizes)
+        return padded(exact) if is_padded else exact
 
     def draft(outcome: Outcome) -> str:
         return format_rules(
-            "metla2", candidate(_grammar(seeded, prepared, outcome), prepared).sections, prepared.writing
+            "metla2", candidate(best_grammar(seeded, prepared, outcome), prepared).sections, prepared.writing
         )
 
     footprint = build.footprint(seeded.bitext, seeded.start.genomes)
@@ -103,7 +105,7 @@ def candidate(grammar: Grammar, prepared: Prepared) -> Candidate:
     return Candidate(size(grammar), format_grammar(grammar, prepared.bitext.source.spelt), grammar)
 
 
-def _grammar(seeded: Seeded, prepared: Prepared, outcome: Outcome) -> Grammar:
+def best_grammar(seeded: Seeded, prepared: Prepared, outcome: Outcome) -> Grammar:
     """With the words that only long sentences have, as the commonest kind of word."""
     grammar = seeded.grammar(outcome.ranked([0]), 0)
     if missing := [word for word in prepared.bitext.source.vocabulary[1:] if word not in grammar.senses]:

@@ -68,7 +68,7 @@ def train(
     asked, corpus = make_settings(None, given), as_corpus(corpus)
     if resume and output is None:
         raise InputError("resume needs the folder of the run", "Name it as the output.")
-    (prepared, knowledge), corpus_hash = _prepared(corpus, asked), fingerprint(corpus)
+    (prepared, knowledge), corpus_hash = prepare_with_knowledge(corpus, asked), fingerprint(corpus)
 
     job = repr((corpus_hash, knowledge.digest, asked, bool(resume), output is None))
     team = cluster.join(cluster.Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
@@ -99,7 +99,7 @@ def train(
             asked.start_from,
             PREPARATION_VERSION,
         ):
-            prepared, knowledge = _prepared(
+            prepared, knowledge = prepare_with_knowledge(
                 corpus if version > 1 else with_idle_joiners(corpus), earlier, version
             )
         if knowledge.digest != store.identity.knowledge:
@@ -137,7 +137,7 @@ def train(
         return result.translator
 
 
-def _prepared(
+def prepare_with_knowledge(
     corpus: Corpus, settings: Settings, version: int = PREPARATION_VERSION
 ) -> tuple[Prepared, Knowledge]:
     start = None if settings.start_from is None else read_start(settings)

@@ -19,6 +19,7 @@ _DISTANCES = {1: 0.62, 2: 0.14, 3: 0.12, 4: 0.12}
 class Pools(NamedTuple):
     targets: Int32[Data, "words draws"]  # For EMPTY, the words to insert.
     near: Int32[Data, "3 pairs"]  # A word, a word near it, and 1 if that is on the right.
+    words: Int32[Data, ""]  # Any further rows are padding.
 
     @classmethod
     def of(cls, bitext: Bitext, chances: sparse.csr_array, heads: Float[np.ndarray, "words"]) -> "Pools":
@@ -41,6 +42,7 @@ class Pools(NamedTuple):
         return cls(
             targets,
             np.concatenate(pairs, 1)[:, _spread(np.concatenate(shares), _NEAR_PAIRS)].astype(np.int32),
+            np.array(len(targets), np.int32),
         )
 
     def near_words(self, noise: Noise) -> tuple[Int32[Array, "chains"], ...]:
@@ -48,7 +50,7 @@ class Pools(NamedTuple):
         return tuple(look_up(row, at) for row in self.near)
 
     def any_word(self, noise: Noise, count: int) -> Int32[Array, "count chains"]:
-        return 1 + noise.below(len(self.targets) - 1, count)
+        return 1 + noise.below(jnp.asarray(self.words) - 1, count)
 
     def translations(self, noise: Noise, words: Int32[Array, "rows chains"]) -> Int32[Array, "rows chains"]:
         return look_up(

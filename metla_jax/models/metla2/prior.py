@@ -26,9 +26,8 @@ class Prices(NamedTuple):
         is_used = genome.senses != NO_FRAME
         forms = total((genome.entries != INHERIT) & is_used[:, None], 2) - total(is_used, 1)
         leaves = jnp.where(genome.senses[0] != genome.homes, self.leaving_home[:, None], 0)
-        return (
-            self.sense * (total(is_used, 1) - 1) + self.form * forms + self.feature * genome.features + leaves
-        )
+        further_senses = jnp.maximum(total(is_used, 1) - 1, 0)  # A word that is padding has none at all.
+        return self.sense * further_senses + self.form * forms + self.feature * genome.features + leaves
 
     def of_frames(self, genome: Genome) -> Int32[Array, "frames chains"]:
         expects, inserts = genome.slots[EXPECTS], genome.slots[INSERTS]

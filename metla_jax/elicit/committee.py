@@ -1,0 +1,29 @@
+"""Active choice: learn from the answers so far, and ask next where the chains disagree."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from metla_jax.corpus.text import tidy
+from metla_jax.elicit.disagreement import dispute
+from metla_jax.elicit.ranking import rank_by_coverage
+from metla_jax.rules.document import read_rules
+from metla_jax.rules.engine import Engine
+from metla_jax.training.quick import learn_quickly
+from metla_jax.training.settings import make_settings
+
+
+class Advice(NamedTuple):
+    rules: str  # The text of a rules file: the best grammar for the pairs.
+    ranking: list[int]  # Indices of the waiting sentences, the best to ask first.
+    disagreement: list[float]  # From 0 to 1, for each waiting sentence.
+
+
+def consult(
+    pairs: Sequence[tuple[str, str]], waiting: Sequence[str], hints: Path | None = None, seed: int = 0
+) -> Advice:
+    """Raises `InputError` if there is no pair to learn from, or if the hints are broken."""
+    rules, voters = learn_quickly(pairs, waiting, make_settings(None, {"hints": hints, "seed": seed}))
+    engine = Engine(read_rules(rules, "rules"))
+    disputes = [dispute(engine.tokens(engine.sentence(tidy(text))[0]), voters) for text in waiting]
+    return Advice(rules, rank_by_coverage([own.points for own in disputes]), [own.share for own in disputes])

@@ -1,0 +1,29 @@
+"""Ordering sentences so that each settles the most that those before it leave open."""
+
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+from scipy import sparse
+
+_CHOSEN_IN_TURN = 500  # The rest keep the worth that they have by then.
+_LEFT_OPEN = 0.3  # Of a point, after a sentence that raises it.
+_SPREAD = 0.5
+
+
+def rank_by_coverage(points: Sequence[Mapping[Hashable, float]]) -> list[int]:
+    """Each sentence has its open points, from 0 to 1. A point is worth more if many sentences raise it."""
+    numbers: dict[Hashable, int] = {}
+    columns = [numbers.setdefault(point, len(numbers)) for own in points for point in own]
+    values = [value for own in points for value in own.values()]
+    ends = np.cumsum([0, *map(len, points)])
+    table = sparse.csr_array(
+        (np.array(values, float), np.array(columns, int), ends), (len(points), len(numbers))
+    )
+    worth, is_waiting, chosen = table.sum(0) ** _SPREAD, np.ones(len(points), bool), []
+    for _ in range(min(_CHOSEN_IN_TURN, len(points))):
+        chosen.append(best := int(np.where(is_waiting, table @ worth, -1).argmax()))
+        own = slice(*ends[best : best + 2])
+        is_waiting[best] = False
+        worth[table.indices[own]] *= _LEFT_OPEN ** table.data[own]
+    rest = np.argsort(-(table @ worth), kind="stable")
+    return chosen + rest[is_waiting[rest]].tolist()

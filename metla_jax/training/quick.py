@@ -1,0 +1,90 @@
+"""A short run for someone who is waiting: one grammar to use, and the grammars of other chains beside it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from metla_jax.corpus.pairs import as_corpus
+from metla_jax.corpus.tokens import fold, split_sentence
+from metla_jax.models.guidance import UnfitError
+from metla_jax.models.metla3.export import to_grammar
+from metla_jax.models.metla3.seeding import with_users_lines
+from metla_jax.rules.interpreter import Interpreter
+from metla_jax.rules.translator import RULES_FILE
+from metla_jax.search.cache import mending_cache, use_cache
+from metla_jax.search.driver import Outcome, search
+from metla_jax.search.team import Team
+from metla_jax.training import metla2, metla3, metla3_inventory
+from metla_jax.training.choice import is_enough, may_become_a_lesson
+from metla_jax.training.hardware import Hardware
+from metla_jax.training.metla3_defaults import regime_for
+from metla_jax.training.prepare import Prepared
+from metla_jax.training.result import Result
+from metla_jax.training.runner import Learned, Stage
+from metla_jax.training.settings import Settings
+from metla_jax.training.train import prepare_with_knowledge
+
+_VOTERS = 16
+_METLA2_CHAINS, _METLA2_STEPS = 32, 20_000
+_METLA3_STEPS = 6000
+
+
+class Committee(NamedTuple):
+    rules: str
+    voters: list[Interpreter]  # The best chain first. They read the tokens that `rules` makes.
+
+
+def learn_quickly(pairs: Iterable[tuple[str, str]], coming: Sequence[str], asked: Settings) -> Committee:
+    """`coming` has sentences that may be translated later. They only help to choose the model."""
+    prepared, knowledge = prepare_with_knowledge(as_corpus(pairs), asked)
+    count, words = len(prepared.pairs), (tuple(map(fold, split_sentence(text).words)) for text in coming)
+    use_cache()
+    with mending_cache():
+        if may_become_a_lesson(prepared.bitext, words):
+            try:
+                learned, voters = _metla2(asked, prepared)
+            except UnfitError:
+                pass
+            else:
+                result = Result.of(learned, prepared, knowledge)
+                if is_enough("metla2", count - result.table[0]["exact"], count):
+                    return Committee(result.files[RULES_FILE], voters)
+        learned, voters = _metla3(asked, prepared)
+    return Committee(Result.of(learned, prepared, knowledge).files[RULES_FILE], voters)
+
+
+def _metla2(asked: Settings, prepared: Prepared) -> tuple[Learned, list[Interpreter]]:
+    sized = replace(asked, chains=asked.chains or _METLA2_CHAINS, steps=asked.steps or _METLA2_STEPS)
+    settings = metla2.with_defaults(sized, prepared.bitext, 1)
+    seeded = metla2.seed(settings, prepared)
+    outcome = _searched(metla2.stage(settings, prepared, seeded, is_padded=True), settings)
+    best = metla2.candidate(metla2.best_grammar(seeded, prepared, outcome), prepared)
+    genomes = outcome.ranked(ranks := _voting_ranks(outcome))
+    voters: list[Interpreter] = [seeded.whole_grammar(genomes, chain) for chain in range(len(ranks))]
+    return Learned(settings, [best], int(outcome.energies.min()), outcome.steps), voters
+
+
+def _metla3(asked: Settings, prepared: Prepared) -> tuple[Learned, list[Interpreter]]:
+    settings = metla3.with_defaults(asked, prepared.bitext, 1)
+    settings = replace(settings, chains=asked.chains or _VOTERS, steps=asked.steps or _METLA3_STEPS)
+    segmented, inventory = metla3_inventory.from_record(metla3.take_inventory(settings, prepared))
+    run = metla3.Run(settings, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
+    outcome, source = _searched(run.exploring(), settings), inventory.bitext.source
+    genomes = outcome.ranked(ranks := _voting_ranks(outcome))
+    grammar = with_users_lines(run.grammar(genomes, source.sentences, None), prepared.guidance, source)
+    voters: list[Interpreter] = [to_grammar(genomes, chain, inventory) for chain in range(len(ranks))]
+    best = metla3.candidate(grammar, prepared)
+    return Learned(settings, [best], int(outcome.energies.min()), outcome.steps), voters
+
+
+def _searched(stage: Stage, settings: Settings) -> Outcome:
+    assert settings.chains
+    plan = stage.plan(Hardware.of(Team(), settings.devices).spread(settings.chains, stage.footprint))
+    return search(stage.landscape(plan), plan)
+
+
+def _voting_ranks(outcome: Outcome) -> list[int]:
+    chains = len(outcome.energies)
+    return np.linspace(0, chains - 1, min(_VOTERS, chains)).astype(int).tolist()
