@@ -10,7 +10,7 @@ from metla_jax.rules.document import Document
 from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla3 import grammar as metla3
-from metla_jax.rules.patterns.pattern import Kind, Pattern, Test, Variable, handed_down
+from metla_jax.rules.patterns.pattern import Choice, Kind, Pattern, Target, Test, Variable, handed_down
 
 Dead = Iterator[tuple[Key, str]]  # A line's meaning, and the reason.
 LineOf = Callable[[Key], int]
@@ -23,7 +23,12 @@ def dead_lines(document: Document) -> dict[int, str]:
     find = _MODELS.get(document.model)
     reasons = dict(find(document.grammar, first.__getitem__) if find else ())
     reasons |= dict(
-        [*_patterns(document.patterns), *_under_patterns(document, list(first)), *_guesses(document, first)]
+        [
+            *_patterns(document.patterns),
+            *_choices(document.choices, document.patterns),
+            *_under_patterns(document, list(first)),
+            *_guesses(document, first),
+        ]
     )
     dead = {}
     for line in lines:
@@ -119,9 +124,7 @@ def _patterns(patterns: Sequence[Pattern]) -> Dead:
         origins = [(t.variable, i.name, t.feature) for i in pattern.children for t in i.tests if t.variable]
         origins += [(feature, pattern.category, feature) for feature, _ in pattern.features]
         for at, target in enumerate(pattern.targets):
-            wider = [
-                own.line for own in pattern.targets[:at] if set(own.conditions) <= set(target.conditions)
-            ]
+            shadowed = _shadowed(pattern.targets, at)
             unmet = [
                 test.feature
                 for test in target.conditions
@@ -130,13 +133,38 @@ def _patterns(patterns: Sequence[Pattern]) -> Dead:
                     name == test.feature and can_hold(test._replace(feature=f), c) for name, c, f in origins
                 )
             ]
-            if reason or wider:
-                yield ("pattern", target.line), reason or f"the target on line {wider[0]} fits first"
+            if reason or shadowed:
+                yield ("pattern", target.line), reason or shadowed
             elif unmet:
                 yield (
                     ("pattern", target.line),
                     f"this target is never chosen: nothing gives {unmet[0]} that value",
                 )
+
+
+def _choices(choices: Sequence[Choice], patterns: Sequence[Pattern]) -> Dead:
+    owners: list[Pattern | Choice] = [*patterns, *choices]
+    used = {choice for owner in owners for target in owner.targets for choice in target.choices}
+    known = handed_down(patterns).union(*(pattern.names for pattern in patterns)) if choices else set()
+    for choice in choices:
+        for at, target in enumerate(choice.targets):
+            unmet = [
+                t.feature for t in target.conditions if not (t.is_negated or t.variable or t.feature in known)
+            ]
+            if choice not in used:
+                yield ("pattern", target.line), f"no target names {{{choice.name}}}"
+            elif shadowed := _shadowed(choice.targets, at):
+                yield ("pattern", target.line), shadowed
+            elif unmet:
+                yield (
+                    ("pattern", target.line),
+                    f"this target is never chosen: nothing gives {unmet[0]} a value",
+                )
+
+
+def _shadowed(targets: Sequence[Target], at: int) -> str:
+    wider = (own.line for own in targets[:at] if set(own.conditions) <= set(targets[at].conditions))
+    return next((f"the target on line {line} fits first" for line in wider), "")
 
 
 def _made_categories(patterns: Sequence[Pattern]) -> set[str]:

@@ -22,7 +22,7 @@ from metla_jax.rules.notation import (
     Section,
     read_sections,
 )
-from metla_jax.rules.patterns.pattern import Pattern
+from metla_jax.rules.patterns.pattern import Choice, Pattern
 from metla_jax.rules.patterns.text import parse_patterns
 from metla_jax.rules.writing import Writing, format_writing, parse_writing
 
@@ -44,6 +44,7 @@ class Document(NamedTuple):
     new_words: Mapping[str, NewWord]
     guesses: Guesses
     patterns: Sequence[Pattern]
+    choices: Sequence[Choice]
     sections: Sequence[Section]
     last_remarks: Sequence[str]  # The comments below the last line.
 
@@ -75,7 +76,7 @@ def read_rules(text: str, name: str) -> Document:
     last = [preamble, *sections][-1]
     remarks = [own for own in split_lines(text)[last.last_line.number :] if "#" in own]
     words = parse_new_words(new_words, grammar, folded)
-    patterns = parse_patterns(pattern_lines, folded, writing)
+    patterns, choices = parse_patterns(pattern_lines, folded, writing)
     for pattern in (own for own in patterns if own.like and own.like not in grammar.vocabulary):
         line = next(line for line in pattern_lines if line.number == pattern.line)
         remedy = f'{nearest_known(pattern.like, grammar)} In a translation, write "like" in quotes.'
@@ -88,6 +89,7 @@ def read_rules(text: str, name: str) -> Document:
         words,
         parse_guesses(guesses, grammar, folded),
         patterns,
+        choices,
         [preamble, *sections],
         remarks,
     )

@@ -43,6 +43,8 @@ def _fields(line: Line) -> tuple[str, str, str, float]:
 
 
 def _text(tokens: Iterable[Token]) -> str:
-    signs = {Token("[", "sign"): "\0[\0", Token("]", "sign"): "\0]"}
-    text = " ".join(signs.get(token, token.text) for token in tokens)
+    signs = {"[": "\0[\0", "]": "\0]", "{": "{\0", "}": "\0}"}
+    text = " ".join(
+        signs.get(token.text, token.text) if token.kind == "sign" else token.text for token in tokens
+    )
     return text.replace(" \0", "").replace("\0 ", "")

@@ -38,7 +38,7 @@ def read_with_faults(text: str, name: str) -> Document | list[Fault]:
                 faults.append(Fault(error.line, error.column or 1, error.problem, written))
             if len(faults) == _MOST_FAULTS or _holds_others_up(written, lines[: error.line - 1]):
                 break
-            removed.update(re.findall(r"^\s*([^\s\[]+)", written), re.findall(r"\bnamed (\S+)", written))
+            removed.update(re.findall(r"^\s*\{?([^\s\[}]+)", written), re.findall(r"\bnamed (\S+)", written))
             lines[error.line - 1] = ""
             for at in takewhile(lambda at: _FURTHER_TARGET.match(lines[at]), range(error.line, len(lines))):
                 lines[at] *= bool(_FURTHER_TARGET.match(written))  # Or they would join the pattern above.

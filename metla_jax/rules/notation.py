@@ -12,7 +12,7 @@ from metla_jax.corpus.tokens import is_one_word, tokenise
 from metla_jax.errors import InputError, suggest
 
 FORMAT_NAME = "metla-rules"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 COMMON_SECTIONS = "guesses", "new words", "patterns", "writing"  # Of every model.
 UNNAMED = " "  # Begins a name that is only for now. No word does.
 ARROW = "->"

@@ -12,9 +12,9 @@ from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla3 import grammar as metla3
 from metla_jax.rules.metla3.entries import EDGES, spelt_piece
-from metla_jax.rules.patterns.pattern import Child, Pattern, Settings, Test, Value, Variable
+from metla_jax.rules.patterns.pattern import Child, Choice, Pattern, Settings, Target, Test, Value, Variable
 
-JSON_VERSION = 1
+JSON_VERSION = 2  # It adds the choices. A grammar without any is still written in format 1.
 SCHEMA_FILE = "grammar.schema.json"
 
 Json = dict[str, Any]
@@ -24,10 +24,11 @@ def export(document: Document) -> Export:
     writing = document.writing
     whole = {
         "$schema": SCHEMA_FILE,
-        "format": JSON_VERSION,
+        "format": JSON_VERSION if document.choices else 1,
         "model": document.model,
         **({document.model: _MODELS[document.model](document.grammar)} if document.model in _MODELS else {}),
         "patterns": list(map(_pattern, document.patterns)),
+        **({"choices": {c.name: _targets(c.targets) for c in document.choices}} if document.choices else {}),
         "new_words": [
             {"source": _piece(word), "target": _pieces(said), "like": like and _piece(like)}
             for word, (said, like) in document.new_words.items()
@@ -144,32 +145,41 @@ def _metla3(grammar: metla3.Grammar) -> Json:
     }
 
 
+def _value(own: Value | Choice) -> Json:
+    if isinstance(own, Choice):
+        return {"choice": own.name}
+    if isinstance(own, Child):
+        return {"part": own.number}
+    return {"variable": own.name} if isinstance(own, Variable) else {"text": _piece(own)}
+
+
+def _settings(own: Settings) -> Json:
+    return {feature: _value(given) for feature, given in own}
+
+
+def _tests(own: Iterable[Test]) -> list[Json]:
+    return [test._asdict() for test in own]
+
+
+def _targets(targets: Iterable[Target]) -> list[Json]:
+    return [
+        {
+            "parts": [{**_value(part.value), "features": _settings(part.given)} for part in target.parts],
+            "conditions": _tests(target.conditions),
+            "confidence": target.confidence,
+        }
+        for target in targets
+    ]
+
+
 def _pattern(pattern: Pattern) -> Json:
-    def value(own: Value) -> Json:
-        if isinstance(own, Child):
-            return {"part": own.number}
-        return {"variable": own.name} if isinstance(own, Variable) else {"text": _piece(own)}
-
-    def settings(own: Settings) -> Json:
-        return {feature: value(given) for feature, given in own}
-
-    def tests(own: Iterable[Test]) -> list[Json]:
-        return [test._asdict() for test in own]
-
     return {
         "category": pattern.category or None,
-        "features": settings(pattern.features),
+        "features": _settings(pattern.features),
         "source": [
-            {"kind": i.kind.value, "name": _piece(i.name), "tests": tests(i.tests)} for i in pattern.items
+            {"kind": i.kind.value, "name": _piece(i.name), "tests": _tests(i.tests)} for i in pattern.items
         ],
-        "targets": [
-            {
-                "parts": [{**value(part.value), "features": settings(part.given)} for part in target.parts],
-                "conditions": tests(target.conditions),
-                "confidence": target.confidence,
-            }
-            for target in pattern.targets
-        ],
+        "targets": _targets(pattern.targets),
         "name": pattern.name or None,
         "overrides": pattern.overrides,
         "like": _piece(pattern.like) or None,

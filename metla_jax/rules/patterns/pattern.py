@@ -1,7 +1,7 @@
 """What a pattern states."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
@@ -44,9 +44,9 @@ class Item(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Of a target: a word, or something to read out with these features handed down."""
+    """Of a target: a word, a choice, or something to read out with these features handed down."""
 
-    value: Value
+    value: "Value | Choice"
     given: Settings = ()
 
 
@@ -55,6 +55,19 @@ class Target(NamedTuple):
     parts: tuple[Part, ...]
     conditions: tuple[Test, ...] = ()
     confidence: float = 1.0
+
+    @property
+    def choices(self) -> list["Choice"]:
+        return [part.value for part in self.parts if isinstance(part.value, Choice)]
+
+
+@dataclass(eq=False)
+class Choice:
+    """Targets with a name and no source. They are chosen by what is known where the name stands."""
+
+    name: str
+    line: int = 0
+    targets: list[Target] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -71,6 +84,12 @@ class Pattern:
     @cached_property
     def children(self) -> tuple[Item, ...]:
         return tuple(item for item in self.items if item.kind is not Kind.WORD)
+
+    @property
+    def names(self) -> set[str]:
+        """Of its features and its variables."""
+        variables = (test.variable for item in self.children for test in item.tests if test.variable)
+        return {*dict(self.features), *variables}
 
     @property
     def words(self) -> int:

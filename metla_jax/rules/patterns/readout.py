@@ -1,9 +1,10 @@
 """Reading the translation out of a parse, from the top down."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from metla_jax.rules.derivation import Step
 from metla_jax.rules.patterns.edge import Edge, Features, Slot, holds, resolved
+from metla_jax.rules.patterns.pattern import Choice, Part, Settings, Target, Value
 
 _MOST_STEPS = 20_000  # A target that says a part twice doubles the work at each level.
 
@@ -23,22 +24,13 @@ class Readout:
         while waiting and not self.is_cut_short:
             edge, step, given = waiting.pop()
             known = {**edge.features, **given, **edge.variables}
-            features = {**known, **given}
-            fitting = (
-                t for t in edge.pattern.targets if all(holds(c, features, known) for c in t.conditions)
-            )
-            target = next(fitting)
-            step.rules += [("pattern", target.line)] * (target.line != edge.pattern.line)
-            step.confidence = target.confidence
-            for part in target.parts:
-                self._steps_left -= 1
-                self.is_cut_short = self._steps_left < 0
-                said = resolved(part.value, edge.children, known)
+            for value, handed in self._chosen(edge.pattern.targets, step, {**known, **given}, known):
+                said = resolved(value, edge.children, known)
                 if isinstance(said, Edge):
                     # Said again, it may have other features, and so other words.
                     own = _unsaid(steps[said]) if said in read else steps[said]
-                    values = ((name, resolved(value, edge.children, known)) for name, value in part.given)
-                    waiting.append((said, own, {name: value for name, value in values if value is not None}))
+                    values = ((name, resolved(own, edge.children, known)) for name, own in handed)
+                    waiting.append((said, own, {name: found for name, found in values if found is not None}))
                     step.spoken.append(own)
                     read.add(said)
                 elif isinstance(said, Slot):
@@ -47,6 +39,27 @@ class Readout:
                 elif said:
                     step.spoken.append(said)
         return steps[root]
+
+    def _chosen(
+        self, targets: Sequence[Target], step: Step, features: Features, known: Features
+    ) -> Iterator[tuple[Value, Settings]]:
+        """The parts of the first target that fits, with those of each choice in its place."""
+
+        def parts_of(targets: Sequence[Target]) -> list[Part]:
+            target = next(t for t in targets if all(holds(c, features, known) for c in t.conditions))
+            step.rules += [("pattern", target.line)] * (step.rules[0][1] != target.line)
+            step.confidence *= target.confidence
+            return list(reversed(target.parts))
+
+        waiting = parts_of(targets)
+        while waiting and not self.is_cut_short:
+            value, handed = waiting.pop()
+            self._steps_left -= 1
+            self.is_cut_short = self._steps_left < 0
+            if isinstance(value, Choice):
+                waiting += parts_of(value.targets)
+            else:
+                yield value, handed
 
     def _tree(self, root: Edge) -> dict[Edge | Slot, Step]:
         """The source's tree, with nothing said yet."""

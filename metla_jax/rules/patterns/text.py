@@ -9,8 +9,10 @@ from metla_jax.errors import suggest
 from metla_jax.rules.interpreter import Fold
 from metla_jax.rules.metla3.entries import read_piece
 from metla_jax.rules.notation import ARROW, NOTHING, Line, Token
+from metla_jax.rules.patterns.checks import EXAMPLE, check_choices, check_patterns
 from metla_jax.rules.patterns.pattern import (
     Child,
+    Choice,
     Item,
     Kind,
     Part,
@@ -20,35 +22,53 @@ from metla_jax.rules.patterns.pattern import (
     Test,
     Value,
     Variable,
-    handed_down,
 )
 from metla_jax.rules.writing import Frame, Writing
 
-_EXAMPLE = "NP[number=?n] = the @N[number=?n] -> le @N"
+_CHOICE_EXAMPLE = "{plural} -> +s / number=plural"
 _IF, _LIKE, _NAMED, _OVERRIDES = KEYWORDS = "/", "like", "named", "overrides"
 _SLOTS = Kind.ONE_WORD.value, Kind.WORDS.value
 _BESIDE_MARKS = re.compile(r"([¿¡(«]*)(\.\.\.|…|\*|[@?]\w[\w-]*)([,.;:?!)»،؟।]*)")
 _TEST = re.compile(r"\??([^=!?@|]+)(?:(!?=)([^=]+))?")
 
 
-def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> list[Pattern]:
+def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> tuple[list[Pattern], list[Choice]]:
     patterns: list[Pattern] = []
+    choices: dict[str, Choice] = {}
     places: dict[int, Line] = {}
     ending: tuple[str, ...] = ()
+    owner: Pattern | Choice | None = None
     for line in lines:
         line.meaning, places[line.number] = ("pattern", line.number), line
         line.tokens = tuple(own for token in line.tokens for own in _parted(token))
-        if not line.at(ARROW):
-            pattern, ending = _source(line, fold, writing.letters)
-            patterns.append(pattern)
-        elif not patterns:
-            raise line.error("this target has no pattern above it", f"For example: {_EXAMPLE}")
-        line.expect(ARROW, _EXAMPLE)
-        target = _target(line, patterns[-1])
-        patterns[-1].targets.append(_without_frame(target, writing.frames.get(ending)) if ending else target)
-        _read_options(line, patterns[-1], fold)
-    _check_names(patterns, places)
-    return patterns
+        if line.at("{"):
+            owner, ending = _choice(line, choices), ()
+            if owner.line:
+                raise line.error(
+                    f"'{owner.name}' already began on line {owner.line}", "Move these targets there."
+                )
+            owner.line = line.number
+        elif not line.at(ARROW):
+            owner, ending = _source(line, fold, writing.letters)
+            patterns.append(owner)
+        elif owner is None:
+            raise line.error("this target has no pattern above it", f"For example: {EXAMPLE}")
+        line.expect(ARROW, EXAMPLE)
+        target = _target(line, owner.children if isinstance(owner, Pattern) else (), choices)
+        owner.targets.append(_without_frame(target, writing.frames.get(ending)) if ending else target)
+        if isinstance(owner, Pattern):
+            _read_options(line, owner, fold)
+        line.finish(_CHOICE_EXAMPLE)
+    check_patterns(patterns, places)
+    check_choices(list(choices.values()), patterns, places)
+    return patterns, sorted(choices.values(), key=lambda choice: choice.line)
+
+
+def _choice(line: Line, choices: dict[str, Choice]) -> Choice:
+    line.expect("{", _CHOICE_EXAMPLE)
+    name = line.word("a choice's name", _CHOICE_EXAMPLE)
+    line.expect("}", _CHOICE_EXAMPLE)
+    return choices.setdefault(name, Choice(name))
 
 
 def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, ...]]:
@@ -56,12 +76,12 @@ def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, .
     signs = [token.text for token in line.tokens if token.kind != "quoted" and token.text in ("=", ARROW)]
     category, written = "", []
     if signs[:1] == ["="] and (line.tokens[1].text in ("=", "[") if line.tokens[1:] else False):
-        category = line.word("a category", _EXAMPLE, ["="]).removeprefix("@")
+        category = line.word("a category", EXAMPLE, ["="]).removeprefix("@")
         written = _bracketed(line)
-        line.expect("=", _EXAMPLE)
+        line.expect("=", EXAMPLE)
     items: list[Item] = []
     while line.at_word([NOTHING]):
-        text = line.word("a word", _EXAMPLE)
+        text = line.word("a word", EXAMPLE)
         is_bare = line.tokens[line.position - 1].kind == "bare"
         if is_bare and text in _SLOTS:
             items.append(Item(Kind(text)))
@@ -77,33 +97,36 @@ def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, .
     while items and items[-1].kind is Kind.WORD and _is_ending(items[-1].name):
         ending.insert(0, items.pop().name)
     if not items:
-        raise line.unexpected("a word, a @category or a slot", _EXAMPLE)
+        raise line.unexpected("a word, a @category or a slot", EXAMPLE)
     is_one_word = category and items == [Item(Kind.ONE_WORD)]
     if all(item.kind in (Kind.ONE_WORD, Kind.WORDS) for item in items) and not is_one_word:
         raise line.error(
             "this pattern has only slots, so it would fit anything", "Add a word or a @category."
         )
     pattern = Pattern(line.number, category, (), tuple(items), [])
-    pattern.features = _settings(line, written, pattern)
+    pattern.features = _settings(line, written, pattern.children)
     bound = {test.variable for item in items for test in item.tests}
     for name in (value.name for _, value in pattern.features if isinstance(value, Variable)):
         if name not in bound:
-            raise line.error(f"nothing gives '?{name}' a value", f"Take it from a part, as in: {_EXAMPLE}")
+            raise line.error(f"nothing gives '?{name}' a value", f"Take it from a part, as in: {EXAMPLE}")
     return pattern, tuple(ending)
 
 
-def _target(line: Line, pattern: Pattern) -> Target:
+def _target(line: Line, children: Sequence[Item], choices: dict[str, Choice]) -> Target:
     parts: list[Part] = []
     if not line.accept(NOTHING):
-        if not line.at_word(KEYWORDS):
-            raise line.unexpected(f"a word, or {NOTHING} for nothing", _EXAMPLE)
-        while line.at_word([*KEYWORDS, NOTHING]):
-            text = line.word("a word", _EXAMPLE)
-            value = _value(line, text, pattern) if line.tokens[line.position - 1].kind == "bare" else text
+        if not (line.at_word(KEYWORDS) or line.at("{")):
+            raise line.unexpected(f"a word, or {NOTHING} for nothing", EXAMPLE)
+        while line.at_word([*KEYWORDS, NOTHING]) or line.at("{"):
+            if line.at("{"):
+                parts.append(Part(_choice(line, choices)))
+                continue
+            text = line.word("a word", EXAMPLE)
+            value = _value(line, text, children) if line.tokens[line.position - 1].kind == "bare" else text
             if isinstance(value, str):
                 parts.append(Part(read_piece(value)))
             else:
-                parts.append(Part(value, _settings(line, _bracketed(line), pattern)))
+                parts.append(Part(value, _settings(line, _bracketed(line), children)))
     conditions = []
     if line.accept(_IF):
         conditions = [_test(line, text) for text in line.words(KEYWORDS)]
@@ -138,7 +161,7 @@ def _read_options(line: Line, pattern: Pattern, fold: Fold) -> None:
             example = "NP = cup of @NP -> tasse à @NP  overrides possession"
             pattern.overrides += (line.word("a pattern's name", example), *line.words(KEYWORDS))
         else:
-            line.finish(_EXAMPLE)
+            line.finish(EXAMPLE)
 
 
 def _is_ending(word: str) -> bool:
@@ -149,7 +172,7 @@ def _bracketed(line: Line) -> list[str]:
     if not line.accept("["):
         return []
     texts = [text.rstrip(",") for text in line.words()]
-    line.expect("]", _EXAMPLE)
+    line.expect("]", EXAMPLE)
     return texts
 
 
@@ -164,22 +187,22 @@ def _test(line: Line, text: str) -> Test:
     return Test(feature, tuple(filter(None, value.split("|"))), "", sign == "!=")
 
 
-def _settings(line: Line, texts: Sequence[str], pattern: Pattern) -> Settings:
+def _settings(line: Line, texts: Sequence[str], children: Sequence[Item]) -> Settings:
     settings = []
     for text in texts:
         if not ((found := _TEST.fullmatch(text)) and found[2] == "=" and "|" not in found[3]):
             remedy = "Write it without spaces: case=dative, case=?c or owner=@NP."
             raise line.error(f"'{text}' does not give a feature one value", remedy)
-        settings.append((found[1], _value(line, found[3], pattern)))
+        settings.append((found[1], _value(line, found[3], children)))
     return tuple(settings)
 
 
-def _value(line: Line, text: str, pattern: Pattern) -> Value:
+def _value(line: Line, text: str, children: Sequence[Item]) -> Value:
     if text[0] == "?" and text[1:2].isalnum():
         return Variable(text[1:])
     if text not in _SLOTS and not (text[0] == "@" and text[1:]):
         return text
-    names = [f"@{item.name}" if item.name else item.kind.value for item in pattern.children]
+    names = [f"@{item.name}" if item.name else item.kind.value for item in children]
     numbers = [f"@{number}" for number in range(1, len(names) + 1)]
     if names.count(text) > 1:
         own = " or ".join(number for number, name in zip(numbers, names, strict=True) if name == text)
@@ -188,26 +211,3 @@ def _value(line: Line, text: str, pattern: Pattern) -> Value:
         remedy = suggest(text, {*names, *numbers}) if names else f'If it is a word, write "{text}".'
         raise line.error(f"the source has no '{text}'", remedy)
     return Child((names + numbers).index(text) % len(names))
-
-
-def _check_names(patterns: Sequence[Pattern], places: dict[int, Line]) -> None:
-    categories, names = {own.category for own in patterns} - {""}, {own.name for own in patterns} - {""}
-    handed = handed_down(patterns)
-    for pattern in patterns:
-        line = places[pattern.line]
-        for item in pattern.children:
-            if item.name and item.name not in categories:
-                remedy = suggest(item.name, categories) if categories else "For any words, write three dots."
-                raise line.error(f"no pattern makes the category '@{item.name}'", remedy)
-        for name in set(pattern.overrides) - names:
-            remedy = suggest(name, names) if names else f"End its line with: {_NAMED} {name}"
-            raise line.error(f"no pattern is named '{name}'", remedy)
-        known = handed.union(dict(pattern.features), (t.variable for i in pattern.children for t in i.tests))
-        for target in pattern.targets:
-            values = (own for part in target.parts for own in (part.value, *dict(part.given).values()))
-            for name in {own.name for own in values if isinstance(own, Variable)} - known:
-                remedy = suggest(name, known - {""}) if known - {""} else f"For example: {_EXAMPLE}"
-                raise places[target.line].error(f"nothing gives '?{name}' a value", remedy)
-        if all(target.conditions for target in pattern.targets):
-            remedy = f"Add a line below that begins with {ARROW}, and has no {_IF}."
-            raise line.error("every target of this pattern has a condition, so none might fit", remedy)
