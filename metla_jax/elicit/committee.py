@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from metla_jax.corpus.text import tidy
-from metla_jax.elicit.disagreement import dispute
+from metla_jax.elicit.disagreement import dispute, items_of
 from metla_jax.elicit.ranking import rank_by_coverage
+from metla_jax.elicit.untried import settings_in, untried
 from metla_jax.rules.document import read_rules
 from metla_jax.rules.engine import Engine
 from metla_jax.training.quick import learn_quickly
 from metla_jax.training.settings import make_settings
+
+_MOST_WORDS_TO_SAY, _FEWEST_VOTERS = 400_000, 4  # A long list is put to fewer chains, to keep to seconds.
 
 
 class Advice(NamedTuple):
@@ -25,5 +28,14 @@ def consult(
     """Raises `InputError` if there is no pair to learn from, or if the hints are broken."""
     rules, voters = learn_quickly(pairs, waiting, make_settings(None, {"hints": hints, "seed": seed}))
     engine = Engine(read_rules(rules, "rules"))
-    disputes = [dispute(engine.tokens(engine.sentence(tidy(text))[0]), voters) for text in waiting]
-    return Advice(rules, rank_by_coverage([own.points for own in disputes]), [own.share for own in disputes])
+    asked, sentences = (
+        [engine.tokens(engine.sentence(tidy(text))[0]) for text in texts]
+        for texts in ([source for source, _ in pairs], waiting)
+    )
+    voters = voters[: max(_FEWEST_VOTERS, _MOST_WORDS_TO_SAY // max(1, sum(map(len, sentences))))]
+    disputes = [dispute(tokens, voters) for tokens in sentences]
+    points = [own.points for own in disputes]
+    for parts_of in items_of, settings_in(engine.document.grammar):
+        for own, parts in zip(points, untried(parts_of, asked, sentences), strict=True):
+            own.update({("untried", part): 1.0 for part in parts})
+    return Advice(rules, rank_by_coverage(points), [own.share for own in disputes])

@@ -9,13 +9,15 @@ from metla_jax.corpus.tokens import is_mark
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.novel import Novel
 
+Item = tuple[str, ...]
+
 
 class Dispute(NamedTuple):
     points: dict[Hashable, float]  # From 0 to 1, where the chains are split evenly or have no answer.
     share: float  # The chance that what one chain says is not said by another.
 
 
-def items_of(words: Sequence[str]) -> Iterator[tuple[str, ...]]:
+def items_of(words: Sequence[str]) -> Iterator[Item]:
     """Each word and each pair of neighbours, with the sentence's edges."""
     yield from ((word,) for word in words)
     yield from pairwise(("", *words, "") if words else ())
@@ -23,7 +25,7 @@ def items_of(words: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 def dispute(tokens: Sequence[str], voters: Sequence[Interpreter]) -> Dispute:
     unknown = {str(t) for t in tokens if isinstance(t, Novel) and t.is_copied and not is_mark(t)}
-    votes: dict[tuple[str, ...], int] = {}
+    votes: dict[Item, int] = {}
     for said, count in Counter(tuple(voter.translate(tokens)) for voter in voters).items():
         for item in dict.fromkeys(items_of(said)):
             votes[item] = votes.get(item, 0) + count

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 _CHOSEN_IN_TURN = 500  # The rest keep the worth that they have by then.
-_LEFT_OPEN = 0.3  # Of a point, after a sentence that raises it.
-_SPREAD = 0.5
+_LEFT_OPEN = 0.1  # Of a point, after a sentence that raises it.
+_SPREAD = 0.2  # A point is worth this power of how often it is raised. Rare ones must be settled too.
 
 
 def rank_by_coverage(points: Sequence[Mapping[Hashable, float]]) -> list[int]:

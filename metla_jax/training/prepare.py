@@ -60,7 +60,7 @@ def prepare(corpus: Corpus, earlier: Writing | None = None, version: int = PREPA
 
     writing = learn_writing(kept, letters[0])
     writing = replace(earlier, frames={**writing.frames, **earlier.frames}) if earlier else writing
-    spellings = _usual_spellings(sentences, writing.target_dotless_i)
+    spellings = usual_spellings(sentences, writing.target_dotless_i)
     keys = _capitals_of_sharp_s(sentences) if version > 1 else {}
     pairs = [
         (
@@ -89,7 +89,7 @@ def _capitals_of_sharp_s(pairs: Sequence[tuple[Words, Words]]) -> dict[str, str]
     return {word.upper(): word for word in sorted(words) if "ß" in word and word.casefold() not in words}
 
 
-def _usual_spellings(pairs: Sequence[tuple[Words, Words]], dotless_i: bool) -> dict[str, str]:
+def usual_spellings(pairs: Sequence[tuple[Words, Words]], dotless_i: bool) -> dict[str, str]:
     """Each target word as it is written inside a sentence, where a capital marks a name or a German noun."""
     inside: dict[str, Counter[str]] = defaultdict(Counter)
     names = {word for source, _ in pairs for word in source[1:] if word.istitle() and len(word) > 1}

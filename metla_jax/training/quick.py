@@ -15,9 +15,10 @@ from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.translator import RULES_FILE
 from metla_jax.search.cache import mending_cache, use_cache
 from metla_jax.search.driver import Outcome, search
+from metla_jax.search.population import programs
 from metla_jax.search.team import Team
 from metla_jax.training import metla2, metla3, metla3_inventory
-from metla_jax.training.choice import is_enough, may_become_a_lesson
+from metla_jax.training.choice import may_become_a_lesson
 from metla_jax.training.hardware import Hardware
 from metla_jax.training.metla3_defaults import regime_for
 from metla_jax.training.prepare import Prepared
@@ -27,8 +28,10 @@ from metla_jax.training.settings import Settings
 from metla_jax.training.train import prepare_with_knowledge
 
 _VOTERS = 16
-_METLA2_CHAINS, _METLA2_STEPS = 32, 20_000
+_METLA2_CHAINS, _METLA2_STEPS = 64, 10_000
+_METLA2_RIGHT_SHARE = 0.5  # Less than a full run asks, since a short search leaves more pairs wrong.
 _METLA3_STEPS = 6000
+_FEW_WORDS, _LARGE_CORPUS_CHAINS = 20_000, 4
 
 
 class Committee(NamedTuple):
@@ -39,7 +42,7 @@ class Committee(NamedTuple):
 def learn_quickly(pairs: Iterable[tuple[str, str]], coming: Sequence[str], asked: Settings) -> Committee:
     """`coming` has sentences that may be translated later. They only help to choose the model."""
     prepared, knowledge = prepare_with_knowledge(as_corpus(pairs), asked)
-    count, words = len(prepared.pairs), (tuple(map(fold, split_sentence(text).words)) for text in coming)
+    words = (tuple(map(fold, split_sentence(text).words)) for text in coming)
     use_cache()
     with mending_cache():
         if may_become_a_lesson(prepared.bitext, words):
@@ -49,7 +52,7 @@ def learn_quickly(pairs: Iterable[tuple[str, str]], coming: Sequence[str], asked
                 pass
             else:
                 result = Result.of(learned, prepared, knowledge)
-                if is_enough("metla2", count - result.table[0]["exact"], count):
+                if result.table[0]["exact"] >= _METLA2_RIGHT_SHARE * len(prepared.pairs):
                     return Committee(result.files[RULES_FILE], voters)
         learned, voters = _metla3(asked, prepared)
     return Committee(Result.of(learned, prepared, knowledge).files[RULES_FILE], voters)
@@ -67,8 +70,10 @@ def _metla2(asked: Settings, prepared: Prepared) -> tuple[Learned, list[Interpre
 
 
 def _metla3(asked: Settings, prepared: Prepared) -> tuple[Learned, list[Interpreter]]:
+    words = sum(map(len, prepared.bitext.source.sentences))
+    chains = _VOTERS if words <= _FEW_WORDS else _LARGE_CORPUS_CHAINS
     settings = metla3.with_defaults(asked, prepared.bitext, 1)
-    settings = replace(settings, chains=asked.chains or _VOTERS, steps=asked.steps or _METLA3_STEPS)
+    settings = replace(settings, chains=asked.chains or chains, steps=asked.steps or _METLA3_STEPS)
     segmented, inventory = metla3_inventory.from_record(metla3.take_inventory(settings, prepared))
     run = metla3.Run(settings, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
     outcome, source = _searched(run.exploring(), settings), inventory.bitext.source
@@ -82,7 +87,10 @@ def _metla3(asked: Settings, prepared: Prepared) -> tuple[Learned, list[Interpre
 def _searched(stage: Stage, settings: Settings) -> Outcome:
     assert settings.chains
     plan = stage.plan(Hardware.of(Team(), settings.devices).spread(settings.chains, stage.footprint))
-    return search(stage.landscape(plan), plan)
+    outcome = search(stage.landscape(plan), plan)
+    # Or a process that learns again and again would keep the machine code for every corpus that it has seen.
+    programs.cache_clear()
+    return outcome
 
 
 def _voting_ranks(outcome: Outcome) -> list[int]:

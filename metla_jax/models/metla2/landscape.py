@@ -29,6 +29,7 @@ _FORGOTTEN = 0.22
 @dataclass(frozen=True)
 class Design:
     passes: int
+    has_empty_blocks: bool = False
 
 
 class Metla2(NamedTuple):
@@ -77,7 +78,8 @@ class Metla2(NamedTuple):
         return Proposal(proposed, owners, changed, rise, (chain, moves_frames, leader), jnp.arange(len(rise)))
 
     def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
-        return loss.score(Tables.of(chain.genome), self.buckets, self.design.passes, self.fragment_price)
+        tables, design = Tables.of(chain.genome), self.design
+        return loss.score(tables, self.buckets, design.passes, self.fragment_price, design.has_empty_blocks)
 
     def prior(self, genome: Genome) -> Int32[Array, "chains"]:
         return self.description.of(genome).sum(0)

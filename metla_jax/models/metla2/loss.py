@@ -46,14 +46,22 @@ def make_buckets(bitext: Bitext, sizes: Sizes) -> tuple[tuple[Bucket, ...], Int[
 
 
 def score(
-    tables: Tables, buckets: tuple[Bucket, ...], passes: int, fragment_price: Int32[Data, ""]
+    tables: Tables,
+    buckets: tuple[Bucket, ...],
+    passes: int,
+    fragment_price: Int32[Data, ""],
+    skips_empty: bool = False,
 ) -> Int32[Array, "cases chains"]:
     def score_block(words: Array, *rest: Array) -> Array:
         return jax.vmap(functools.partial(_error, fragment_price))(
             kernel.translate(tables, words, passes), *rest
         )
 
-    return map_blocks(score_block, buckets)
+    def score_unless_empty(words: Array, *rest: Array) -> Array:
+        nothing = jnp.zeros((len(words), tables.arguments.shape[1]), jnp.int32)
+        return lax.cond(words[0, 0] == EMPTY, lambda: nothing, lambda: score_block(words, *rest))
+
+    return map_blocks(score_unless_empty if skips_empty else score_block, buckets)
 
 
 def _error(

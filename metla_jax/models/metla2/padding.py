@@ -1,5 +1,6 @@
 """A METLA-2 landscape in one of a few shapes, so that a growing corpus is seldom compiled again."""
 
+from dataclasses import replace
 from typing import Any
 
 import jax
@@ -13,7 +14,10 @@ from metla_jax.models.metla2.loss import Bucket
 from metla_jax.search.sizing import Sizes
 
 ONE_BLOCK = Sizes(block=1 << 30, bucket_cost=1 << 30)  # The layout that `padded` starts from.
-_BLOCK_SENTENCES, _WORDS_STEP, _LENGTH_STEP, _SHORTEST = 16, 32, 4, 12
+_BLOCK_SENTENCES = 24
+_SENTENCES_STEP = 120  # An empty block is not scored, so spare sentences cost little.
+_WORDS_STEP, _LENGTH_STEP, _SHORTEST = 32, 4, 12
+_REFERENCE_ROOM = 6  # Words more than the longest sentence has.
 _WORD_FILLERS = {"senses": NO_FRAME, "entries": INHERIT, "features": 0, "homes": NO_FRAME}
 
 
@@ -26,9 +30,9 @@ def padded(landscape: Metla2) -> Metla2:
         landscape.limits,
     )
     words = _multiple(len(pools.targets), _WORDS_STEP)
-    sentences = _multiple(landscape.cases, _BLOCK_SENTENCES * (1 + (landscape.cases > 4 * _BLOCK_SENTENCES)))
+    sentences = _multiple(landscape.cases, _SENTENCES_STEP)
     length = max(_multiple(bucket.words.shape[2], _LENGTH_STEP), _SHORTEST)
-    reference = _multiple(max(bucket.references.shape[2], length + _LENGTH_STEP), _LENGTH_STEP)
+    reference = length + _multiple(max(bucket.references.shape[2] - length, 1), _REFERENCE_ROOM)
 
     def in_blocks(array: Any, width: int, filler: int) -> np.ndarray:
         whole = _grown(_grown(array[0], 1, width, filler), 0, sentences, filler)
@@ -51,6 +55,7 @@ def padded(landscape: Metla2) -> Metla2:
             markers=_grown(limits.markers, 0, words),
         ),
         starts=with_words(landscape.starts),
+        design=replace(landscape.design, has_empty_blocks=True),
     )
 
 
