@@ -1,6 +1,7 @@
 """Named targets that several patterns share."""
 
 import json
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -8,16 +9,7 @@ import pytest
 from metla_jax import InputError, Translator
 
 HEAD = "metla-rules 4\nmodel patterns\n[patterns]\n"
-RULES = f"""{HEAD}{{dog}} -> kelev / number=singular
-      -> klav {{plural}}
-{{plural}} -> +ot / gender=f  ~0.5
-         -> +im
-N[number=singular gender=m] = dog -> {{dog}}
-N[number=plural gender=m] = dogs -> {{dog}}
-N[number=plural gender=f] = cows -> par {{plural}}
-A = big -> gdol {{plural}}
-NP = @A @N[gender=?g] -> @N @A[gender=?g]
-"""
+RULES = (Path(__file__).parent / "samples/rules-4.rules").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -4,17 +4,12 @@ import shutil
 import sys
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-from tools import need
+from playwright.sync_api import expect
+from tools import chromium
 
 from metla_jax import read_corpus, train
 
 SCRIPT = "</script><script>document.title='x'</script> <img src=x onerror=alert(1)> <!--"
-WITHOUT_BACKGROUND_TRAFFIC = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +24,8 @@ def run(root, tmp_path_factory):
 
 @pytest.fixture
 def page(metla, run):
-    need("chromium")
     assert metla("report", run)[::2] == (0, "")
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(
-            executable_path=shutil.which("chromium"), args=WITHOUT_BACKGROUND_TRAFFIC
-        )
+    with chromium() as browser:
         page, faults, address = browser.new_page(), [], (run / "report.html").as_uri()
         for event in "console", "pageerror", "dialog":
             page.on(event, faults.append)
@@ -43,7 +34,6 @@ def page(metla, run):
         )
         page.goto(address)
         yield page
-        browser.close()
     assert faults == []
 
 

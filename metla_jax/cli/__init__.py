@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import metla_jax
-from metla_jax.cli import check, corpus, evaluate, explain, export, report, train, translate
+from metla_jax.cli import check, corpus, elicit, evaluate, explain, export, report, train, translate
 from metla_jax.cli.options import BAD_INPUT, tell
 from metla_jax.errors import InputError
 
@@ -26,6 +26,7 @@ for command in (
     check.check,
     report.report,
     export.export,
+    elicit.elicit,
 ):
     app.command()(command)
 

@@ -21,6 +21,7 @@ from metla_jax.cli.options import (
 )
 from metla_jax.cli.pairs import read_with_findings
 from metla_jax.corpus.options import Options
+from metla_jax.corpus.project import database_of
 from metla_jax.rules.translator import RULES_FILE
 
 _MACHINES = "Several machines (found by themselves under Slurm)"
@@ -75,6 +76,8 @@ def train(
     from metla_jax.training.cluster import SLURM, is_writer
 
     corpus, findings = read_with_findings(path, target_file, options, test)
+    if (project := database_of(path)) and not (options.reverse or options.source or options.target):
+        hints, start_from = _with_project(project, config, hints, start_from, findings)
     with _telling_first(findings), _ending_cleanly(), _without_standard_output(), showing_progress() as show:
         summary = metla_jax.train(
             corpus,
@@ -98,6 +101,19 @@ def train(
         ).summary
     if is_writer():
         _print_result(summary, output)
+
+
+def _with_project(
+    project: Path, config: Path | None, hints: Path | None, start_from: Path | None, findings: list[str]
+) -> tuple[Path | None, Path | None]:
+    """An elicitation project's own hints and patterns, where the user names none."""
+    from metla_jax.elicit.jobs import hand_over
+    from metla_jax.training.settings import given_settings
+
+    given = given_settings(config, {"hints": hints, "start_from": start_from})
+    own = {name: file for name, file in hand_over(project).items() if not given.get(name)}
+    findings += [f"Learned from the project's links: {', '.join(map(str, own.values()))}."] * bool(own)
+    return own.get("hints", hints), own.get("start_from", start_from)
 
 
 @contextmanager

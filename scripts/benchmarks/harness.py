@@ -11,6 +11,11 @@ from typing import NamedTuple
 
 METLA = Path(sys.executable).with_name("metla")
 EXAMPLE = Path(__file__).parents[2] / "corpora/french/train.tsv"
+WITHOUT_BACKGROUND_TRAFFIC = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 class Cost(NamedTuple):

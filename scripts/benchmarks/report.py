@@ -5,15 +5,10 @@ import shutil
 import statistics
 from pathlib import Path
 
-from harness import METLA, run_process, seconds
+from harness import METLA, WITHOUT_BACKGROUND_TRAFFIC, run_process, seconds
 from playwright.sync_api import Page, sync_playwright
 
 PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-WITHOUT_BACKGROUND_TRAFFIC = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 def opened(page: Page, file: Path) -> None:

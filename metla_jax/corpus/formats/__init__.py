@@ -11,6 +11,7 @@ from metla_jax.corpus.header import titled_table
 from metla_jax.corpus.opening import PathLike, read_input, suffix_of
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.pairs import no_pairs
+from metla_jax.corpus.project import database_of, read_project
 from metla_jax.corpus.table import Notes, Table
 from metla_jax.corpus.text import bounded_lines, normalise
 from metla_jax.errors import InputError, suggest
@@ -53,6 +54,8 @@ def read_table(
     options = options._replace(format=format)
     if target_path is not None:
         return read_aligned(path, target_path, options, notes), "two aligned files"
+    if not format and (database := database_of(path)):
+        return read_project(database, notes), "an elicitation project"
     data = read_input(path)
     if format in _WORKBOOKS or (not format and is_workbook(data)):
         return titled_table(read_workbook(data, options, notes), options, notes), "a workbook"

@@ -7,8 +7,8 @@ from metla_jax.corpus.pieces import units
 from metla_jax.corpus.tokens import split_sentence, tokenise
 from metla_jax.errors import suggest
 from metla_jax.rules.interpreter import Fold
-from metla_jax.rules.metla3.entries import read_piece
-from metla_jax.rules.notation import ARROW, NOTHING, Line, Token
+from metla_jax.rules.metla3.entries import read_piece, spelt_piece
+from metla_jax.rules.notation import ARROW, NOTHING, Line, Token, quote
 from metla_jax.rules.patterns.checks import EXAMPLE, check_choices, check_patterns
 from metla_jax.rules.patterns.pattern import (
     Child,
@@ -62,6 +62,17 @@ def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> tuple
     check_patterns(patterns, places)
     check_choices(list(choices.values()), patterns, places)
     return patterns, sorted(choices.values(), key=lambda choice: choice.line)
+
+
+def format_word(piece: str) -> str:
+    """As it stands in a source or a target, so that it is read as a word or an affix."""
+    text = spelt_piece(piece)
+    return quote(
+        text,
+        [text]
+        if "=" in text or text[0] in "@?*.…" or (not text[-1].isalnum() and text[-1] != "+")
+        else KEYWORDS,
+    )
 
 
 def _choice(line: Line, choices: dict[str, Choice]) -> Choice:

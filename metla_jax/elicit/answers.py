@@ -1,0 +1,38 @@
+"""What is asked, and what the speaker says."""
+
+from typing import NamedTuple
+
+from metla_jax.corpus.pieces import units
+from metla_jax.corpus.tokens import is_mark, split_sentence
+
+Words = tuple[str, ...]
+Links = tuple[tuple[int, int], ...]  # A word of the question and one of the translation, counted from 0.
+
+
+def words_of(text: str) -> Words:
+    """What can be linked: words, or in a script without spaces, letters."""
+    return tuple(unit for word in split_sentence(text).words if not is_mark(word) for unit in units(word))
+
+
+class Question(NamedTuple):
+    text: str
+    context: str = ""
+
+    @property
+    def words(self) -> Words:
+        return words_of(self.text)
+
+
+class Translation(NamedTuple):
+    text: str
+    links: Links = ()
+
+    @property
+    def words(self) -> Words:
+        return words_of(self.text)
+
+
+class Answer(NamedTuple):
+    question: Question
+    translations: tuple[Translation, ...]  # All are right. A sentence that was skipped has none.
+    rejected: tuple[str, ...] = ()  # Translations that the speaker has corrected.

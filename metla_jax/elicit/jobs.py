@@ -1,0 +1,83 @@
+"""The two jobs that learn from a project. The server runs each in a process of its own."""
+
+import contextlib
+import os
+import sys
+import threading
+from contextlib import closing
+from pathlib import Path
+
+from metla_jax.elicit.hints import format_hints
+from metla_jax.elicit.interview import Interview
+from metla_jax.elicit.learned import DISPUTES, DOUBTS, HINTS, MODEL, PATTERNS, Learned
+from metla_jax.elicit.lesson import most_in_doubt, pairs_of, pattern_rules
+from metla_jax.elicit.project import Project
+from metla_jax.elicit.transfer.learning import learn_transfer
+from metla_jax.errors import InputError
+from metla_jax.rules.carrying import carried_over
+from metla_jax.rules.document import read_rules
+
+_MOST_RANKED = 200  # More than a speaker answers before the next ranking is ready.
+
+
+def read_interview(file: Path) -> Interview:
+    with closing(Project(file)) as project:
+        return Interview(project.questionnaire(), (own.answer for own in project.answers()), project.listed())
+
+
+def hand_over(file: Path) -> dict[str, Path]:
+    """The settings with which `train` gets the project's hints and patterns."""
+    interview, learned = read_interview(file), Learned(file.parent)
+    answers, questionnaire = list(interview.answers.values()), interview.questionnaire
+    rules = pattern_rules(questionnaire, learn_transfer(questionnaire, answers), answers)
+    return {
+        "hints": learned.write(HINTS, format_hints(interview)),
+        "start_from": learned.write(PATTERNS, rules),
+    }
+
+
+def learn_patterns(file: Path) -> None:
+    """It takes seconds. The translator is the new patterns, over the last search's model."""
+    interview, learned = read_interview(file), Learned(file.parent)
+    answers, questionnaire = list(interview.answers.values()), interview.questionnaire
+    if not pairs_of(answers):
+        return
+    transfer = learn_transfer(questionnaire, answers)
+    waiting = [question for question in interview.waiting() if question not in interview.own]
+    ranking = most_in_doubt(interview, transfer, waiting, _MOST_RANKED, learned.ranking(DISPUTES))
+    learned.write_ranking(DOUBTS, dict.fromkeys(ranking, 1))
+    rules = pattern_rules(questionnaire, transfer, answers)
+    with contextlib.suppress(InputError):  # There is no model until the first search ends.
+        rules = carried_over(read_rules(rules, PATTERNS), learned.read(MODEL))
+    if kept := learned.write_grammar(rules):
+        print(
+            f"{learned.grammar} was edited, and has been learned anew. The edits are in {kept}.",
+            file=sys.stderr,
+        )
+
+
+def search(file: Path) -> None:
+    """The chains learn a model for what the patterns do not cover, and say where they disagree."""
+    from metla_jax.elicit.committee import consult
+
+    interview, learned = read_interview(file), Learned(file.parent)
+    if pairs := pairs_of(list(interview.answers.values())):
+        waiting, hints = interview.waiting(), learned.write(HINTS, format_hints(interview))
+        advice = consult(pairs, [question.text for question in waiting], hints)
+        learned.write(MODEL, advice.rules)
+        ranking = advice.ranking[: _MOST_RANKED if waiting and waiting[0] in interview.own else None]
+        learned.write_ranking(DISPUTES, {waiting[at]: advice.disagreement[at] for at in ranking})
+
+
+def _end_with_the_server() -> None:
+    """Its end closes the pipe, even if it is killed."""
+    os.read(0, 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    try:
+        {"patterns": learn_patterns, "search": search}[sys.argv[1]](Path(sys.argv[2]))
+    except (InputError, OSError) as error:
+        sys.exit(f"Learning failed, but the answers are safe: {error}")

@@ -1,0 +1,77 @@
+"""The rules file that the answers teach, before any search."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from metla_jax.corpus.pairs import Pair
+from metla_jax.corpus.tokens import fold, is_mark, split_sentence
+from metla_jax.elicit.answers import Answer, Question, words_of
+from metla_jax.elicit.interview import Interview
+from metla_jax.elicit.questionnaire import Questionnaire
+from metla_jax.elicit.transfer.doubts import DISPUTED, Doubter, most_telling
+from metla_jax.elicit.transfer.learning import Transfer
+from metla_jax.elicit.transfer.text import format_transfer
+from metla_jax.rules.document import NO_MODEL, format_rules
+from metla_jax.rules.notation import ARROW
+from metla_jax.rules.patterns.text import format_word
+from metla_jax.rules.translator import Translator
+from metla_jax.rules.writing import learn_writing
+
+
+def pairs_of(answers: Sequence[Answer]) -> list[Pair]:
+    return [Pair(answer.question.text, own.text) for answer in answers for own in answer.translations]
+
+
+def general_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Sequence[Answer]) -> str:
+    lines = ["[patterns]", *format_transfer(transfer, questionnaire.grammar)]
+    return format_rules(NO_MODEL, lines, learn_writing(pairs_of(answers), ""))
+
+
+def pattern_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Sequence[Answer]) -> str:
+    """With a line for each parsed or corrected sentence that would not come out as it was answered."""
+    rules = general_rules(questionnaire, transfer, answers)
+    if not (lines := list(dict(_misses(questionnaire, Translator(rules), answers)).values())):
+        return rules
+    head, writing = rules.rsplit("\n[writing]\n", 1)
+    return "\n".join([f"{head}# Answers that the rules above do not give", *lines, "", "[writing]", writing])
+
+
+def is_same(one: str, other: str) -> bool:
+    """Whatever their capitals and punctuation."""
+    return [fold(word).replace("ı", "i") for word in words_of(one)] == [
+        fold(word).replace("ı", "i") for word in words_of(other)
+    ]
+
+
+def _misses(
+    questionnaire: Questionnaire, translator: Translator, answers: Sequence[Answer]
+) -> Iterator[tuple[str, str]]:
+    for question, translations, rejected in answers:
+        if translations and (rejected or questionnaire.tree(question)):
+            said = translator.translate(cued := questionnaire.cued(question))
+            if not any(is_same(said, own.text) for own in translations):
+                source = " ".join(format_word(fold(word)) for word in split_sentence(cued).words)
+                first, *others = split_sentence(translations[0].text).words or [translations[0].text]
+                is_raised = question.text[:1].isupper() or question.text[:1] in "¿¡"
+                first = (
+                    fold(first)
+                    if is_raised and first[1:] == first[1:].lower() and not is_mark(first)
+                    else first
+                )
+                yield source, f"{source} {ARROW} {' '.join(map(format_word, [first, *others]))}"
+
+
+def most_in_doubt(
+    interview: Interview,
+    transfer: Transfer,
+    waiting: Sequence[Question],
+    count: int,
+    disputes: Mapping[Question, float] | None = None,
+) -> list[Question]:
+    """Of those that the questionnaire's grammar parses. `disputes` has the chains' disagreement on each."""
+    doubter = Doubter(transfer, interview.idle_values)
+    trees = {question: tree for question in waiting if (tree := interview.questionnaire.tree(question))}
+    questions = list(trees)
+    doubts = [
+        doubter.doubts(tree) | {own: DISPUTED * (disputes or {}).get(own, 0)} for own, tree in trees.items()
+    ]
+    return [questions[at] for at in most_telling(doubts, count)]

@@ -1,0 +1,44 @@
+"""A user's own list of sentences to be translated."""
+
+from pathlib import Path
+
+from metla_jax.corpus.decoding import decode
+from metla_jax.corpus.formats.delimited import read_rows
+from metla_jax.corpus.formats.workbook import is_workbook, read_workbook
+from metla_jax.corpus.opening import read_input
+from metla_jax.corpus.options import Options
+from metla_jax.corpus.table import Notes
+from metla_jax.corpus.text import bounded_lines
+from metla_jax.elicit.answers import Question
+from metla_jax.elicit.messages import MOST_LETTERS, MOST_WORDS, RequestError, read_question
+from metla_jax.errors import InputError
+
+_TITLES = {"sentence", "sentences", "text", "source", "english", "spanish", "oración", "frase", "español"}
+_REASONS = {
+    "too_long": f"it has over {MOST_WORDS} words or {MOST_LETTERS:,} characters",
+    "control_character": "it has a control character",
+    "no_words": "it has no word",
+}
+
+
+def read_list(path: Path, encoding: str | None, notes: Notes) -> list[Question]:
+    """A sentence on each line, or in a sheet's first column. A second column is its context."""
+    data = read_input(path)
+    if is_workbook(data):
+        rows = read_workbook(data, Options(), notes)
+    else:
+        lines = bounded_lines(decode(data, notes.file, encoding, tell=notes.messages.append), notes.file)
+        rows = read_rows(lines, "," if path.suffix.lower() == ".csv" else "\t", notes, b"\r" in data)
+    if rows and rows[0].cell(0).lower() in _TITLES:
+        notes.add("taken for a header", rows.pop(0).line)
+    questions: dict[Question, None] = {}
+    for row in rows:
+        try:
+            questions[read_question({"question": {"text": row.cell(0), "context": row.cell(1)}})] = None
+        except RequestError as error:
+            notes.skip(row.line, _REASONS[error.args[0]])
+    if not questions:
+        raise InputError("there are no sentences", "Write one on each line.", file=notes.file)
+    if line := next((own.line for own in rows if own.cell(1)), None):
+        notes.add("the second column, here and below, is shown to the speaker as context", line)
+    return list(questions)

@@ -1,0 +1,1 @@
+"""Transfer rules, learned from linked answers and written as patterns."""
