@@ -1,7 +1,7 @@
 """Scores for translations. Letter case and punctuation are ignored."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
@@ -37,7 +37,10 @@ class Scorer:
         }
 
     def score(self, translator: Translator) -> Scores:
-        outputs = [plain(translator.translate(source)) for source in self._sources]
+        return self.score_texts(map(translator.translate, self._sources))
+
+    def score_texts(self, translations: Iterable[str]) -> Scores:
+        outputs = list(map(plain, translations))
         distances = [
             min(Indel.distance(output.split(), reference.split()) for reference in references)
             for output, references in zip(outputs, self._references, strict=True)

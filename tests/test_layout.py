@@ -16,9 +16,10 @@ BELOW = {
     "models": {"errors", "corpus", "rules", "kernels", "search"},
     "training": {"errors", "corpus", "rules", "kernels", "search", "models", "evaluation"},
     "elicit": {"errors", "corpus", "rules", "evaluation", "search", "models", "training"},
-    "cli": {"errors", "corpus", "rules", "evaluation", "review", "training", "report", "elicit"},
+    "trees": {"errors", "corpus", "rules", "models", "training"},
+    "cli": {"trees", "errors", "corpus", "rules", "evaluation", "review", "training", "report", "elicit"},
 }
-WITHOUT_JAX = {"errors", "corpus", "rules", "evaluation", "review", "report", "cli"}
+WITHOUT_JAX = {"errors", "corpus", "rules", "evaluation", "review", "report", "trees", "cli"}
 
 
 def imports(path):

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import metla_jax
-from metla_jax.cli import check, corpus, elicit, evaluate, explain, export, report, train, translate
+from metla_jax.cli import check, corpus, elicit, evaluate, explain, export, report, train, translate, trees
 from metla_jax.cli.options import BAD_INPUT, tell
 from metla_jax.errors import InputError
 
@@ -29,6 +29,7 @@ for command in (
     elicit.elicit,
 ):
     app.command()(command)
+app.add_typer(trees.app, name="trees")
 
 
 def _print_version(is_asked: bool) -> None:

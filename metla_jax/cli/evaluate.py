@@ -12,15 +12,17 @@ from metla_jax.cli.options import (
     reading_pairs,
     tell,
 )
+from metla_jax.cli.trees import evaluate_trees
 from metla_jax.corpus import check
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.reading import cases_of, read_pairs
-from metla_jax.rules.translator import rules_file, word_for_word
+from metla_jax.rules.translator import rules_file, trees_file, word_for_word
 from metla_jax.training.folder import BASELINE_FILE
 from metla_jax.training.run_data import read_run_data
 
 _BASELINES = {
     "dice": "each word replaced, in place, by its best Dice match in the training pairs",
+    "trees": "each word replaced, in place, by its usual translation in the tree rules",
     "own": f"the grammar's own dictionary, in place (there is no {BASELINE_FILE} beside it)",
 }
 
@@ -35,6 +37,14 @@ def evaluate(
     options: Options,
 ) -> None:
     """Score a grammar on test pairs, beside a word-for-word baseline."""
+    result = (evaluate_trees if trees_file(grammar) else _scores)(grammar, test, target_file, options)
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        _print_table(result)
+
+
+def _scores(grammar: Path, test: Path, target_file: Path | None, options: Options) -> dict[str, Any]:
     from metla_jax.evaluation import Scorer
 
     translator = load(grammar)
@@ -47,17 +57,13 @@ def evaluate(
     baseline_file = rules_file(grammar).with_name(BASELINE_FILE)
     baseline = load(baseline_file) if baseline_file.exists() else word_for_word(translator)
     scorer = Scorer(cases)
-    result = {
+    return {
         "sentences": len(cases),
         "grammar": scorer.score(translator)._asdict(),
         "baseline": scorer.score(baseline)._asdict(),
         "baseline_dictionary": "dice" if baseline_file.exists() else "own",
         "signatures": scorer.signatures,
     }
-    if as_json:
-        print(json.dumps(result, indent=2))
-    else:
-        _print_table(result)
 
 
 def _print_table(result: dict[str, Any]) -> None:

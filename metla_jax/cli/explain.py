@@ -5,19 +5,25 @@ from typing import Annotated
 from typer import Argument, Option
 
 from metla_jax.cli.options import Grammar, argument_text
+from metla_jax.cli.trees import explain_trees
 from metla_jax.rules.explanation import EXPLANATION_VERSION, Explainer, Explanation, Node, as_json
 from metla_jax.rules.notation import NOTHING
-from metla_jax.rules.translator import read_document
+from metla_jax.rules.translator import read_document, trees_file
 
 _WIDEST_TREE = 60
 
 
 def explain(
     grammar: Grammar,
-    sentence: Annotated[list[str], Argument(metavar="SENTENCE", help="The text to translate.")],
+    sentence: Annotated[
+        list[str],
+        Argument(metavar="SENTENCE", help="The text to translate. For tree rules also a tree, or a file."),
+    ],
     in_json: Annotated[bool, Option("--json", help="Print it as JSON.")] = False,
 ) -> None:
     """Show the parse, the reordering, and each rule that fired."""
+    if trees_file(grammar):
+        return explain_trees(grammar, argument_text(" ".join(sentence)), in_json)
     explainer = Explainer(read_document(grammar))
     explanations = explainer.explain(argument_text(" ".join(sentence)))
     if in_json:

@@ -1,5 +1,6 @@
 """A rules file, ready to translate."""
 
+import contextlib
 from pathlib import Path
 
 from metla_jax.corpus.opening import PathLike
@@ -13,6 +14,7 @@ from metla_jax.rules.new_words import add_word
 from metla_jax.rules.novel import Novel
 
 RULES_FILE = "grammar.rules"
+TREES_FILE, TREES_FORMAT = "trees.rules", "metla-trees"  # Of rules that were learned from treebanks.
 
 
 class Translator:
@@ -74,7 +76,21 @@ def read_document(path: PathLike) -> Document:
     return read_rules(read_text(file), str(file))
 
 
+def trees_file(path: PathLike) -> Path | None:
+    """If the path is a file of tree rules, or a folder with one and no other rules."""
+    file = Path(path, TREES_FILE) if Path(path).is_dir() else Path(path)
+    with contextlib.suppress(OSError):
+        if file.is_file() and not Path(path, RULES_FILE).exists():
+            with file.open("rb") as stream:
+                first = stream.readline(200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t")
+            return file if Path(path).is_dir() or first.startswith(TREES_FORMAT.encode()) else None
+    return None
+
+
 def rules_file(path: PathLike) -> Path:
+    if trees_file(path):
+        remedy = "Use 'metla trees translate', 'metla explain' or 'metla evaluate'."
+        raise InputError("these rules were learned from trees", remedy, file=path)
     if not Path(path).is_dir():
         return Path(path)
     if not Path(path, RULES_FILE).exists():

@@ -1,0 +1,1 @@
+"""Data-oriented translation: linked fragments, with or without functional structures."""

@@ -1,0 +1,49 @@
+"""From paired words to linked phrases: the function γ."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from metla_jax.trees.aligner import Match
+from metla_jax.trees.tree import Tree, Word
+
+WordLink = tuple[Word, Word]
+
+
+def linked_phrases(match: Match) -> dict[Tree, Tree]:
+    """Two phrases are linked if each holds the partners of all the other's words: of several, the largest.
+
+    The smallest are linked too if they are single words that the dictionary takes for translations.
+    """
+    pairs = [*match.translations.items(), *((a, b) for a, b in match.pairs.items() if match.is_structural(a))]
+    ours, theirs = (
+        _by_content(top, [pair[side] for pair in pairs])
+        for side, top in enumerate((match.source, match.target))
+    )
+    links = {match.source.spine[0]: match.target.spine[0]}
+    for held in (own for own in ours if own in theirs):
+        source, target = pairs[held.bit_length() - 1]
+        is_one_word = held.bit_count() == 1
+        if is_one_word and not _are_equivalent(match, source, target):
+            continue
+        links[ours[held][0]] = theirs[held][0]
+        if is_one_word and source in match.translations and ours[held][1:] and theirs[held][1:]:
+            links[source.spine[0]] = target.spine[0]
+    return links
+
+
+def _are_equivalent(match: Match, source: Word, target: Word) -> bool:
+    """Where the trees disagree, as in 'schwimmt gerne' and 'likes to swim', they must be of one kind."""
+    kinds = ((own.tag, own.features.get("VerbForm")) for own in (source, target))
+    return match.pairs.get(source) is target or next(kinds) == next(kinds)
+
+
+def _by_content(top: Word, words: Sequence[Word]) -> dict[int, list[Tree]]:
+    """The phrases that hold each set of the words, as a bit mask. The largest comes first."""
+    masks: dict[Tree, int] = {word.spine[0]: 1 << at for at, word in enumerate(words)}
+    nodes = list(top.spine[0].walk())[1:]
+    for node in reversed(nodes):
+        masks[node] = masks.get(node, 0) + sum(masks[child] for child in node.children)
+    found = defaultdict(list)
+    for node in filter(masks.get, nodes):
+        found[masks[node]].append(node)
+    return found

@@ -1,0 +1,59 @@
+"""Word forms, learned from the target trees: from a lemma and its features to its spelling."""
+
+import re
+from collections.abc import Iterable
+
+from metla_jax.corpus.tokens import capitalise, fold
+from metla_jax.trees.tables import Example, Facts, Level, Rule, Table, learn_table
+from metla_jax.trees.tree import Features
+
+# ^ asks for a capital. Then come the letters to take off the lemma and those to add, or else the whole form.
+CHANGE = re.compile(r"(\^?)(?:(?:-([^+]+))?\+(.*)|=(.+))", re.S)
+FORM_LEVELS = (
+    Level("tag"),
+    Level("lemma"),
+    Level("tag features", 0),
+    Level("tag features ending1", 2),
+    Level("tag features ending2", 2),
+    Level("tag features ending3", 2),
+    Level("lemma features"),
+    Level("lemma features source"),
+)
+
+
+def form_facts(lemma: str, tag: str, features: Features, source: str) -> Facts:
+    """`source` is the lemma that it translates, since one lemma may stand for several derived words."""
+    endings = {f"ending{size}": lemma[-size:] for size in (1, 2, 3)}
+    listed = ",".join(f"{name}:{value}" for name, value in sorted(features.items()))
+    return {"lemma": lemma, "tag": tag, "features": listed, "source": source, **endings}
+
+
+def learn_forms(words: Iterable[tuple[Facts, str]]) -> Table:
+    return learn_table(
+        [Example(facts, (_change(str(facts["lemma"]), form),)) for facts, form in words], FORM_LEVELS
+    )
+
+
+def inflect(forms: Table, facts: Facts, copied: str = "") -> tuple[str, Rule | None]:
+    """A word that is `copied` from the source keeps its own letters."""
+    lemma, rule = copied or str(facts["lemma"]), forms.find(facts)
+    if not (rule and (found := CHANGE.fullmatch(rule.result))):
+        return lemma, None
+    capital, lost, added, whole = found.groups("")
+    is_own = "lemma" in dict(rule.conditions)
+    if (whole and not is_own) or not lemma.endswith(lost) or (copied and lost):
+        return lemma, None
+    form = whole or lemma.removesuffix(lost) + added
+    return capitalise(form) if capital else form, rule
+
+
+def _change(lemma: str, form: str) -> str:
+    capital = "^" * (form[:1].isupper() and capitalise(fold(form[0]) + form[1:]) == form)
+    plain = fold(form[0]) + form[1:] if capital else form
+    shared = next(
+        (at for at, (one, other) in enumerate(zip(lemma, plain, strict=False)) if one != other),
+        min(len(lemma), len(plain)),
+    )
+    if not shared or "+" in lemma[shared:]:
+        return f"={form}"
+    return capital + f"-{lemma[shared:]}" * (shared < len(lemma)) + f"+{plain[shared:]}"

@@ -1,0 +1,95 @@
+"""Training on two treebank files, and the folder that it writes."""
+
+import json
+import logging
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any
+
+import metla_jax
+from metla_jax.corpus.table import Notes
+from metla_jax.errors import InputError, counted, suggest
+from metla_jax.rules.translator import TREES_FILE
+from metla_jax.training.files import replacing
+from metla_jax.training.folder import SUMMARY_FILE, RunFolder
+from metla_jax.training.hint_files import format_hints
+from metla_jax.trees.evidence import Evidence, gather
+from metla_jax.trees.grammar import MODELS
+from metla_jax.trees.reading import check_parallel, read_treebank
+from metla_jax.trees.training import learn_rules
+
+log = logging.getLogger("metla_jax")
+
+HINTS_FILE = "hints.toml"
+SUMMARY_VERSION = 1
+_MOST_HINTED_CLASSES = 8  # METLA-2 takes no more.
+
+
+def train_trees(
+    source: Path,
+    target: Path,
+    output: Path,
+    model: str,
+    dictionary: Path | None = None,
+    fragments: int | None = None,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """Gives the summary."""
+    if model not in MODELS:
+        raise InputError(f"there is no model '{model}'", suggest(model, MODELS))
+    started, banks = time.monotonic(), [read_treebank(path, encoding) for path in (source, target)]
+    notes = Notes(str(dictionary), check_parallel(*banks))
+    evidence = gather(banks[0].sentences, banks[1].sentences, dictionary, notes)
+    for message in notes.messages:
+        log.warning(message)
+    folder = RunFolder(output)
+    try:
+        folder.claim(resume=False)
+        for name in (own for own in (TREES_FILE, HINTS_FILE) if (output / own).exists()):
+            raise InputError(f"this folder holds a {name} already", "Choose another folder.", file=output)
+        log.info(f"Learning {model} from {counted(len(evidence.matches), 'pair')} of trees.")
+        files = {HINTS_FILE: _hints(evidence), TREES_FILE: learn_rules(evidence, model, fragments)}
+        summary = {
+            "format": SUMMARY_VERSION,
+            "model": model,
+            "pairs": len(evidence.matches),
+            "source_words": sum(len(match.source.words) for match in evidence.matches),
+            "paired_words": sum(len(match.pairs) - 1 for match in evidence.matches),
+            "proven_alignments": sum(match.is_proven for match in evidence.matches),
+            "lines": files[TREES_FILE].count("\n"),
+            "seconds": round(time.monotonic() - started, 1),
+            "settings": {"dictionary": dictionary and str(dictionary), "fragments": fragments},
+            "treebanks": [bank.name for bank in banks],
+            "versions": {"metla-jax": metla_jax.__version__},
+        }
+        for name, text in (
+            *files.items(),
+            (SUMMARY_FILE, json.dumps(summary, indent=2, ensure_ascii=False) + "\n"),
+        ):
+            with replacing(output / name) as file:
+                file.write(text.encode(errors="replace"))
+    finally:
+        folder.release()
+    return summary
+
+
+def _hints(evidence: Evidence) -> str:
+    """The commonest classes, by their words' forms, and the words that always have one translation."""
+    members: dict[str, Counter[str]] = defaultdict(Counter)
+    for word in (
+        word for match in evidence.matches for word in match.source.words if word.lemma in evidence.classes
+    ):
+        members[f"like {evidence.classes[word.lemma]}"][word.form] += 1
+    commonest = sorted(members, key=lambda name: -members[name].total())[:_MOST_HINTED_CLASSES]
+    sentences = (
+        (
+            [word.form for word in match.source.words],
+            [word.form for word in match.target.words],
+            [(a.place, b.place) for a, b in match.translations.items()],
+        )
+        for match in evidence.matches
+    )
+    return format_hints(
+        "two aligned treebanks", {name: sorted(members[name]) for name in commonest}, sentences
+    )

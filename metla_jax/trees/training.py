@@ -1,0 +1,40 @@
+"""From aligned treebanks to the text of one model's rules."""
+
+from collections import Counter
+
+from metla_jax.trees.dot.fstructure import agreements_in, annotate
+from metla_jax.trees.dot.learning import count_linked, count_own, fragments_for_a_node
+from metla_jax.trees.dot.words import learn_lexicon
+from metla_jax.trees.evidence import Evidence
+from metla_jax.trees.grammar import Grammar
+from metla_jax.trees.transfer.learning import forms_of, learn_transfer, split_on_conflict
+from metla_jax.trees.writing import format_grammar
+
+
+def learn_rules(evidence: Evidence, model: str, most_fragments: int | None = None) -> str:
+    """An LFG model annotates the evidence's trees in place, so they serve one model only."""
+    matches, grammar = evidence.matches, Grammar(model, evidence.writing, evidence.surface)
+    if grammar.has("classes"):
+        grammar.classes, grammar.triples = (
+            split_on_conflict(matches, evidence.classes),
+            evidence.triples.counts,
+        )
+    if grammar.has("words"):
+        grammar.tables = learn_transfer(matches, grammar.classes, grammar.has("fillers"))
+    elif grammar.has("forms"):
+        grammar.tables["forms"] = forms_of(matches)
+    if grammar.has("dictionary"):
+        grammar.lexicon = learn_lexicon(matches)
+    if grammar.has("agreement"):
+        for tops, agreements in zip(
+            ([m.source for m in matches], [m.target for m in matches]), grammar.agreements, strict=True
+        ):
+            agreements += agreements_in(tops)
+            for top in tops:
+                annotate(top, agreements)
+    most, fragments = most_fragments or fragments_for_a_node(matches), dict[str, Counter[tuple[str, ...]]]()
+    if grammar.has("fragments"):
+        fragments["fragments"] = count_linked(matches, most, grammar.has("agreement"), model == "lfg-dot4")
+    if grammar.has("source fragments"):
+        fragments["source fragments"] = count_own(matches, most)
+    return format_grammar(grammar, fragments)

@@ -1,0 +1,1 @@
+"""Transfer rules between dependency trees, and generation from the result."""

@@ -1,0 +1,169 @@
+"""`metla trees`, and `explain` and `evaluate` on its rules."""
+
+import json
+import random
+
+import pytest
+from treebanks import conllu
+
+from metla_jax import InputError
+from metla_jax.trees.grammar import MODELS
+from metla_jax.trees.translator import TreeTranslator
+
+NAMES = {"Ann": "Anne", "Tom": "Thomas", "Sue": "Suzanne"}
+NOUNS, VERBS = {"dog": "köpek", "cat": "kedi", "bird": "kuş"}, {"sees": "görür", "feeds": "besler"}
+CASES = [(name, verb, noun) for name in NAMES for verb in VERBS for noun in NOUNS]
+NEW = "Ann sees the dog.", "Anne köpeki görür."
+
+
+def english(name, verb, noun):
+    return f"{name}/PROPN/2/nsubj {verb}/VERB/0/root the/DET/4/det {noun}/NOUN/2/obj ./PUNCT/2/punct"
+
+
+def invented(name, verb, noun):
+    return (
+        f"{NAMES[name]}/PROPN/3/nsubj {NOUNS[noun]}i/NOUN/3/obj/{NOUNS[noun]}/Case=Acc "
+        f"{VERBS[verb]}/VERB/0/root ./PUNCT/3/punct"
+    )
+
+
+@pytest.fixture
+def banks(write):
+    """The first case is left for the test."""
+
+    def text(say, cases):
+        return (
+            conllu(*(say(*own) for own in cases))
+            .replace("_\n5\t.", "SpaceAfter=No\n5\t.")
+            .replace("_\n4\t.", "SpaceAfter=No\n4\t.")
+        )
+
+    return [
+        write(f"{say.__name__}{len(cases)}", text(say, cases))
+        for cases in (CASES[1:], CASES[:1])
+        for say in (english, invented)
+    ]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_each_model_from_training_to_explaining(metla, banks, write, tmp_path, model):
+    run, (*training, source, target) = tmp_path / "run", banks
+    assert metla("trees", "train", *training, "-o", run, "--model", model).status == 0
+    result = metla("trees", "translate", run, source)
+    if model != "dot1":  # Which cannot reorder.
+        assert (result.out, result.err) == (f"{NEW[1]}\n", "")
+        for reference in target, write("lines", NEW[1]), write("pairs", "\t".join(NEW)):
+            scores = json.loads(metla("evaluate", run, source, reference, "--json").out)
+            assert (scores["grammar"]["exact"], scores["baseline"]["exact"]) == (100, 0)
+    explained = json.loads(metla("explain", run, source, "--json").out)
+    assert explained["translation"] == result.out.strip()
+    lines = (run / "trees.rules").read_text("utf-8").split("\n")
+    assert explained["rules"] and all(lines[own["line"] - 1] == own["text"] for own in explained["rules"])
+    assert ("functional structure" in metla("explain", run, source).out) == (model not in ("dot1", "dot2"))
+
+    plain = metla("trees", "translate", run, stdin=f"{NEW[0]}\n\nZed sees (the) zebra!\n".encode())
+    if model == "transfer":
+        assert (plain.status, "translates trees" in plain.err) == (2, True)
+    else:
+        first, empty, odd = plain.out.splitlines()
+        assert (first, empty, "zebra" in odd, odd[-1]) == (result.out.strip(), "", True, "!")
+        assert plain.err == "1 translation marked partial, of sentence 3.\n"
+        assert metla("evaluate", run, write("test.tsv", "\t".join(NEW))).status == 0
+
+
+def test_the_n_best_are_ranked(metla, root):
+    result = metla(
+        "trees",
+        "translate",
+        root / "tests/samples/trees-1-dot2.rules",
+        "--n-best",
+        3,
+        stdin=b"John commits suicide",
+    )
+    rows = [line.split("\t") for line in result.out.splitlines()]
+    assert [(number, text) for number, _, _, text in rows] == [
+        ("1", "Jean se suicide"),
+        ("1", "Jean commet le suicide"),
+    ]
+    assert float(rows[0][1]) > float(rows[1][1]) == pytest.approx(1 - float(rows[0][1]))
+
+
+@pytest.mark.parametrize("model", ["transfer", "lfg-dot2", "lfg-dot4"])
+def test_the_first_format_still_opens(metla, root, banks, model):
+    assert (
+        metla("trees", "translate", root / f"tests/samples/trees-1-{model}.rules", banks[2]).out
+        == f"{NEW[1]}\n"
+    )
+
+
+def test_slips_on_the_command_line(metla, banks, write, tmp_path, root):
+    source, target, one, _ = banks
+    run, other = tmp_path / "run", tmp_path / "other"
+    assert metla("trees", "train", source, target, "-o", run).status == 0
+    for arguments, cause in [
+        (["trees", "train", source, target, "-o", run], "already"),
+        (["trees", "train", source, one, "-o", other], "this file has 17 sentences, and"),
+        (
+            ["trees", "train", source, write("text", "No trees."), "-o", other],
+            "text, line 1: there are no trees here",
+        ),
+        (["trees", "train", source, target, "-o", other, "--model", "dot3"], "there is no model 'dot3'"),
+        (
+            ["trees", "train", source, target, "-o", other, "--dictionary", write("d", "a\tb")],
+            "no entry of this dictionary",
+        ),
+        (["trees", "translate", tmp_path, one], "there are no tree rules here"),
+        (
+            ["trees", "translate", root / "tests/samples/rules-3.rules", one],
+            "this is not a file of tree rules",
+        ),
+        (["translate", run], "Use 'metla trees translate'"),
+        (["evaluate", run, one], "these trees have no translations"),
+        (["evaluate", run, source, write("line", "One.")], "this file has 1 line, for 17 trees"),
+    ]:
+        result = metla(*arguments)
+        assert (result.status, cause in result.err) == (2, True), result.err
+    assert not other.exists()
+
+
+@pytest.mark.parametrize(
+    ("model", "lines", "message"),
+    [
+        ("dot2", "[fragment]", r"there is no section \[fragment\].*'fragments'"),
+        ("dot2", "[fragments]\nmany (N a) -> (N b)", "'many' is not a count"),
+        ("dot2", "[fragments]\n1 (N a)", "expected one tree on each side"),
+        ("dot2", "[fragments]\n1 (S (N @1)) -> (S (N @2))", "the slots do not pair up"),
+        ("dot2", "[fragments]\n1 (S (N ~1)) -> (S (N ~1))", "only lfg-dot4 has slots for lemmas"),
+        ("transfer", "[words]\nwrod=a -> (N b)", "'wrod=a' is not a condition here.*'word'"),
+        ("transfer", "[operands]\nfunction=obj -> (N b)", "an operand has one slot"),
+        ("transfer", "[order]\none=obj -> before", "'before' is not an order"),
+        ("transfer", "[forms]\nlemma=go -> went", "'went' is not a change of form"),
+        ("transfer", "[writing]\ncapital never", "'never' means nothing here"),
+    ],
+)
+def test_a_broken_line_is_named(model, lines, message):
+    with pytest.raises(InputError, match=f"^mine, line {3 + lines.count(chr(10))}: {message}"):
+        TreeTranslator(f"metla-trees 1\nmodel {model}\n{lines}", "mine")
+
+
+def test_a_later_format_is_refused():
+    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+        TreeTranslator("metla-trees 2\nmodel dot2")
+
+
+@pytest.mark.parametrize("model", ["transfer", "lfg-dot2", "lfg-dot4"])
+def test_damaged_rules_and_trees_give_no_traceback(metla, root, banks, write, model):
+    dice, texts = (
+        random.Random(0),
+        [(root / f"tests/samples/trees-1-{model}.rules").read_text("utf-8"), banks[2].read_text("utf-8")],
+    )
+    statuses = set()
+    for _ in range(60):
+        damaged = list(texts)
+        side = dice.random() < 0.3
+        at = dice.randrange(len(texts[side]))
+        damaged[side] = (
+            texts[side][:at] + dice.choice(["", *"()@~1\\ =[\n\tε"]) + texts[side][at + dice.randrange(3) :]
+        )
+        statuses.add(metla("explain", write("trees.rules", damaged[0]), write("tree", damaged[1])).status)
+    assert statuses == {0, 2}
