@@ -7,7 +7,7 @@ import threading
 from contextlib import closing
 from pathlib import Path
 
-from metla_jax.elicit.hints import format_hints
+from metla_jax.elicit.hints import hints_of
 from metla_jax.elicit.interview import Interview
 from metla_jax.elicit.learned import DISPUTES, DOUBTS, HINTS, MODEL, PATTERNS, Learned
 from metla_jax.elicit.lesson import most_in_doubt, pairs_of, pattern_rules
@@ -31,7 +31,7 @@ def hand_over(file: Path) -> dict[str, Path]:
     answers, questionnaire = list(interview.answers.values()), interview.questionnaire
     rules = pattern_rules(questionnaire, learn_transfer(questionnaire, answers), answers)
     return {
-        "hints": learned.write(HINTS, format_hints(interview)),
+        "hints": learned.write(HINTS, hints_of(interview)),
         "start_from": learned.write(PATTERNS, rules),
     }
 
@@ -62,7 +62,7 @@ def search(file: Path) -> None:
 
     interview, learned = read_interview(file), Learned(file.parent)
     if pairs := pairs_of(list(interview.answers.values())):
-        waiting, hints = interview.waiting(), learned.write(HINTS, format_hints(interview))
+        waiting, hints = interview.waiting(), learned.write(HINTS, hints_of(interview))
         advice = consult(pairs, [question.text for question in waiting], hints)
         learned.write(MODEL, advice.rules)
         ranking = advice.ranking[: _MOST_RANKED if waiting and waiting[0] in interview.own else None]
