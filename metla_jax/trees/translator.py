@@ -38,7 +38,8 @@ class Translation(NamedTuple):
 class TreeTranslator:
     def __init__(self, rules: str, name: str = "rules") -> None:
         self.lines, self.grammar = split_lines(rules), (grammar := read_grammar(rules, name))
-        agreements = grammar.agreements if grammar.has("agreement") else None
+        source, target = map(frozenset, grammar.agreements)
+        agreements = (source, target) if grammar.has("agreement") else None
         forms = grammar.tables["forms"] if grammar.model == "lfg-dot4" else None
         self._linked = Decoder(
             Fragments(grammar.fragments, grammar.model != "dot1"), grammar.lexicon, agreements, forms

@@ -13,10 +13,10 @@ class Beam(NamedTuple):
     beginnings: int  # Of fragments, in a span.
     ways: int  # Of deriving one item, when its translations are worked out.
     translations: int  # Of one item.
-    least_share: float  # Of the best, for any of these.
+    least_share: float  # Of an item's best translation, for a derivation to be worked out.
 
 
-NARROW, WIDE = Beam(12, 40, 24, 6, 1e-5), Beam(1000, 5000, 5000, 500, 0.0)
+NARROW, WIDE = Beam(12, 40, 24, 6, 0.02), Beam(1000, 5000, 5000, 500, 0.0)
 _LONGEST_SPAN = 40
 
 

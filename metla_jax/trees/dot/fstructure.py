@@ -4,6 +4,7 @@ A phrase shares its head's structure, and each dependent's is the value of its f
 dependent once it is placed. So a phrase passes on only its agreement features, its frame and its arguments.
 """
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from itertools import product
@@ -69,7 +70,8 @@ def annotate(top: Word, agreements: Collection[Agreement]) -> None:
         word.spine[0].features = features | ({FRAME: "+".join(sorted(frame))} if frame else {})
 
 
-def unify(tree: Tree, fillers: Sequence[Summary], agreements: Collection[Agreement]) -> Unified | None:
+@functools.lru_cache(1 << 17)
+def unify(tree: Tree, fillers: tuple[Summary, ...], agreements: frozenset[Agreement]) -> Unified | None:
     """Of a fragment with its slots filled. None if it breaks uniqueness, completeness or coherence."""
     if not tree.children:
         if tree.slot and not tree.takes_lemma:

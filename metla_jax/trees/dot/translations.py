@@ -1,6 +1,6 @@
 """The translations of a chart's items, each with its chance summed over its derivations."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from metla_jax.trees.dot.chart import EMPTY, Beam, Item, Partial
@@ -8,7 +8,7 @@ from metla_jax.trees.dot.fragments import DISCARD_WEIGHT, Fragment
 from metla_jax.trees.dot.fstructure import Agreement, Summary, Unified, unify
 from metla_jax.trees.tree import Tree
 
-Agreements = tuple[Collection[Agreement], Collection[Agreement]]  # Of the source and of the target.
+Agreements = tuple[frozenset[Agreement], frozenset[Agreement]]  # Of the source and of the target.
 _UNKNOWN = Summary(), Summary()
 
 
@@ -46,27 +46,30 @@ class Translations:
         """The likeliest first."""
         if item not in self._said:
             found: dict[tuple, Said] = {}
-            for fragment, parts in self._ways(item):
+            least = 0.0
+            for bound, fragment, parts in self._ways(item):
+                if bound < least:
+                    break
                 for chance, fillers in self._combinations(fragment.chance, parts):
-                    if said := self._composed(fragment, chance, fillers):
+                    if chance >= least and (said := self._composed(fragment, chance, fillers)):
                         if earlier := found.get(said[:3]):
                             best = max(earlier.best, said.best, key=lambda own: own.chance)
                             said = said._replace(chance=said.chance + earlier.chance, best=best)
                         found[said[:3]] = said
+                        least = max(least, self._beam.least_share * said.chance)
             self._said[item] = sorted(found.values(), key=lambda own: -own.chance)[: self._beam.translations]
         return self._said[item]
 
-    def _ways(self, item: Item) -> list[tuple[Fragment, tuple[Item, ...]]]:
-        most, least = self._beam.ways, self._beam.least_share * item.inside
+    def _ways(self, item: Item) -> list[tuple[float, Fragment, tuple[Item, ...]]]:
+        most = self._beam.ways
         likeliest = sorted(item.ways, key=lambda own: -own[0][0].chance * own[1].inside)[:most]
         ways = [
             (fragment.chance * inside, fragment, parts)
             for fragments, partial in likeliest
             for inside, parts in self._paths_to(partial)
             for fragment in fragments[:most]
-            if fragment.chance * inside >= least
         ]
-        return [way[1:] for way in sorted(ways, key=lambda way: -way[0])[:most]]
+        return sorted(ways, key=lambda way: -way[0])[:most]
 
     def _paths_to(self, partial: Partial) -> list[tuple[float, tuple[Item, ...]]]:
         if partial not in self._paths:
@@ -91,7 +94,7 @@ class Translations:
         structures, discarded = _UNKNOWN, tuple[str, ...]()
         if self._agreements and not fragment.is_guess:
             source, target = (
-                unify(tree, [own.structures[side] for own in fillers], self._agreements[side])
+                unify(tree, tuple([own.structures[side] for own in fillers]), self._agreements[side])
                 if tree
                 else Unified(Summary())
                 for side, tree in enumerate((fragment.source, fragment.target))
