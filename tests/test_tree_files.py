@@ -8,7 +8,7 @@ from metla_jax import InputError
 from metla_jax.trees.brackets import read_trees, tree_text
 from metla_jax.trees.phrases import phrases_of
 from metla_jax.trees.reading import check_parallel, treebank_of
-from metla_jax.trees.surface import learn_surface
+from metla_jax.trees.surface import Surface, learn_surface
 from metla_jax.trees.tree import Tree, words_of
 
 FRENCH = """# newdoc
@@ -142,3 +142,14 @@ def test_unequal_files_are_named():
         check_parallel(bank("x", "a"), bank("y", "pq"))
     assert "out of step" in check_parallel(bank("x", "abcd"), bank("y", "acde"))[0]
     assert check_parallel(bank("x", "ab"), bank("y", "pq")) == []
+
+
+def test_a_script_without_spaces_and_a_hyphen():
+    assert Surface({}, {}).words("我喜欢狗。", {"我", "喜欢", "狗"}) == ["我", "喜欢", "狗"]
+    rows = [f"{at}\t{word}\t_\tX\t_\t_\t{at - 1}\tdep\t_\tSpaceAfter=No" for at, word in enumerate("a-b", 1)]
+    sentences = read("\n".join(rows)).sentences
+    assert learn_surface(sentences, sentences).joined(["c", "-", "d"]) == ["c-d"]
+
+
+def test_a_tree_may_have_an_empty_line_inside():
+    assert [own.text for own in read("(S (N a)\n\n   (V b))\n(S (N c))").sentences] == ["a b", "c"]

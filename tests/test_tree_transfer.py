@@ -12,6 +12,7 @@ from metla_jax.trees.aligner import LICENCE_SCORE, PAIR_SCORE, align, price_of_p
 from metla_jax.trees.classes import word_classes
 from metla_jax.trees.dot.linking import linked_phrases
 from metla_jax.trees.evidence import gather
+from metla_jax.trees.forms import form_facts, inflect, learn_forms
 from metla_jax.trees.transfer.learning import split_on_conflict
 from metla_jax.trees.translator import load_trees
 from metla_jax.trees.triples import count_triples
@@ -234,3 +235,27 @@ def test_the_hints_go_back_into_the_main_job(metla, run, write, tmp_path):
     options = "--hints", run / "hints.toml", "--model", "metla1", "--chains", 16, "--steps", 100
     assert metla("train", pairs, "-o", tmp_path / "main", *options).status == 0
     assert "boîte" in metla("translate", tmp_path / "main", stdin=b"hako o miru").out
+
+
+def test_a_word_that_a_rule_brings_along_is_not_said_twice(run):
+    file = run / "trees.rules"
+    lines = "word=O -> (DET le)\nword=Hon tag=NOUN -> (NOUN livre (DET:det le)) ~1.0\n"
+    rules = file.read_text("utf-8").replace("[words]\n", f"[words]\n{lines}")
+    file.write_text(rules.replace("[operands]\n", "[operands]\nword=o -> (X:det @1)\n"), "utf-8")
+    assert (
+        load_trees(run).translate(parsed(japanese("kuroi", "hon", "toru", "Ken")))
+        == "Ken prend le livre noir"
+    )
+
+
+def test_forms_generalise_by_lemmas_and_keep_their_exceptions():
+    plural = {"Number": "Plur"}
+    seen = [("uç", "uçuşlar", plural)] * 9 + [
+        ("kol", "kollar", plural),
+        ("dal", "dallar", plural),
+        ("usa", "USA", {}),
+    ]
+    forms = learn_forms((form_facts(lemma, "NOUN", features, ""), form) for lemma, form, features in seen)
+    for lemma, form, features in *seen, ("numara", "numaralar", plural):
+        assert inflect(forms, form_facts(lemma, "NOUN", features, ""))[0] == form
+    assert inflect(forms, form_facts("zebra", "NOUN", plural, ""), "zebras")[0] == "zebras"

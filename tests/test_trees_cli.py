@@ -167,3 +167,52 @@ def test_damaged_rules_and_trees_give_no_traceback(metla, root, banks, write, mo
         )
         statuses.add(metla("explain", write("trees.rules", damaged[0]), write("tree", damaged[1])).status)
     assert statuses == {0, 2}
+
+
+@pytest.fixture
+def trained(metla, banks, tmp_path):
+    def train(model, *options):
+        result = metla("trees", "train", *banks[:2], "-o", tmp_path / model, "--model", model, *options)
+        assert result.status == 0, result.err
+        return tmp_path / model
+
+    return train
+
+
+def test_a_short_dictionary_is_completed(metla, trained, banks, write):
+    run = trained("transfer", "--dictionary", write("words.tsv", "cat\tkedi\n"))
+    assert metla("trees", "translate", run, banks[2]).out == f"{NEW[1]}\n"
+
+
+@pytest.mark.parametrize("model", ["transfer", "dot2"])
+def test_the_marks_around_a_tree_come_back_once(metla, trained, write, model):
+    quoted = "(/PUNCT/3/punct Ann/PROPN/3/nsubj sees/VERB/0/root the/DET/5/det dog/NOUN/3/obj"
+    quoted += " ./PUNCT/3/punct )/PUNCT/3/punct"
+    result = metla("trees", "translate", trained(model), write("quoted", conllu(quoted)))
+    assert result.out.replace(" ", "") == f"({NEW[1]})\n".replace(" ", "")
+
+
+def test_trees_are_scored_against_pairs_in_any_format(metla, trained, banks, write):
+    run = trained("dot2")
+    for name, text, options in [
+        ("a.csv", "source,target\n{},{}", []),
+        ("a.txt", "{1} ||| {0}", ["--reverse"]),
+    ]:
+        result = metla("evaluate", run, banks[2], write(name, text.format(*NEW)), "--json", *options)
+        assert json.loads(result.out)["grammar"]["exact"] == 100
+    assert (
+        "no pair has the sentence" in metla("evaluate", run, banks[2], write("b.tsv", "Other.\tBaşka.")).err
+    )
+
+
+@pytest.mark.parametrize("line", ["(Applause)", "(The End)", "10 dogs see the cat and the bird every day"])
+def test_plain_text_is_not_taken_for_a_tree(metla, root, line):
+    assert (
+        metla("trees", "translate", root / "tests/samples/trees-1-dot2.rules", stdin=line.encode()).status
+        == 0
+    )
+
+
+def test_a_copied_word_is_partial_and_keeps_its_letters(metla, trained):
+    result = metla("trees", "translate", trained("lfg-dot4"), "--n-best", 1, stdin=b"Ann sees the zebra.")
+    assert result.out.split("\t")[2:] == ["partial", "Anne zebra görür.\n"]

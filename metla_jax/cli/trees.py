@@ -99,7 +99,10 @@ def explain_trees(run: Path, text: str, in_json: bool) -> None:
     from metla_jax.trees.explaining import explanation, explanation_text
     from metla_jax.trees.reading import read_lines
 
-    translator, is_file = _loaded(run), text == "-" or (len(text) < 250 and Path(text).is_file())
+    translator, is_file = (
+        _loaded(run),
+        text == "-" or text.endswith(".conllu") or (len(text.encode()) < 250 and Path(text).is_file()),
+    )
     lines, name = (read_lines(text), name_of(text)) if is_file else (text.split("\n"), "the sentence")
     wholes = [
         explanation(translator, own if isinstance(own, str) else own.text, translator.translations(own))
@@ -169,7 +172,9 @@ def _cases(
         tell(check_parallel(source, target := treebank_of(lines, name_of(target_file))))
         references = [(own.text,) for own in target.sentences]
     else:
-        references = [tuple(line.split("\t")[1:] or [line]) for line in lines if line.strip()]
+        references = _references(source.sentences, target_file, options) or [
+            (own,) for own in lines if own.strip()
+        ]
     if len(references) != len(source.sentences):
         trees = counted(len(source.sentences), "tree")
         cause = f"this file has {counted(len(references), 'line')}, for {trees} in {test}"
@@ -177,3 +182,22 @@ def _cases(
     return source.sentences, [
         Case(own.text, said) for own, said in zip(source.sentences, references, strict=True)
     ]
+
+
+def _references(sentences: "Sequence[Sentence]", file: Path, options: Options) -> list[tuple[str, ...]]:
+    """If the file has pairs, whose sources are the trees' sentences."""
+    from metla_jax.evaluation import plain
+
+    try:
+        cases = cases_of(read_pairs(file, None, options, is_test_set=True).corpus)
+    except InputError:
+        if options != Options(encoding=options.encoding):
+            raise
+        return []
+    said = {plain(case.source).replace(" ", ""): case.references for case in cases}
+    found = [said.get(plain(own.text).replace(" ", ""), ()) for own in sentences]
+    if all(found) or (not any(found) and len(cases) < len(sentences)):
+        return list(filter(None, found))
+    missing = sentences[found.index(())]
+    remedy = "Give each tree a pair, or give the translations alone. --reverse swaps the sides."
+    raise InputError(f"no pair has the sentence '{missing.text[:60]}'", remedy, file=file)

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+import tempfile
 import threading
 from contextlib import closing
 from pathlib import Path
@@ -27,7 +28,8 @@ def read_interview(file: Path) -> Interview:
 
 def hand_over(file: Path) -> dict[str, Path]:
     """The settings with which `train` gets the project's hints and patterns."""
-    interview, learned = read_interview(file), Learned(file.parent)
+    folder = file.parent if os.access(file.parent, os.W_OK) else Path(tempfile.mkdtemp(prefix="metla-"))
+    interview, learned = read_interview(file), Learned(folder)
     answers, questionnaire = list(interview.answers.values()), interview.questionnaire
     rules = pattern_rules(questionnaire, learn_transfer(questionnaire, answers), answers)
     return {

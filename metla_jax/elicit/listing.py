@@ -28,7 +28,7 @@ def read_list(path: Path, encoding: str | None, notes: Notes) -> list[Question]:
         rows = read_workbook(data, Options(), notes)
     else:
         lines = bounded_lines(decode(data, notes.file, encoding, tell=notes.messages.append), notes.file)
-        rows = read_rows(lines, "," if path.suffix.lower() == ".csv" else "\t", notes, b"\r" in data)
+        rows = read_rows(lines, _separator(path, lines), notes, b"\r" in data)
     if rows and rows[0].cell(0).lower() in _TITLES:
         notes.add("taken for a header", rows.pop(0).line)
     questions: dict[Question, None] = {}
@@ -42,3 +42,10 @@ def read_list(path: Path, encoding: str | None, notes: Notes) -> list[Question]:
     if line := next((own.line for own in rows if own.cell(1)), None):
         notes.add("the second column, here and below, is shown to the speaker as context", line)
     return list(questions)
+
+
+def _separator(path: Path, lines: list[str]) -> str:
+    """Sentences have commas and semicolons of their own, so only a .csv file is cut at them."""
+    if path.suffix.lower() != ".csv":
+        return "\t"
+    return ";" if all(";" in line for line in lines if line.strip()) else ","

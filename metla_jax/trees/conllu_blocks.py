@@ -7,10 +7,10 @@ import conllu
 from conllu.exceptions import ParseException
 
 from metla_jax.corpus.text import normalise
-from metla_jax.corpus.tokens import fold, split_sentence
+from metla_jax.corpus.tokens import fold
 from metla_jax.errors import InputError
 from metla_jax.trees.phrases import phrases_of
-from metla_jax.trees.sentence import Sentence, Token
+from metla_jax.trees.sentence import Sentence, Token, framing_words
 from metla_jax.trees.tree import MOST_WORDS, Tree
 
 Row = tuple[int, dict[str, Any]]  # With its line.
@@ -28,13 +28,13 @@ def read_block(lines: Sequence[tuple[int, str]], id: str) -> Sentence:
     heads = _heads(words)
     tokens = tuple(_tokens(rows, [row["form"] for _, row in words]))
     leaves = [_leaf(row) for _, row in words]
-    start, end = 0, len(leaves)
-    while end > 1 and end - 1 not in heads[:end] and not split_sentence(leaves[end - 1].word).words:
-        end -= 1
-    while start < end - 1 and start not in heads and leaves[start].word in ("¿", "¡"):
-        start += 1
-    tree = phrases_of(leaves[start:end], [max(head - start, -1) for head in heads[start:end]])
-    return Sentence(id, lines[0][0], " ".join(token.text for token in tokens), tokens, (tree,))
+    text = " ".join(token.text for token in tokens)
+    start, last = framing_words(text, [leaf.word for leaf in leaves])
+    kept = range(start, len(leaves) - last)
+    tree = phrases_of(
+        [leaves[at] for at in kept], [heads[at] - start if heads[at] in kept else -1 for at in kept]
+    )
+    return Sentence(id, lines[0][0], text, tokens, (tree,))
 
 
 def _row(number: int, text: str) -> dict[str, Any]:
@@ -47,9 +47,14 @@ def _row(number: int, text: str) -> dict[str, Any]:
     try:
         (row,) = conllu.parse("\t".join([*cells[:8], "_", cells[9]]))[0]
     except ParseException as error:
+        column = "head" if "'head'" in str(error) else "id"
         raise InputError(
-            str(error).rstrip(".").replace("Failed parsing field", "cannot read the column"), line=number
+            f"cannot read the column '{column}'", "Write a word's number there.", line=number
         ) from None
+    if cells[5] != "_" and not all("=" in own for own in cells[5].split("|")):
+        raise InputError(
+            f"'{cells[5]}' is not a list of features", "For example: Case=Nom|Number=Sing", line=number
+        )
     if row["id"] is None:
         raise InputError("this word has no number", "Number the words from 1.", line=number)
     return row

@@ -46,7 +46,7 @@ def _tokens(tree: Tree) -> list[tuple[str, int]]:
 
 
 def listed_licences(pairs: Sequence[tuple[Tree, Tree]], path: Path, notes: Notes) -> list[Licences]:
-    """From a word list, which may name lemmas or forms."""
+    """From a word list of lemmas or forms. One that lacks most words is completed by learning."""
     entries = {(fold(row.cell(0)), fold(row.cell(1))) for row in read_word_list(notes)}
     sides = [{leaf.lemma for pair in pairs for leaf in pair[side].leaves} for side in (0, 1)]
     forms = {entry for entry in entries if entry[0] not in sides[0] or entry[1] not in sides[1]}
@@ -61,4 +61,19 @@ def listed_licences(pairs: Sequence[tuple[Tree, Tree]], path: Path, notes: Notes
     if not any(licences):
         remedy = "Write a source word, a tab and a target word on each line."
         raise InputError("no entry of this dictionary fits a pair of trees", remedy, file=path)
-    return licences
+    listed = {word for word, _ in entries}
+    covered = [leaf.lemma in listed or leaf.word in listed for source, _ in pairs for leaf in source.leaves]
+    if 2 * sum(covered) >= len(covered):
+        return licences
+    notes.add("it lacks most of the treebank's words, so the others are learned")
+    return [
+        {
+            **{
+                own: chance
+                for own, chance in learned.items()
+                if not any(own[0] == at or own[1] == to for at, to in given)
+            },
+            **given,
+        }
+        for given, learned in zip(licences, learned_licences(pairs), strict=True)
+    ]

@@ -9,16 +9,9 @@ from metla_jax.trees.tree import Features
 
 # ^ asks for a capital. Then come the letters to take off the lemma and those to add, or else the whole form.
 CHANGE = re.compile(r"(\^?)(?:(?:-([^+]+))?\+(.*)|=(.+))", re.S)
-FORM_LEVELS = (
-    Level("tag"),
-    Level("lemma"),
-    Level("tag features", 0),
-    Level("tag features ending1", 2),
-    Level("tag features ending2", 2),
-    Level("tag features ending3", 2),
-    Level("lemma features"),
-    Level("lemma features source"),
-)
+_GENERAL = Level("tag features", 0), *(Level(f"tag features ending{size}", 2) for size in (1, 2, 3))
+_PARTICULAR = Level("lemma features"), Level("lemma features source")
+FORM_LEVELS = *_GENERAL, *_PARTICULAR
 
 
 def form_facts(lemma: str, tag: str, features: Features, source: str) -> Facts:
@@ -29,22 +22,26 @@ def form_facts(lemma: str, tag: str, features: Features, source: str) -> Facts:
 
 
 def learn_forms(words: Iterable[tuple[Facts, str]]) -> Table:
-    return learn_table(
-        [Example(facts, (_change(str(facts["lemma"]), form),)) for facts, form in words], FORM_LEVELS
-    )
+    """An ending is general if many lemmas have it, however rare they are. A lemma's usual form comes last."""
+    examples = [Example(facts, (_change(str(facts["lemma"]), form),)) for facts, form in words]
+    kinds = {(own.facts["lemma"], own.facts["features"], own.results): own for own in examples}
+    general = learn_table([own for own in kinds.values() if own.results[0][0] != "="], _GENERAL)
+    usual = learn_table(examples, [Level("lemma")], ["+"] * len(examples))
+    table = Table([*general.rules, *usual.rules])
+    said = [rule.result if (rule := table.find(own.facts)) else "+" for own in examples]
+    return Table([*learn_table(examples, _PARTICULAR, said).rules, *table.rules])
 
 
 def inflect(forms: Table, facts: Facts, copied: str = "") -> tuple[str, Rule | None]:
-    """A word that is `copied` from the source keeps its own letters."""
+    """A word that is `copied` from the source keeps its letters, and gains an ending if it has none."""
     lemma, rule = copied or str(facts["lemma"]), forms.find(facts)
     if not (rule and (found := CHANGE.fullmatch(rule.result))):
         return lemma, None
     capital, lost, added, whole = found.groups("")
-    is_own = "lemma" in dict(rule.conditions)
-    if (whole and not is_own) or not lemma.endswith(lost) or (copied and lost):
+    if not lemma.endswith(lost) or (copied and (lost or whole or fold(copied) != facts["lemma"])):
         return lemma, None
     form = whole or lemma.removesuffix(lost) + added
-    return capitalise(form) if capital else form, rule
+    return capitalise(form) if capital and not copied else form, rule
 
 
 def _change(lemma: str, form: str) -> str:

@@ -48,7 +48,8 @@ _ANYWHERE = {"adverb": "advmod", "determiner": "det", "number": "nummod", "conju
 def with_heads(tree: Tree) -> Tree | None:
     """And without the Penn Treebank's traces and indices. None if only traces were there."""
     if not tree.children:
-        tree.word = _PENN_SIGNS.get(tree.word, tree.word)
+        if tree.word in _PENN_SIGNS:
+            tree.word = tree.lemma = _PENN_SIGNS[tree.word]
         return None if tree.label == "-NONE-" else tree
     if found := _PENN_LABEL.fullmatch(tree.label):
         tree.label, tree.function = found[1], tree.function or "nsubj" * ("SBJ" in found[2])

@@ -18,7 +18,7 @@ from metla_jax.trees.grammar import MODELS, TRANSFER_TABLES, Grammar
 from metla_jax.trees.surface import Surface
 from metla_jax.trees.tables import Rule, Table
 from metla_jax.trees.transfer.cutting import KEEP, SWAP
-from metla_jax.trees.transfer.facts import NOTHING
+from metla_jax.trees.transfer.facts import AS, ITSELF, NOTHING, SUBJECT
 from metla_jax.trees.transfer.learning import LEVELS
 from metla_jax.trees.tree import Tree
 from metla_jax.trees.triples import Triple
@@ -26,11 +26,23 @@ from metla_jax.trees.writing import FORMAT_NAME, FORMAT_VERSION, PIECE_TABLES
 
 _WORD = re.compile(r"(?:\\.|[^\s\\])+")
 _COMMENT = re.compile(r"^((?:\\.|[^#\\])*)#.*")
-_CHANCE = re.compile(r"(.*?)(?: ~(0?\.\d+|0|1))?")
+_CHANCE = re.compile(r"(.*?)(?: ~(0?\.\d+|0|1(?:\.0*)?))?")
 _CONDITIONS = {
     name: {word for level in own for word in level.names.split()}
     for name, own in {**LEVELS, "forms": FORM_LEVELS}.items()
 }
+_OF_A_SOURCE_WORD = set().union(*(_CONDITIONS[name] for name in PIECE_TABLES)) - {"lacks"}
+_CONDITIONS |= {name: _CONDITIONS[name] | _OF_A_SOURCE_WORD for name in PIECE_TABLES}
+_WORDS = (
+    "word",
+    "form",
+    "with",
+    "marker",
+    "lemma",
+    "source-form",
+    "source",
+)  # Conditions that ignore capitals.
+_WITH_AN_ARROW = "splits", "joins", "classes", "dictionary", *TRANSFER_TABLES
 
 
 def read_grammar(text: str, name: str) -> Grammar:
@@ -82,6 +94,10 @@ class _Reader:
         if not self.grammar or not self.section:
             return self._read_preamble(line)
         left, _, right = f" {line}".partition(" -> ")
+        if not right and self.section in _WITH_AN_ARROW:
+            raise InputError(
+                "this line has no result", "Write it after ->, with a space on each side of that."
+            )
         match self.section:
             case "splits":
                 self._splits[fold(_words(left, 1, "du -> de le")[0])] = _words(right, None, "du -> de le")
@@ -103,7 +119,9 @@ class _Reader:
             case "dictionary":
                 example = "dogs NOUN dog -> chiens NOUN chien"
                 (word, tag, lemma), (said, *target) = _words(left, 3, example), _words(right, 3, example)
-                self._lexicon[word] = Entry(tag, lemma, tuple(said.split()), target[0], target[1], number)
+                self._lexicon[fold(word)] = Entry(
+                    tag, lemma, tuple(said.split()), target[0], target[1], number
+                )
             case "fragments":
                 self.grammar.fragments.append(self._fragment(left, right, number))
             case "source fragments":
@@ -137,9 +155,8 @@ class _Reader:
     def _fragment(self, left: str, right: str | None, number: int) -> Fragment:
         assert self.grammar
         count, _, text = left.strip().partition(" ")
-        fragment = Fragment(
-            self._tree(text), None if right is None else self._tree(right), _count(count), number
-        )
+        weight = _count(count)
+        fragment = Fragment(self._tree(text), None if right is None else self._tree(right), weight, number)
         ours, theirs = (_slots(tree) for tree in (fragment.source, fragment.target or fragment.source))
         if [slot for slot, _ in ours] != list(range(1, len(ours) + 1)) or sorted(theirs) != ours:
             raise InputError(
@@ -159,7 +176,9 @@ class _Reader:
                     f"'{text}' is not a condition here",
                     f"Write name=value. {suggest(name, _CONDITIONS[self.section])}",
                 )
-            conditions.append((name, "" if value == NOTHING else unescaped(value)))
+            conditions.append(
+                (name, "" if value == NOTHING else (fold if name in _WORDS else str)(unescaped(value)))
+            )
         found = _CHANCE.fullmatch(right)
         assert found
         result = (
@@ -175,6 +194,10 @@ class _Reader:
                 )
         elif self.section == "order" and result not in (KEEP, SWAP):
             raise InputError(f"'{result}' is not an order", suggest(result, (KEEP, SWAP)))
+        elif (
+            self.section == "features" and result.startswith(AS) and result not in (AS + ITSELF, AS + SUBJECT)
+        ):
+            raise InputError(f"'{result}' agrees with nothing", suggest(result, (AS + ITSELF, AS + SUBJECT)))
         elif self.section == "forms" and not CHANGE.fullmatch(result):
             raise InputError(f"'{result}' is not a change of form", "For example: +s, -y+ies or =went.")
         return Rule(tuple(conditions), result, float(found[2] or 1), number)
@@ -182,7 +205,7 @@ class _Reader:
 
 def _one_tree(text: str, has_heads: bool = False) -> Tree:
     """A transfer rule's trees have words at their inner nodes, and a fragment's have none."""
-    trees = list(read_trees(text, has_slots=True))
+    trees = list(read_trees(text, has_slots=True)) if text.lstrip().startswith("(") else []
     if len(trees) != 1 or any(
         bool(node.word) != has_heads or node.slot for node in trees[0].walk() if node.children
     ):

@@ -8,17 +8,16 @@ from metla_jax.corpus.decoding import decode
 from metla_jax.corpus.joining import join_tokens
 from metla_jax.corpus.opening import PathLike, name_of, read_input
 from metla_jax.corpus.text import bounded_lines, normalise
-from metla_jax.corpus.tokens import split_sentence
 from metla_jax.errors import InputError, counted
 from metla_jax.trees.brackets import read_trees
 from metla_jax.trees.conllu_blocks import read_block
 from metla_jax.trees.heads import with_heads
-from metla_jax.trees.sentence import Sentence, Token
+from metla_jax.trees.sentence import Sentence, Token, framing_words
 from metla_jax.trees.tree import MOST_WORDS, TOP, Tree
 
 _ID = re.compile(r"#\s*sent_id\s*=\s*(.*\S)")
-_CONLLU_ROW = re.compile(r"\d+(?:[-.]\d+)?(?:\t.*\t|(?: +\S+){9}\s*$)")
-_BRACKETED = re.compile(r"\(\s*(?:[^\s()]+\s*)?\(|\([A-Z][^\s()]*\s+[^\s()]+\)$|\(\S*$")
+_CONLLU_ROW = re.compile(r"\d+(?:[-.]\d+)?\t.*\t|1(?:-\d+)?(?: +\S+){4} +(?:_|\S+=\S+) +(?:_|\d+) ")
+_BRACKETED = re.compile(r"\(\s*(?:[^\s()]+\s*)?\(|\([A-Z]{1,5}(?:[:\[]\S*)?\s+[^\s()]+\)$|\([A-Z]*$")
 _BRACKET = re.compile(r"\\.|[()]")
 
 Lines = list[tuple[int, str]]
@@ -97,11 +96,16 @@ def _first_statement(lines: Sequence[str]) -> str:
 
 
 def _blocks(lines: Sequence[str], is_bracketed: bool) -> Iterator[tuple[str, Lines]]:
-    """A tree ends at an empty line, or where its brackets close."""
+    """A tree ends at an empty line, or where its brackets close, or else where the next begins."""
     id, block, depth = "", Lines(), 0
     for number, text in enumerate([*lines, ""], start=1):
         is_comment = text.lstrip().startswith("#") and depth <= 0
-        if block and (not text.strip() or (is_bracketed and depth <= 0)):
+        is_open = (
+            depth > 0
+            and number <= len(lines)
+            and not (text.startswith("(") and not lines[number - 2].strip())
+        )
+        if block and (not is_open if is_bracketed else not text.strip()):
             yield id, block
             id, block, depth = "", [], 0
         if is_comment and (found := _ID.match(text.strip())):
@@ -127,17 +131,17 @@ def _bracketed(block: Lines, id: str) -> Iterator[Sentence]:
         if not (tree := with_heads(given)):
             raise InputError("it has no words", "Take it out of both files.")
         words = [leaf.word for leaf in tree.leaves]
-        while len(tree.leaves) > 1 and not split_sentence(tree.leaves[-1].word).words and _drop_last(tree):
-            pass
+        for side, count in zip((0, -1), framing_words(join_tokens(words), words), strict=True):
+            for _ in range(count):
+                _drop(tree, side)
         tree.function = "root"
         tokens = tuple(Token(word, (word,)) for word in words)
         yield Sentence(id, block[0][0], join_tokens(words), tokens, (Tree(TOP, children=(tree,)),))
 
 
-def _drop_last(tree: Tree) -> bool:
-    """Unless it heads its phrase."""
-    while tree.children[-1].children:
-        tree = tree.children[-1]
-    if is_dropped := bool(tree.children[-1].function):
-        tree.children = tree.children[:-1]
-    return is_dropped
+def _drop(tree: Tree, side: int) -> None:
+    """Its first word or its last, unless that heads its phrase."""
+    while tree.children[side].children:
+        tree = tree.children[side]
+    if tree.children[side].function:
+        tree.children = tree.children[:-1] if side else tree.children[1:]

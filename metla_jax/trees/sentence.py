@@ -1,7 +1,9 @@
 """A sentence of a treebank."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from metla_jax.corpus.tokens import split_sentence
 from metla_jax.trees.tree import Tree
 
 
@@ -17,4 +19,15 @@ class Sentence(NamedTuple):
     line: int
     text: str
     tokens: tuple[Token, ...]
-    parses: tuple[Tree, ...]  # Each without the sentence's final punctuation.
+    parses: tuple[Tree, ...]  # Each without the punctuation around the sentence.
+
+
+def framing_words(text: str, words: Sequence[str]) -> tuple[int, int]:
+    """How many of its first words and of its last are set aside, as they are of a plain sentence."""
+    sentence, counts = split_sentence(text), list[int]()
+    for marks, step in ((sentence.before, *sentence.opening), 1), ((*sentence.ending, sentence.after), -1):
+        left, count = "".join(marks).replace(" ", "")[::step], 0
+        while sum(counts) + count < len(words) - 1 and left.startswith(word := words[::step][count][::step]):
+            left, count = left[len(word) :], count + 1
+        counts.append(count)
+    return counts[0], counts[1]

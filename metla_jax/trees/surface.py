@@ -5,11 +5,13 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from metla_jax.corpus.pieces import GLUE, join_pieces
+from metla_jax.corpus.pieces import GLUE, graphemes, is_unspaced, join_pieces
 from metla_jax.corpus.tokens import fold, is_mark, split_sentence, tokenise
 from metla_jax.trees.sentence import Sentence, Token
 
 Words = tuple[str, ...]
+
+_LONGEST_WORD = 12  # Letters, in a script without spaces.
 
 
 class Surface(NamedTuple):
@@ -47,6 +49,8 @@ class Surface(NamedTuple):
     def _split(self, token: str, known: Container[str]) -> Sequence[str]:
         if fold(token) in self.splits or fold(token) in known:
             return self.splits.get(fold(token), [token])
+        if is_unspaced(token):
+            return list(_longest_first(token, known))
         halves = ((token[:at], token[at:]) for at in range(1, len(token)))
         clitic = (
             pair
@@ -56,9 +60,17 @@ class Surface(NamedTuple):
         return max(clitic, key=lambda pair: sum(fold(own) in known for own in pair), default=[token])
 
 
+def _longest_first(text: str, known: Container[str]) -> Iterator[str]:
+    letters = graphemes(text)
+    while letters:
+        size = next((n for n in range(_LONGEST_WORD, 1, -1) if fold("".join(letters[:n])) in known), 1)
+        yield "".join(letters[:size])
+        del letters[:size]
+
+
 def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Surface:
     readings: dict[str, Counter[Words]] = defaultdict(Counter)
-    for text, words in _tokens(source):
+    for text, words in (own for own in _tokens(source) if not is_unspaced(own.text)):
         readings[text][words] += 1
     splits = {text: own.most_common(1)[0][0] for text, own in readings.items()}
     fused, touching = Counter[tuple[Words, str]](), Counter[tuple[Words, str]]()
@@ -66,6 +78,7 @@ def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Sur
         if text != "".join(words):
             fused[words, text] += 1
             continue
+        touching.update({(("-",), f"{GLUE}-{GLUE}"): words.count("-")})
         for before, after in (pair for pair in pairwise(words) if not any(map(is_mark, pair))):
             touching[(before,), before + GLUE] += 1
             touching[(after,), GLUE + after] += 1

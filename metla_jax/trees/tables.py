@@ -44,9 +44,12 @@ class Table:
         return self.rules[min(fitting)] if fitting else None
 
 
-def learn_table(examples: Sequence[Example], levels: Sequence[Level]) -> Table:
-    """From general to particular. A rule is kept only where those before it would be wrong."""
-    said: list[str | None] = [None] * len(examples)
+def learn_table(examples: Sequence[Example], levels: Sequence[Level], given: Sequence[str] = ()) -> Table:
+    """From general to particular. A rule is kept only where those before it would be wrong.
+
+    `given` has what each example gets without any of these rules.
+    """
+    said: list[str | None] = [*given] or [None] * len(examples)
     rules: list[Rule] = []
     for text, least_gain in levels:
         names, groups = tuple(text.split()), defaultdict[tuple[str, ...], list[int]](list)

@@ -44,7 +44,9 @@ class TreeTranslator:
         self._linked = Decoder(
             Fragments(grammar.fragments, grammar.model != "dot1"), grammar.lexicon, agreements, forms
         )
-        self._parser = Decoder(Fragments(grammar.source_fragments), grammar.lexicon, agreements)
+        self._parser = Decoder(
+            Fragments(grammar.source_fragments), grammar.lexicon, agreements, is_monolingual=True
+        )
         self._known = self._linked.fragments.words | self._parser.fragments.words | grammar.lexicon.keys()
         self._triples = Triples(grammar.triples)
 
@@ -123,16 +125,24 @@ class TreeTranslator:
         translations = []
         for top, parse in parses:
             done = Transferred(top, self.grammar.tables, self.grammar.classes, self._features)
-            status = PARTIAL if done.unknown else parse.status
+            status = PARTIAL if done.unknown or not done.words else parse.status
             translations.append(
                 Translation(
-                    self._written(done.words, text), parse.chance, status, parse.derivations, top, done
+                    self._written(done.words or words, text),
+                    parse.chance,
+                    status,
+                    parse.derivations,
+                    top,
+                    done,
                 )
             )
         return translations
 
     def _written(self, words: Sequence[str], source: str) -> str:
-        return self.grammar.writing.compose(self.grammar.surface.joined(words), split_sentence(source))
+        said, sentence = self.grammar.surface.joined(words), split_sentence(source)
+        if said and sentence.ending == (".",):  # An abbreviation's full stop serves for both.
+            said[-1] = said[-1].removesuffix(".") or said[-1]
+        return self.grammar.writing.compose(said, sentence)
 
     @cached_property
     def _features(self) -> dict[str, list[str]]:

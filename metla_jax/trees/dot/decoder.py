@@ -21,6 +21,7 @@ GRAMMATICAL, UNGRAMMATICAL, PARTIAL = "grammatical", "ungrammatical", "partial"
 _MOST_FOR_A_WIDE_BEAM = 3000  # With so few fragments, nothing needs to be pruned.
 _LONGEST_FOR_A_WIDE_BEAM = 12
 _GUESS_CHANCE, _MOST_GUESSES = 1e-4, 8
+_LEMMA_CHANCE = 0.1
 _PIECE_PRICE = 3.0  # In log units, for each piece of a sentence that is translated in pieces.
 
 
@@ -39,9 +40,10 @@ class Decoder:
         lexicon: Lexicon,
         agreements: Agreements | None = None,
         forms: Table | None = None,
+        is_monolingual: bool = False,
     ) -> None:
         self.fragments, self._lexicon, self._agreements, self._forms = fragments, lexicon, agreements, forms
-        self._is_monolingual = all(own.target is None for own in fragments.all)
+        self._is_monolingual = is_monolingual
         self._open = Counter[Label]()
         for labels in fragments.tags.values():
             self._open += labels
@@ -84,7 +86,11 @@ class Decoder:
                 _made(label, source, Tree("", word=word, lemma=""), (), _GUESS_CHANCE) for label in labels
             ]
         target = Tree(entry.target_tag, word=entry.target_lemma, lemma=entry.target_lemma)
-        return [_made(lemma_label(source, target), source, target, (), 0.1)] if entry.target_lemma else []
+        return (
+            [_made(lemma_label(source, target), source, target, (), _LEMMA_CHANCE)]
+            if entry.target_lemma
+            else []
+        )
 
     def _inflected(self, filler: Fragment, slot: Tree) -> str:
         assert self._forms and filler.target
@@ -113,11 +119,9 @@ class Decoder:
             if self._is_monolingual
             else entry.words
         )
-        fragment = _made(
+        return _made(
             label, Tree("", word=key, lemma=key), Tree("", word=" ".join(entry.words) or "ε"), says, chance
         )
-        fragment.is_guess = True
-        return fragment
 
     def _in_pieces(
         self, chart: Chart, translations: Translations, words: Sequence[str], keys: Sequence[str]
@@ -155,7 +159,7 @@ def _made(label: Label, source: Tree, target: Tree, says: tuple[str, ...], chanc
         Tree(name, word=tree.word, lemma=tree.lemma)
         for name, tree in zip(label, (source, target), strict=True)
     )
-    return Fragment(next(trees), next(trees), 0, chance=chance, says=says)
+    return Fragment(next(trees), next(trees), 0, chance=chance, says=says, is_guess=chance <= _GUESS_CHANCE)
 
 
 def _ranked(found: Sequence[Said]) -> list[Candidate]:

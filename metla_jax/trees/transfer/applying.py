@@ -42,6 +42,8 @@ class Transferred:
         self.top = Node(TOP, TOP, "")
         for word in top.children:
             self._transfer(word, self.top)
+        for node in self.top.upwards:
+            _drop_doubles(node)
         self.chance = math.prod(rule.chance for rule in self.fired)
         nodes = self.top.upwards[-2::-1]
         for node in nodes:
@@ -49,7 +51,9 @@ class Transferred:
                 (name, self._find("features", feature_facts(node, name)))
                 for name in features.get(node.tag, ())
             )
-            node.features = {name: rule.result for name, rule in rules if rule and rule.result != NOTHING}
+            node.features = {
+                name: rule.result for name, rule in rules if rule and rule.result != NOTHING
+            } | node.features
         values = [{name: value for name in node.features if (value := _agreed(node, name))} for node in nodes]
         for node, own in zip(nodes, values, strict=True):
             node.features = own
@@ -96,6 +100,8 @@ class Transferred:
         return node
 
     def _inflect(self, node: Node) -> None:
+        if node.form and not node.is_copied:
+            return
         facts = form_facts(node.lemma, node.tag, node.features, node.source.lemma if node.source else "")
         node.form, rule = inflect(
             self._tables["forms"], facts, node.source.form if node.source and node.is_copied else ""
@@ -119,11 +125,24 @@ def _place(node: Node, head: Node) -> float:
 
 
 def _inserted(piece: Tree, head: Node, left_out: Tree | None = None) -> Node:
-    node = Node(piece.lemma, piece.label, piece.function, parent=head)
+    node = Node(piece.lemma, piece.label, piece.function, parent=head, features=dict(piece.features))
+    node.form = piece.word if piece.word != piece.lemma else ""  # As someone has spelt it.
     head.children.append(node)
     for child in (own for own in piece.children if own is not left_out):
         _inserted(child, node)
     return node
+
+
+def _drop_doubles(head: Node) -> None:
+    """A word that a rule brings along gives way to the source's own."""
+    own = {(child.function, child.lemma) for child in head.children if child.source}
+    taken = {function for function, _ in own if plain_function(function) in (*GOVERNED, "det")}
+    head.children = [
+        child
+        for child in head.children
+        if any(node.source for node in child.upwards)
+        or not (child.function in taken or (child.function, child.lemma) in own)
+    ]
 
 
 def _agreed(start: Node, name: str) -> str:

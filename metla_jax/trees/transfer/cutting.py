@@ -20,6 +20,8 @@ from metla_jax.trees.transfer.facts import (
 from metla_jax.trees.tree import GOVERNED, Tree, Word, plain_function
 
 KEEP, SWAP = "keep", "swap"
+# Such a word without a partner shows a gap in the dictionary, as does any in a sentence with few pairs.
+_NAMING = "NOUN", "PROPN", "NUM"
 
 
 class Cut:
@@ -55,7 +57,8 @@ class Cut:
             if partner and not self.match.is_structural(word) and word not in self.match.translations:
                 continue  # Its partner translates another word.
             if not (partner := self.match.translations.get(word, partner)):
-                yield Example(facts, (NOTHING,))
+                if word.tag not in _NAMING and 3 * len(self.match.translations) >= len(self.facts):
+                    yield Example(facts, (NOTHING,))
                 continue
             piece = _lemma(partner)
             extra = (own for own in partner.children if self._is_inserted(own))
