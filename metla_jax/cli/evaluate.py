@@ -12,7 +12,7 @@ from metla_jax.cli.options import (
     reading_pairs,
     tell,
 )
-from metla_jax.cli.trees import evaluate_trees
+from metla_jax.cli.tree_rules import evaluate_trees
 from metla_jax.corpus import check
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.reading import cases_of, read_pairs

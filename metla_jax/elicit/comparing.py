@@ -70,7 +70,7 @@ def _particles(test: Test, aligned: Aligned) -> Counter[str]:
 def _host(aligned: Aligned, at: int) -> Node | None:
     """The neighbour that a particle leans on.
 
-    After Greenberg, that is the one before it where the verb comes last. In a phrase, it is the dependent.
+    That is the one before it where the verb comes last. In a phrase, it is the dependent.
     """
     before = next(filter(None, reversed(aligned.owners[:at])), None)
     after = next(filter(None, aligned.owners[at:]), None)

@@ -14,10 +14,8 @@ from metla_jax.rules.translator import RULES_FILE
 from metla_jax.training.files import replacing
 
 PATTERNS, HINTS, MODEL = "patterns.rules", "hints.toml", "model.rules"
-DOUBTS, DISPUTES = (
-    "doubts.json",
-    "disputes.json",
-)  # The sentences to ask next, by the patterns and by the chains.
+# The sentences to ask next, by the patterns and by the chains.
+DOUBTS, DISPUTES = "doubts.json", "disputes.json"
 _WRITTEN = "written.txt"  # The hashes of the last two grammars, since a kill may come between the two writes.
 _RANKING_VERSION = 1
 _WARNING = "# Rewritten after each answer. For rules to edit, run: metla train PROJECT -o RUN\n"

@@ -33,15 +33,8 @@ _CONDITIONS = {
 }
 _OF_A_SOURCE_WORD = set().union(*(_CONDITIONS[name] for name in PIECE_TABLES)) - {"lacks"}
 _CONDITIONS |= {name: _CONDITIONS[name] | _OF_A_SOURCE_WORD for name in PIECE_TABLES}
-_WORDS = (
-    "word",
-    "form",
-    "with",
-    "marker",
-    "lemma",
-    "source-form",
-    "source",
-)  # Conditions that ignore capitals.
+# Conditions that ignore capitals.
+_WORDS = "word", "form", "with", "marker", "lemma", "source-form", "source"
 _WITH_AN_ARROW = "splits", "joins", "classes", "dictionary", *TRANSFER_TABLES
 
 

@@ -1,17 +1,14 @@
-"""A category's regular forms: a stem between affixes, each of which agrees with a few features."""
+"""Learning a paradigm: each first guess is mended, and the cheapest result is kept."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations, product
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
-from metla_jax.elicit.source import Features
+from metla_jax.elicit.transfer.factoring import factorings
+from metla_jax.elicit.transfer.paradigm import Form, Paradigm, between, commonest_stems
 from metla_jax.elicit.transfer.peeling import bundles, peelings
 from metla_jax.elicit.transfer.version_space import (
     ERROR_PRICE,
     MOST_CONSTRAINTS,
-    Cell,
     Evidence,
     Examples,
     Hypothesis,
@@ -23,107 +20,25 @@ from metla_jax.elicit.transfer.version_space import (
 _MOST_ROUNDS = 5
 
 
-class Form(NamedTuple):
-    """One use of a word."""
-
-    lemma: str
-    features: Features
-    text: str
-    rejected: str | None = None  # What the speaker corrected to it.
-
-
-@dataclass
-class Paradigm:
-    affixes: list[Table[str]]
-    prefixes: int  # How many of them precede the stem.
-    stems: dict[str, str]
-    cost: float = 0.0
-
-    def around(self, features: Features) -> tuple[str, str] | None:
-        """What precedes the stem and what follows it, if each affix has been seen."""
-        pieces = [piece for table in self.affixes if (piece := table.get(features)) is not None]
-        if len(pieces) < len(self.affixes):
-            return None
-        return "".join(pieces[: self.prefixes]), "".join(pieces[self.prefixes :])
-
-    def stem_of(self, form: Form) -> str | None:
-        return ((ends := self.around(form.features)) and between(form.text, *ends)) or None
-
-    def explains(self, form: Form) -> bool:
-        return self.stem_of(form) == self.stems.get(form.lemma, "")
-
-
-def between(text: str, before: str, after: str) -> str | None:
-    fits = len(text) >= len(before) + len(after) and text.startswith(before) and text.endswith(after)
-    return text[len(before) : len(text) - len(after)] if fits else None
-
-
-def commonest_stems(
-    stems: Iterable[tuple[str, str | None]], texts: Mapping[str, Collection[str]]
-) -> dict[str, str]:
-    """Of those that most of a word's `texts` contain. A tie goes to the first."""
-    votes: dict[str, Counter[str]] = defaultdict(Counter)
-    for lemma, stem in stems:
-        if stem and stem == stem.strip():
-            votes[lemma][stem] += 1
-    return {
-        lemma: max(own, key=lambda stem: (sum(stem in text for text in texts.get(lemma, ())), own[stem]))
-        for lemma, own in votes.items()
-    }
-
-
 def learn_paradigm(forms: Sequence[Form], likeliest: Sequence[str]) -> Paradigm:
-    forms = [form for form in forms if form.text]
-    examples = Examples([form.features for form in forms], likeliest)
-    found: list[Paradigm] = []
-    for peeled in (
-        peelings(examples, [form.lemma for form in forms], [form.text for form in forms]) if forms else ()
-    ):
-        mender = _Mender(
-            Paradigm([*peeled.prefixes, *peeled.suffixes], len(peeled.prefixes), {}), forms, examples
-        )
-        rounds = [mender.mended()]
-        while (
-            len(rounds) < _MOST_ROUNDS
-            and mender.has_changed
-            and (len(rounds) < 2 or rounds[-1].cost < rounds[-2].cost)
-        ):
-            rounds.append(mender.mended())
-        found.append(min(rounds, key=lambda own: own.cost))
+    if not (forms := [form for form in forms if form.text]):
+        return Paradigm([], 0, {})
+    examples, found = Examples([form.features for form in forms], likeliest), []
+    for peeled in peelings(examples, [form.lemma for form in forms], [form.text for form in forms]):
+        guess = Paradigm([*peeled.prefixes, *peeled.suffixes], len(peeled.prefixes), {})
+        found.append(_settled(_Mender(guess, forms, examples)))
         if all(map(found[-1].explains, forms)):
             break
-    return min(found, key=lambda own: own.cost, default=Paradigm([], 0, {}))
+    return min(found, key=lambda own: own.cost)
 
 
-def shared_start(texts: Collection[str]) -> str:
-    first, last = min(texts), max(texts)
-    return first[
-        : next((at for at, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first))
-    ]
-
-
-def _factorings(table: Table[str]) -> Iterator[list[Table[str]]]:
-    """The table as two affixes, where some of its features decide one end and the rest needs fewer."""
-
-    def projected(pieces: Mapping[Cell, str], kept: Sequence[int]) -> dict[Cell, set[str]]:
-        groups = defaultdict(set)
-        for cell, piece in pieces.items():
-            groups[tuple([cell[at] for at in kept])].add(piece)
-        return groups
-
-    places = range(len(table.hypothesis))
-    for part, step in product((own for size in places[1:] for own in combinations(places, size)), (1, -1)):
-        pieces = {cell: piece[::step] for cell, piece in table.cells.items()}
-        ends = {cell: shared_start(own) for cell, own in projected(pieces, part).items()}
-        rests = {cell: piece[len(ends[tuple([cell[at] for at in part])]) :] for cell, piece in pieces.items()}
-        for gone in (part, *combinations(part, 1)) if any(ends.values()) else ():
-            inner = projected(rests, kept := [at for at in places if at not in gone])
-            if all(len(own) == 1 for own in inner.values()):
-                halves = (part, ends), (kept, {cell: own.pop() for cell, own in inner.items()})
-                yield [
-                    Table(tuple(table.hypothesis[at] for at in own), {k: v[::step] for k, v in cells.items()})
-                    for own, cells in halves[::step]
-                ]
+def _settled(mender: "_Mender") -> Paradigm:
+    best = mender.mended()
+    for _ in range(_MOST_ROUNDS - 1):
+        if not mender.has_changed or (later := mender.mended()).cost >= best.cost:
+            break
+        best = later
+    return best
 
 
 class _Mender:
@@ -185,7 +100,7 @@ class _Mender:
 
     def _split(self, at: int) -> None:
         table = self.paradigm.affixes[at]
-        halves = min(_factorings(table), key=lambda own: sum(half.size for half in own), default=None)
+        halves = min(factorings(table), key=lambda own: sum(half.size for half in own), default=None)
         if halves and sum(half.size for half in halves) < table.size:
             self._replace(at, at + 1, at < self.paradigm.prefixes, *halves)
 

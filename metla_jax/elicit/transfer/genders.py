@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
 from metla_jax.elicit.source import BEARERS, CONTENT, GENDER, Features, Production
-from metla_jax.elicit.transfer.affixes import Form
 from metla_jax.elicit.transfer.classes import Behaviour, Classes, usual
 from metla_jax.elicit.transfer.conditions import Decision
 from metla_jax.elicit.transfer.observations import Observations
+from metla_jax.elicit.transfer.paradigm import Form
 from metla_jax.elicit.transfer.particles import Site
 from metla_jax.elicit.transfer.peeling import UNKNOWN
 from metla_jax.elicit.transfer.relevance import deciding_features, without_synonyms
@@ -16,12 +16,10 @@ from metla_jax.elicit.transfer.words import Words, contradictions
 
 Particles = Mapping[Site, Sequence[Decision[str]]]
 
+_MOST_FOR_A_PLAIN_RULE = 3  # Lines or features. With more, they may be standing in for a gender.
 _TOLERATED = 0.15  # Of the repeated situations, those in which a noun may take different affixes.
-_OF_A_NOUN = (
-    "sex",
-    "animacy",
-    "bond",
-)  # They never change with its use, so they tell no situation from another.
+# They never change with its use, so they tell no situation from another.
+_OF_A_NOUN = "sex", "animacy", "bond"
 
 
 def is_gender(name: str) -> bool:
@@ -49,7 +47,10 @@ def behaviours(
         evidence += _agreement(category, forms, words[category].names, likeliest)
         evidence += _shared_agreement(category, forms, likeliest)
     for site, edges in seen.edges.items():
-        if any(own.table.errors or len(own.rules) > 3 or len(own.names) > 3 for own in particles[site]):
+        if any(
+            own.table.errors or max(len(own.rules), len(own.names)) > _MOST_FOR_A_PLAIN_RULE
+            for own in particles[site]
+        ):
             forms = [Form("", edge.features, " ".join(edge.words)) for edge in edges]
             evidence += _agreement(
                 site, forms, {name for own in particles[site] for name in own.names}, likeliest

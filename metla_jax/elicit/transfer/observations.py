@@ -11,8 +11,8 @@ from metla_jax.elicit.owners import Aligned, Linked, align
 from metla_jax.elicit.questionnaire import Questionnaire
 from metla_jax.elicit.source import Features, Node
 from metla_jax.elicit.suggestions import Linker
-from metla_jax.elicit.transfer.affixes import Form
 from metla_jax.elicit.transfer.orders import Phrase, order_of, silent_values
+from metla_jax.elicit.transfer.paradigm import Form
 from metla_jax.elicit.transfer.particles import Edge, Site, attach
 from metla_jax.training.prepare import usual_spellings
 
@@ -62,6 +62,9 @@ def observe(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Observat
     for own in right:
         alternatives[own.tree].append(own)
 
+    def beside(node: Node, is_before: bool, sentence: Aligned) -> Words:
+        return particles.get((sentence, node, is_before), ())
+
     def seen(own: Aligned, look: Callable[[Aligned], _Seen]) -> tuple[_Seen, _Seen | None]:
         bad = look(refused[own.tree]) if own.tree in refused else None
         return look(own), None if bad is None or bad in map(look, alternatives[own.tree]) else bad
@@ -75,8 +78,7 @@ def observe(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Observat
                 found.phrases.append(Phrase(node.production, node.features, orders[0], orders[1]))
             for site in Site(node.category, True), Site(node.category, False):
                 if site in sites and node.production.can_host:
-                    key = node, site.is_before
-                    words = seen(own, lambda sentence, key=key: particles.get((sentence, *key), ()))  # type: ignore[misc]
+                    words = seen(own, partial(beside, node, site.is_before))
                     found.edges[site].append(Edge(node.features, *words))
     return found
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from rapidfuzz.distance import Indel
 
 from metla_jax.elicit.source import GENDER
-from metla_jax.elicit.transfer.affixes import Form
 from metla_jax.elicit.transfer.classes import usual
+from metla_jax.elicit.transfer.paradigm import Form
 from metla_jax.elicit.transfer.peeling import bundles
 from metla_jax.elicit.transfer.version_space import Examples, Hypothesis, cell_of
 

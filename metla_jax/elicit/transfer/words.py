@@ -8,16 +8,11 @@ from rapidfuzz.distance import Indel
 
 from metla_jax.elicit.diagnostics import Diagnostics
 from metla_jax.elicit.source import Features
-from metla_jax.elicit.transfer.affixes import (
-    Form,
-    Paradigm,
-    between,
-    commonest_stems,
-    learn_paradigm,
-    shared_start,
-)
+from metla_jax.elicit.transfer.affixes import learn_paradigm
 from metla_jax.elicit.transfer.classes import Classes, cluster, usual
 from metla_jax.elicit.transfer.conditions import Decision, decide
+from metla_jax.elicit.transfer.factoring import shared_start
+from metla_jax.elicit.transfer.paradigm import Form, Paradigm, between, commonest_stems
 from metla_jax.elicit.transfer.peeling import INFLECTION, UNKNOWN
 from metla_jax.elicit.transfer.relevance import deciding_features, narrowed, without_synonyms
 from metla_jax.elicit.transfer.version_space import (
