@@ -93,3 +93,10 @@ def test_links_are_suggested_once_there_is_evidence():
     assert linker.suggest(question, words) == ((0, 0), (0, 2), (1, 3), (2, 1))
     linker.count(answer("dog", "klav"), -1)
     assert linker.suggest(Question("the dog danced"), ("ha", "klav", "rakad")) == ((0, 0),)
+
+
+def test_equal_translations_are_the_same_whatever_their_links():
+    text = "He danced. = o/1 oynadı/2\nShe danced. = o oynadı/2\n"
+    text += "He slept. = o/1 uyudu/2\nShe slept. = o uyudu/2"
+    assert finding("pronoun-gender", text) == ("no", "same")
+    assert english().question_for("he danced") == Question("He danced.")

@@ -165,3 +165,17 @@ def test_typing_is_kept_while_the_server_is_down(tab, server, tmp_path):
         press(page, "Save")
         expect(page.locator("#history")).to_contain_text("a" * 300)
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
+
+
+def test_a_skip_keeps_what_was_typed_and_an_answer_can_be_withdrawn(tab):
+    page = tab()
+    say(page, "man", "ish")
+    page.dblclick("#skip", delay=200)
+    expect(page.locator("#sentence")).to_have_text("woman")
+    press(page, "Go back")
+    expect(page.locator("textarea")).to_have_value("ish")
+    press(page, "Save")
+    expect(page.locator("#progress")).to_contain_text("1 answered")
+    press(page, "Go back")
+    press(page, "Withdraw this answer")
+    expect(page.locator("#progress")).to_contain_text("0 answered · 1 skipped")

@@ -117,6 +117,7 @@ def test_it_listens_on_loopback_only_and_guards_itself(metla, tmp_path):
         ({"translations": [{"text": "a", "links": [[0, 1]]}]}, "malformed"),
         ({"translations": [{"text": "a", "links": [[0, True]]}]}, "malformed"),
         ({"translations": ["a"]}, "malformed"),
+        ({"project": "another"}, "other_project"),
         ({"question": None}, "malformed"),
         ({"revision": "1"}, "malformed"),
     ],
@@ -130,7 +131,9 @@ def test_a_bad_answer_is_refused(client, project, root, change, error):
 
 def test_a_users_own_list_is_asked_first(tmp_path, write):
     listed = write(
-        "list.txt", "sentence\r\nHello, friend.\tsaid to a child\r\n\r\n???\r\nGood night.\r\nGood night.\r\n"
+        "list.txt",
+        "id\tsentence\tcontext\r\n1\tHello, friend.\tsaid to a child\r\n\r\n2\t???\r\n"
+        + "3\tGood night.\r\n" * 2,
     )
     with serving(tmp_path / "project", "--sentences", listed, "--language", "es") as server:
         asked, state = [], server.call("state")
@@ -152,7 +155,7 @@ def answered(project):
     return speaker
 
 
-NEW = "The old sister touched three cows."
+NEW = "The old sister drew three cows."
 
 
 def test_train_gets_the_patterns_and_the_hints(metla, project, answered, tmp_path):

@@ -158,3 +158,13 @@ def test_the_version_space_lies_within_k_steps_of_its_seed():
     everything = (own for size in range(7) for own in combinations("abcdef", size))
     assert near[0] == ("a", "b")
     assert sorted(near) == sorted(own for own in everything if len({*own} ^ {"a", "b"}) <= STEPS)
+
+
+def test_an_unlinked_verb_is_neither_dropped_nor_doubled():
+    given = answers("woman = kadın\nThe man slept. = adam/2 uyudu/3\nThe girl slept. = kız/2 uyudu")
+    assert Translator(learned(given)).translate("The woman slept.") == "Kadın uyudu"
+
+
+def test_a_word_of_two_words_stays_whole():
+    rules = learned(answers("brother = erkek kardeş\nsister = kız kardeş\ngirl = kız"))
+    assert Translator(rules).translate("sister") == "kız kardeş"

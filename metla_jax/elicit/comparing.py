@@ -25,6 +25,8 @@ class Way(Enum):
 
 
 def difference(test: Test, one: Aligned, other: Aligned) -> Way:
+    if fold(" ".join(one.words)) == fold(" ".join(other.words)):  # Whatever their links say.
+        return Way.SAME
     ways = {_of_focus(focus, one, other) for focus in test.look_at}
     if test.scope != "word" and _particles(test, one) != _particles(test, other):
         ways.add(Way.WORD)

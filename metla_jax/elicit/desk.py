@@ -1,5 +1,6 @@
 """An open project: what the page can ask of it."""
 
+import hashlib
 import threading
 from itertools import islice
 
@@ -24,6 +25,8 @@ class Desk:
         }
         answers = (own.answer for own in self._saved.values())
         self._interview = Interview(project.questionnaire(), answers, project.listed())
+        # A tab may outlive its server, and find another project's on the same port.
+        self.id = hashlib.sha256(bytes(project.file.resolve())).hexdigest()[:16]
         self._ranking: list[Question] = []
         self._translator: tuple[object, Translator] | None = None
         self._jobs: list[Job] = []
@@ -53,6 +56,7 @@ class Desk:
                 any(own.has_failed for own in self._jobs),
             )
             return {
+                "id": self.id,
                 "project": self._project.folder.resolve().name,
                 "language": self._project.language,
                 "stage": stage,

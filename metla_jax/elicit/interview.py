@@ -105,7 +105,7 @@ class Interview:
     def progress(self) -> Progress:
         answered, pruned = sum(bool(own.translations) for own in self.answers.values()), self.pruned
         left = len((self.own.keys() | self.questionnaire.asked_as.keys()) - self.answers.keys() - pruned)
-        settled = sum(own.verdict is not Verdict.OPEN for own in self.findings.values())
+        settled = sum(own.verdict is Verdict.YES or own.is_absent for own in self.findings.values())
         skipped = len(self.answers) - answered
         return Progress(answered, skipped, left, len(pruned), settled, len(self.findings))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from metla_jax.corpus.decoding import decode
 from metla_jax.corpus.formats.delimited import read_rows
 from metla_jax.corpus.formats.workbook import is_workbook, read_workbook
+from metla_jax.corpus.limits import MOST_COLUMNS
 from metla_jax.corpus.opening import read_input
 from metla_jax.corpus.options import Options
 from metla_jax.corpus.table import Notes
@@ -14,6 +15,7 @@ from metla_jax.elicit.messages import MOST_LETTERS, MOST_WORDS, RequestError, re
 from metla_jax.errors import InputError
 
 _TITLES = {"sentence", "sentences", "text", "source", "english", "spanish", "oración", "frase", "español"}
+_CONTEXTS = {"context", "contexto"}
 _REASONS = {
     "too_long": f"it has over {MOST_WORDS} words or {MOST_LETTERS:,} characters",
     "control_character": "it has a control character",
@@ -29,18 +31,26 @@ def read_list(path: Path, encoding: str | None, notes: Notes) -> list[Question]:
     else:
         lines = bounded_lines(decode(data, notes.file, encoding, tell=notes.messages.append), notes.file)
         rows = read_rows(lines, _separator(path, lines), notes, b"\r" in data)
-    if rows and rows[0].cell(0).lower() in _TITLES:
+    titles = [cell.lower() for cell in rows[0].cells] if rows else []
+    text, context = 0, 1
+    if named := [at for at, title in enumerate(titles) if title in _TITLES]:
         notes.add("taken for a header", rows.pop(0).line)
+        text, context = (
+            named[0],
+            next((at for at, title in enumerate(titles) if title in _CONTEXTS), MOST_COLUMNS),
+        )
     questions: dict[Question, None] = {}
     for row in rows:
         try:
-            questions[read_question({"question": {"text": row.cell(0), "context": row.cell(1)}})] = None
+            questions[read_question({"question": {"text": row.cell(text), "context": row.cell(context)}})] = (
+                None
+            )
         except RequestError as error:
             notes.skip(row.line, _REASONS[error.args[0]])
     if not questions:
         raise InputError("there are no sentences", "Write one on each line.", file=notes.file)
-    if line := next((own.line for own in rows if own.cell(1)), None):
-        notes.add("the second column, here and below, is shown to the speaker as context", line)
+    if line := next((own.line for own in rows if own.cell(context)), None):
+        notes.add(f"column {context + 1}, here and below, is shown to the speaker as context", line)
     return list(questions)
 
 
@@ -48,4 +58,4 @@ def _separator(path: Path, lines: list[str]) -> str:
     """Sentences have commas and semicolons of their own, so only a .csv file is cut at them."""
     if path.suffix.lower() != ".csv":
         return "\t"
-    return ";" if all(";" in line for line in lines if line.strip()) else ","
+    return next((sign for sign in "\t;" if lines and sign in lines[0]), ",")

@@ -36,12 +36,11 @@ class Aligned:
 
     @property
     def is_complete(self) -> bool:
-        """A noun without a translation means that its links were left out. A verb may be a silent 'is'."""
-        return all(
-            self.places[leaf]
-            for leaf in self.tree.leaves
-            if leaf.category in CONTENT and leaf.category != "V"
+        """A content word without a translation had its links left out. Only 'is' may be silent."""
+        spoken = (
+            leaf for leaf in self.tree.leaves if ("form", "copula") not in leaf.production.pattern.features
         )
+        return all(self.places[leaf] for leaf in spoken if leaf.category in CONTENT)
 
 
 def align(sentences: Iterable[Linked]) -> list[Aligned]:
@@ -51,7 +50,9 @@ def align(sentences: Iterable[Linked]) -> list[Aligned]:
     for aligned in first:
         for word, owner in zip(aligned.words, aligned.owners, strict=True):
             lemmas[fold(word)].add(owner.lemma if owner else "")
-    return [_with_particles_freed(aligned, lemmas) for aligned in first]
+    # A word's own translation stays whole, though Turkish 'kız kardeş', sister, begins with 'kız', girl.
+    basic = {(own.tree.lemma, fold(word)) for own in first if own.tree.lemma for word in own.words}
+    return [_with_particles_freed(aligned, lemmas, basic) for aligned in first]
 
 
 def runs(places: Sequence[int]) -> list[list[int]]:
@@ -82,12 +83,15 @@ def _owned(tree: Node, words: Words, links: Links) -> Aligned:
     return Aligned(tree, tuple(said), tuple(owners))
 
 
-def _with_particles_freed(aligned: Aligned, lemmas: Mapping[str, set[str]]) -> Aligned:
+def _with_particles_freed(
+    aligned: Aligned, lemmas: Mapping[str, set[str]], basic: set[tuple[str, str]]
+) -> Aligned:
     owners, words = list(aligned.owners), list(map(fold, aligned.words))
     for leaf in aligned.tree.leaves:
         if len(places := aligned.places[leaf]) > 1:
             main = min(places, key=lambda at: (len(lemmas[words[at]]), -len(words[at])))
-            kept = runs([at for at in places if words[at] == words[main] or len(lemmas[words[at]]) == 1])
+            own = {word for word in words if len(lemmas[word]) == 1 or (leaf.lemma, word) in basic}
+            kept = runs([at for at in places if words[at] == words[main] or words[at] in own])
             said = next([words[at] for at in run] for run in kept if main in run)
             for at in set(places).difference(*(run for run in kept if [words[at] for at in run] == said)):
                 owners[at] = None

@@ -10,7 +10,8 @@ import regex
 from metla_jax.corpus.formats.delimited import read_rows
 from metla_jax.corpus.table import Notes
 from metla_jax.corpus.text import bounded_lines, read_text
-from metla_jax.elicit.answers import Question
+from metla_jax.corpus.tokens import fold
+from metla_jax.elicit.answers import Question, words_of
 from metla_jax.elicit.diagnostics import Diagnostics, read_diagnostics, read_features
 from metla_jax.elicit.source import Features, Node, SourceGrammar
 from metla_jax.errors import InputError, suggest
@@ -43,8 +44,11 @@ class Questionnaire:
         return self.asked_as[question].cued if question in self.asked_as else question.text
 
     def question_for(self, text: str) -> Question | None:
-        """The questionnaire's own, if the text is one of its sentences with any cue."""
-        return next((own.question for own in self.sentences.values() if own.cued == text), None)
+        """The questionnaire's own, if the text is one of its sentences with any cue, however it is typed."""
+        wanted = words_of(fold(text))
+        return next(
+            (own.question for own in self.sentences.values() if words_of(fold(own.cued)) == wanted), None
+        )
 
     def tree(self, question: Question) -> Node | None:
         """Of any sentence that the grammar covers."""

@@ -62,6 +62,8 @@ def make_application(desk: Desk, port: int) -> Flask:
 
     @application.post("/api/answers")
     def save() -> Json:
+        if field(request.json, "project", str, desk.id) != desk.id:
+            raise RequestError("other_project")
         desk.save(messages.read_answer(request.json), field(request.json, "revision", int, 0))
         return desk.state()
 

@@ -9,8 +9,8 @@ const keyOf = ({ text, context }) => JSON.stringify([text, context]);
 
 export class Asking {
   // `whenDone` gets the server's new state after a save, and nothing after a cancel.
-  constructor(whenDone) {
-    Object.assign(this, { whenDone, turn: null, boxes: [], isSaving: false });
+  constructor(project, whenDone) {
+    Object.assign(this, { project, whenDone, turn: null, boxes: [], isSaving: false });
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       this.submit();
@@ -18,7 +18,7 @@ export class Asking {
     form.addEventListener("keydown", (event) => this.enter(event));
     for (const name of ["input", "click", "keyup"]) form.addEventListener(name, () => this.keepDraft());
     $("#another").onclick = () => this.addBox().input.focus();
-    $("#skip").onclick = () => this.save([]);
+    $("#skip").onclick = (event) => event.detail > 1 || this.save([]);
     $("#cancel").onclick = $("#keep-theirs").onclick = () => this.finish();
     $("#keep-mine").onclick = () => this.submit(this.current.revision);
     $("#keep-both").onclick = () => this.submit(this.current.revision, this.current.translations);
@@ -32,25 +32,29 @@ export class Asking {
     $("#sentence").textContent = turn.question.text;
     show($("#context"), turn.question.context);
     $("#problem").hidden = $("#conflict").hidden = true;
-    $("#skip").hidden = isDetour;
+    $("#skip").hidden = isDetour && !(turn.revision && turn.translations.length);
+    $("#skip").textContent = say(isDetour ? "withdraw" : "skip");
     $("#cancel").hidden = !isDetour;
     this.boxes = [];
     $("#translations").replaceChildren();
     const draft = JSON.parse(sessionStorage.getItem(this.draftKey));
-    const given = draft ?? turn.translations;
+    // A draft from before another tab's answer must not replace that unasked.
+    if (draft && turn.translations.length) this.turn = { ...turn, revision: draft.revision };
+    const given = draft?.values ?? turn.translations;
     for (const translation of given.length ? given : [{}]) this.addBox(translation);
     this.boxes[0].input.focus();
   }
 
   get draftKey() {
-    return `${document.title} ${this.turn.revision} ${keyOf(this.turn.question)}`;
+    return `${this.project} ${keyOf(this.turn.question)}`;
   }
 
-  // What was typed survives a reload, and a look at an earlier answer.
+  // What was typed survives a reload, a skip, and a look at an earlier answer.
   keepDraft() {
     if (!this.turn) return;
     const values = this.boxes.map((box) => box.value).map((own) => (own.words.length ? own : { text: own.text }));
-    if (values.some((own) => own.text)) sessionStorage.setItem(this.draftKey, JSON.stringify(values));
+    const draft = JSON.stringify({ revision: this.turn.revision, values });
+    if (values.some((own) => own.text)) sessionStorage.setItem(this.draftKey, draft);
     else sessionStorage.removeItem(this.draftKey);
   }
 
@@ -89,9 +93,9 @@ export class Asking {
     try {
       await Promise.all(boxes.map((box) => box.split({ maySuggest: false })));
       const translations = [...others, ...boxes.map((box) => box.value)];
-      const state = await call("answers", { question, revision, rejected, translations });
+      const state = await call("answers", { project: this.project, question, revision, rejected, translations });
       $("#saved").textContent = say(boxes.length ? "saved" : "skipped", { sentence: question.text });
-      if (keyOf(question) === keyOf(this.turn.question)) this.finish(state);
+      if (keyOf(question) === keyOf(this.turn.question)) this.finish(state, !boxes.length);
     } catch (error) {
       this.refused(error);
     } finally {
@@ -108,8 +112,8 @@ export class Asking {
     $("#theirs").textContent = this.current?.translations.map((own) => own.text).join(" / ") || say("was_skipped");
   }
 
-  finish(state) {
-    sessionStorage.removeItem(this.draftKey);
+  finish(state, keepsDraft = false) {
+    if (!keepsDraft) sessionStorage.removeItem(this.draftKey);
     this.turn = null;
     this.whenDone(state);
   }

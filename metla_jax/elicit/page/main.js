@@ -10,8 +10,9 @@ await useLanguage(state.language);
 document.title = `${state.project}: metla`;
 
 const history = new History((turn) => detour(turn, "changing"));
-const asking = new Asking(async (saved) => {
-  state = saved ?? (await call("state").catch(() => state));
+const asking = new Asking(state.id, async (saved) => {
+  const now = saved ?? (await call("state").catch(() => null));
+  if (now?.id === state.id) state = now;
   ask();
 });
 
@@ -65,7 +66,7 @@ $("#try").onsubmit = async (event) => {
 setInterval(async () => {
   const before = state;
   const now = document.hidden ? null : await call("state").catch(() => null);
-  if (!now || state !== before) return;
+  if (now?.id !== state.id || state !== before) return;
   state = now;
   showState();
 }, POLLING_MILLISECONDS);
