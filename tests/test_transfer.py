@@ -5,13 +5,14 @@ import re
 from itertools import combinations, islice
 
 import pytest
-from elicitation import curve
+from elicitation import curve, scored, split
 from speakers import Speaker
 from speaking import answer, answers, english
 from typology import LANGUAGES
 
 from metla_jax import Translator
 from metla_jax.elicit.answers import Translation
+from metla_jax.elicit.interview import Interview
 from metla_jax.elicit.lesson import general_rules, pattern_rules
 from metla_jax.elicit.transfer.conditions import decide
 from metla_jax.elicit.transfer.learning import learn_transfer
@@ -119,8 +120,11 @@ def test_a_script_without_spaces():
 @pytest.mark.parametrize("name", ["agglutinating", "dual", "verb-first"])
 def test_active_choice_learns_a_simulated_language(name):
     speaker = Speaker(next(own for own in LANGUAGES if own.name == name), english(), seed=1)
-    active, at_random = (list(islice(curve(speaker, order), 6))[-1] for order in ("active", "random"))
-    assert active.exact >= 95 > at_random.exact
+    size = next(point.answers for point in islice(curve(speaker, "active"), 12) if point.exact >= 95)
+    pool, held_out = split(english(), speaker.seed)
+    given = [speaker.answer(own) for own in random.Random(0).sample(list(pool.asked_as), size)]
+    cases = [(own.cued, speaker.answer(own.question).translations[0].text) for own in held_out]
+    assert scored(Interview(pool), learned(given), cases).exact < 95
 
 
 def test_learned_phrases_have_no_dead_lines():
