@@ -7,6 +7,7 @@ import threading
 import tomllib
 from contextlib import closing, suppress
 from http.client import HTTPException
+from itertools import count
 
 import psutil
 import pytest
@@ -44,13 +45,15 @@ def test_confirmed_answers_survive_a_kill(tmp_path):
     confirmed = []
     for number in range(3):
         with serving(tmp_path) as server:
-            threading.Timer(0.3 + 0.07 * number, server.process.kill).start()
-            with suppress(OSError, ValueError, HTTPException):
-                while True:
-                    pair = f"Sentence {number} {len(confirmed)}", f"frase {len(confirmed)}"
+            killer, children = threading.Timer(0.3 + 0.07 * number, server.process.kill), []
+            with suppress(OSError, ValueError, HTTPException, psutil.NoSuchProcess):
+                for turn in count():
+                    pair = f"Sentence {number} {turn}", f"frase {turn}"
                     server.call("answers", message(answer(*pair)))
                     confirmed.append(pair)
-                    children = psutil.Process(server.process.pid).children()
+                    children = psutil.Process(server.process.pid).children() or children
+                    if turn == 1:
+                        killer.start()
         assert server.process.returncode == -9
         assert set(confirmed) <= set(read_corpus(tmp_path))
         assert psutil.wait_procs(children, timeout=20)[1] == []
