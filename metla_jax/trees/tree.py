@@ -56,8 +56,7 @@ class Word:
 
     @property
     def tag(self) -> str:
-        """The part of speech, without the case that its label may add."""
-        return self.spine[0].label.partition(".")[0] or self.spine[0].label
+        return tag_of(self.spine[0])
 
     @property
     def features(self) -> Features:
@@ -79,6 +78,11 @@ class Word:
     def words(self) -> list["Word"]:
         """Those that it dominates, in the sentence's order."""
         return sorted(self.upwards[:-1], key=lambda word: word.place)
+
+
+def tag_of(node: Tree) -> str:
+    """The part of speech, without the case that its label may add."""
+    return node.label.partition(".")[0] or node.label
 
 
 def plain_function(function: str) -> str:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from metla_jax.corpus.tokens import fold
 from metla_jax.trees.brackets import escaped
 from metla_jax.trees.dot.chart import NARROW, WIDE, Chart
-from metla_jax.trees.dot.fragments import LEMMA, Fragment, Fragments, Label, lemma_label, tag_of
+from metla_jax.trees.dot.fragments import LEMMA, Fragment, Fragments, Label, lemma_label
 from metla_jax.trees.dot.fstructure import FRAME
 from metla_jax.trees.dot.translations import Agreements, Derivation, Said, Translations
 from metla_jax.trees.dot.words import Entry, Lexicon
 from metla_jax.trees.forms import form_facts, inflect
 from metla_jax.trees.tables import Table
-from metla_jax.trees.tree import TOP, Tree
+from metla_jax.trees.tree import TOP, Tree, tag_of
 
 GRAMMATICAL, UNGRAMMATICAL, PARTIAL = "grammatical", "ungrammatical", "partial"
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
 from metla_jax.trees.brackets import escaped, label_text
-from metla_jax.trees.tree import Tree
+from metla_jax.trees.tree import Tree, tag_of
 
 Label = tuple[str, str]  # Of two linked nodes.
 Symbol = str | Label
@@ -101,10 +101,6 @@ class Fragments:
                     key=lambda own: alone[own[1]].totals[own[0]],
                 )
                 del alone[below].ending[above], alone[below].totals[above]
-
-
-def tag_of(node: Tree) -> str:
-    return node.label.partition(".")[0] or node.label
 
 
 def lemma_label(source: Tree, target: Tree) -> Label:
