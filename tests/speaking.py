@@ -3,7 +3,7 @@
 import functools
 
 from metla_jax.elicit.answers import Answer, Question, Translation
-from metla_jax.elicit.questionnaire import read_questionnaire
+from metla_jax.elicit.questions.questionnaire import read_questionnaire
 
 english = functools.cache(lambda: read_questionnaire("english"))
 

@@ -14,7 +14,7 @@ import zipfile
 import pytest
 
 from metla_jax import InputError, load, read_corpus, train
-from metla_jax.training.records import Record
+from metla_jax.search.records import Record
 
 # `auto` goes through all four searches with these.
 SETTINGS = {"chains": 6, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}

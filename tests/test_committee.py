@@ -8,12 +8,12 @@ import pytest
 
 from metla_jax import InputError, Translator
 from metla_jax.corpus.pairs import Pair
-from metla_jax.elicit import committee
-from metla_jax.elicit.committee import consult
-from metla_jax.elicit.disagreement import dispute, items_of
-from metla_jax.elicit.ranking import rank_by_coverage
-from metla_jax.elicit.untried import settings_in, untried
-from metla_jax.models.bitext import Bitext
+from metla_jax.elicit.choosing import committee
+from metla_jax.elicit.choosing.committee import consult
+from metla_jax.elicit.choosing.disagreement import dispute, items_of
+from metla_jax.elicit.choosing.ranking import rank_by_coverage
+from metla_jax.elicit.choosing.untried import settings_in, untried
+from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.guidance import Guidance
 from metla_jax.models.metla2 import build
 from metla_jax.models.metla2.padding import ONE_BLOCK, padded
@@ -22,9 +22,9 @@ from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla1.grammar import word_for_word
 from metla_jax.rules.metla1.text import format_grammar
 from metla_jax.rules.metla2.grammar import PLAIN, Frame, Grammar, Sense
-from metla_jax.rules.novel import Novel
-from metla_jax.rules.writing import learn_writing
-from metla_jax.training import quick
+from metla_jax.rules.tracing.novel import Novel
+from metla_jax.text.writing import learn_writing
+from metla_jax.training import short_run
 from metla_jax.training.choice import may_become_a_lesson
 
 NOUNS = {"cat": "gato", "dog": "perro", "bird": "pájaro"}
@@ -79,7 +79,7 @@ def test_the_disputed_sentence_comes_first_though_all_its_words_were_asked(monke
     voters = [voter(cat="gato", dog="perro"), voter(cat="gato", dog="perra")]
     pairs = [Pair("cat", "gato"), Pair("dog", "perro")]
     rules = format_rules("metla1", format_grammar(voters[0]), learn_writing(pairs, ""))
-    monkeypatch.setattr(committee, "learn_quickly", lambda *_: quick.Committee(rules, voters))
+    monkeypatch.setattr(committee, "learn_quickly", lambda *_: short_run.Committee(rules, voters))
     assert consult(pairs, ["Cat.", "Dog.", ""]) == (rules, [1, 0, 2], [0, 0.5, 0])
 
 
@@ -104,7 +104,7 @@ def test_padding_gives_a_growing_corpus_one_shape():
 
 
 def test_a_lesson_is_learned_and_its_new_words_are_asked_first(write, monkeypatch):
-    monkeypatch.setattr(quick, "_METLA2_STEPS", 1500)
+    monkeypatch.setattr(short_run, "_METLA2_STEPS", 1500)
     waiting = [source for source, _ in LESSON[-2:]] + ["red fox sings", "old fox sings", "old cat eats"]
     hints = write("hints.toml", '[translations]\ncat = "gato"\nowl = "búho"\n')
     rules, ranking, disagreement = consult(LESSON[:-2], [*waiting, "red cat sings"] * 9, hints)
@@ -118,7 +118,7 @@ def test_a_lesson_is_learned_and_its_new_words_are_asked_first(write, monkeypatc
 
 
 def test_one_pair_of_free_text_is_enough(monkeypatch):
-    monkeypatch.setattr(quick, "_METLA3_STEPS", 1000)
+    monkeypatch.setattr(short_run, "_METLA3_STEPS", 1000)
     waiting = ["Good morning!", "Where is the station?", "…"]
     rules, ranking, disagreement = consult([("Good morning!", "Buenos días!")], waiting)
     assert "model metla3" in rules

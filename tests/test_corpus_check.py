@@ -5,7 +5,7 @@ import pytest
 from corpus_files import tsv
 
 from metla_jax import read_corpus, train
-from metla_jax.corpus import check
+from metla_jax.corpus.checks import check
 from metla_jax.corpus.pairs import as_corpus
 
 

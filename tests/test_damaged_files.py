@@ -12,13 +12,14 @@ import pytest
 from corpus_files import WRITERS, ods_of, tmx_of, xlsx_of
 
 from metla_jax import InputError, load, read_corpus
-from metla_jax.corpus import check, limits
+from metla_jax.corpus.checks import check
+from metla_jax.corpus.files import limits
 from metla_jax.corpus.formats import FORMATS
 from metla_jax.corpus.pairs import as_tsv
-from metla_jax.rules.dead_lines import dead_lines
 from metla_jax.rules.document import read_rules
-from metla_jax.rules.explanation import Explainer
-from metla_jax.rules.exports import dictionary, whole
+from metla_jax.rules.exports import dictionary, json_grammar
+from metla_jax.rules.inspection.dead_lines import dead_lines
+from metla_jax.rules.tracing.explanation import Explainer
 
 PAIRS = [("the cat, 12", "le chat"), ("tea %s", 'le "thé"'), ("no", "non")]
 DEBRIS = (
@@ -87,7 +88,7 @@ def test_damaged_rules_translate_or_are_refused(root, write, sample):
             document = read_rules(translator.rules, "a")
             assert Explainer(document).explain("The man goats sees the dog, good morning")
             assert set(dead_lines(document)) <= set(Explainer(document).lines)
-            assert whole.export(document).files and dictionary.export(document).files
+            assert json_grammar.export(document).files and dictionary.export(document).files
             read += 1
     assert read
 

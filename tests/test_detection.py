@@ -8,9 +8,9 @@ from speaking import answer, answers, english
 from typology import LANGUAGES
 
 from metla_jax.elicit.answers import Question
-from metla_jax.elicit.detection import Verdict
+from metla_jax.elicit.features.detection import Verdict
 from metla_jax.elicit.interview import Interview
-from metla_jax.elicit.suggestions import Linker
+from metla_jax.elicit.links.suggestions import Linker
 
 
 def finding(name, text):

@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 from way import DICTIONARY, PAIRS, experiment, trained
 
-from metla_jax.trees.brackets import read_trees
 from metla_jax.trees.dot.cutting import frontiers
+from metla_jax.trees.treebanks.brackets import read_trees
 
 
 def best(translator, sentence):

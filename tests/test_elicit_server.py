@@ -19,9 +19,9 @@ from typology import LANGUAGES
 
 from metla_jax import load, read_corpus
 from metla_jax.elicit import jobs
-from metla_jax.elicit.desk import Desk
-from metla_jax.elicit.opening import opened
-from metla_jax.elicit.server import make_application
+from metla_jax.elicit.web.open_project import Desk
+from metla_jax.elicit.web.opening import opened
+from metla_jax.elicit.web.server import make_application
 
 HERE = {"base_url": "http://127.0.0.1:8642"}
 
@@ -128,7 +128,7 @@ def test_it_listens_on_loopback_only_and_guards_itself(metla, tmp_path):
 def test_a_bad_answer_is_refused(client, project, root, change, error):
     reply = post(client, "answers", message(answer("man", "ish")) | change)
     assert (reply.status_code, reply.json, project.answers()) == (400, {"error": error}, [])
-    english_texts, spanish = json.loads((root / "metla_jax/elicit/page/texts.json").read_bytes()).values()
+    english_texts, spanish = json.loads((root / "metla_jax/elicit/web/page/texts.json").read_bytes()).values()
     assert error in english_texts and english_texts.keys() == spanish.keys()
 
 

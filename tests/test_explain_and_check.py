@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 from metla_jax import load
-from metla_jax.rules.dead_lines import dead_lines
 from metla_jax.rules.document import read_rules
-from metla_jax.rules.explanation import Explainer
+from metla_jax.rules.inspection.dead_lines import dead_lines
+from metla_jax.rules.tracing.explanation import Explainer
 
 SMALL = """metla-rules 3
 model metla3

@@ -9,7 +9,7 @@ from tools import need
 
 from metla_jax import load
 from metla_jax.rules.document import read_rules
-from metla_jax.rules.entries import entries
+from metla_jax.rules.inspection.entries import entries
 
 SAMPLES = ["run-1/grammar.rules", "rules-2-metla2.rules", "run-1-metla3/grammar.rules"]
 PATTERNS = """

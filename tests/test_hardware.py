@@ -17,7 +17,7 @@ from metla_jax.search.devices import chain_mesh, compiler_options
 from metla_jax.search.pacing import Cooling
 from metla_jax.search.population import programs
 from metla_jax.search.sizing import Footprint, Spread
-from metla_jax.training.hardware import Hardware
+from metla_jax.training.cluster.hardware import Hardware
 
 GIB = 1 << 30
 

@@ -8,8 +8,8 @@ from metla_jax import InputError, load, train
 from metla_jax.corpus.pairs import as_corpus
 from metla_jax.models.guidance import Guidance
 from metla_jax.rules.metla2.grammar import Frame
-from metla_jax.training import contradictions
-from metla_jax.training.hints import read_hints
+from metla_jax.training.knowledge import contradictions
+from metla_jax.training.knowledge.hints import read_hints
 from metla_jax.training.prepare import prepare
 
 SAMPLE = Path(__file__).parent / "samples/hints-1.toml"

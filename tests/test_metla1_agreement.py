@@ -5,7 +5,7 @@ import pytest
 from twins import indel, run_compiled
 
 from metla_jax import Translator
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.blocks import make_buckets
 from metla_jax.models.metla1 import kernel
 from metla_jax.models.metla1.export import to_grammar
@@ -15,8 +15,8 @@ from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla1.grammar import MAIN
 from metla_jax.rules.metla1.text import format_grammar
 from metla_jax.rules.metla1.tidy import size, tidy
-from metla_jax.rules.writing import Writing
 from metla_jax.search.landscape import ENERGY_UNIT
+from metla_jax.text.writing import Writing
 
 CHAINS = 24
 SIZES = [  # rules, parts, depth, dictionaries, words, longest sentence

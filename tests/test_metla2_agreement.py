@@ -8,19 +8,19 @@ from invented import ADJECTIVES, NOUNS, Language
 from twins import lcs, run_compiled
 
 from metla_jax import Translator
-from metla_jax.models.bitext import Bitext, Side
+from metla_jax.lexical.bitext import Bitext, Side
+from metla_jax.lexical.classes.by_neighbours import word_classes
+from metla_jax.lexical.links.matching import link_counts
 from metla_jax.models.metla2 import importing, kernel, loss
-from metla_jax.models.metla2.classes import word_classes
 from metla_jax.models.metla2.export import to_grammar
 from metla_jax.models.metla2.genome import FRAMES, INHERIT, NO_FRAME, SLOTS, Genome
-from metla_jax.models.metla2.links import link_counts
 from metla_jax.models.metla2.tables import Tables
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla2.naming import named
 from metla_jax.rules.metla2.text import format_grammar
 from metla_jax.rules.metla2.tidy import size, tidy, without_unused
-from metla_jax.rules.writing import Writing
 from metla_jax.search.sizing import Sizes
+from metla_jax.text.writing import Writing
 
 SOURCE = ("", "a", "b", "order", "_", "=", "if", "ε")
 TARGET = ("", "/", "if", "_", *(f"t{number}" for number in range(12)))

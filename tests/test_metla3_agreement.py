@@ -10,8 +10,7 @@ import pytest
 from twins import lcs, run_compiled
 
 from metla_jax import Translator
-from metla_jax.corpus.pieces import GLUE, join_pieces
-from metla_jax.models.bitext import Bitext, Side
+from metla_jax.lexical.bitext import Bitext, Side
 from metla_jax.models.metla3 import build, loss
 from metla_jax.models.metla3.confidence import with_confidences
 from metla_jax.models.metla3.consensus import Answers, ask, most_central, votes_as_draws
@@ -22,14 +21,15 @@ from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.pool import make_pool
 from metla_jax.models.metla3.variations import vary
 from metla_jax.rules.document import format_rules
-from metla_jax.rules.metla3.grammar import END, QUESTION, Grammar, Sense, WordClass
+from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import tidy
-from metla_jax.rules.writing import Writing
 from metla_jax.search import walk
 from metla_jax.search.driver import Plan, search
 from metla_jax.search.noise import Noise
 from metla_jax.search.sizing import Sizes, Spread
+from metla_jax.text.pieces import END, GLUE, QUESTION, join_pieces
+from metla_jax.text.writing import Writing
 
 CHAINS = 16
 SIZES = Sizes(block=10**4, row=4)

@@ -3,13 +3,13 @@ import random
 import pytest
 
 from metla_jax import InputError, Translator, load
-from metla_jax.corpus.pieces import GLUE
-from metla_jax.corpus.tokens import fold, tokenise
 from metla_jax.rules.document import format_rules
-from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Sense, WordClass
+from metla_jax.rules.metla3.grammar import Condition, Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
 from metla_jax.rules.metla3.tidy import tidy
-from metla_jax.rules.writing import Writing
+from metla_jax.text.pieces import GLUE, START
+from metla_jax.text.tokens import fold, tokenise
+from metla_jax.text.writing import Writing
 
 RULES = """metla-rules 1
 model metla3

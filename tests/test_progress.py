@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from metla_jax.cli.progress import showing_progress
-from metla_jax.training.progress import Progress
+from metla_jax.training.run.progress import Progress
 
 LINE = " 25%, 1:02:05 left, best error 1,234.5, 12% accepted, 8.2M moves/s"
 

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from metla_jax import InputError
-from metla_jax.elicit.questionnaire import BUILT_IN, STAGES, read_questionnaire
+from metla_jax.elicit.questions.questionnaire import BUILT_IN, STAGES, read_questionnaire
 
 
 @pytest.fixture(scope="module", params=["english", "spanish"])

@@ -3,11 +3,11 @@ import random
 import pytest
 
 from metla_jax import InputError, Translator, load
-from metla_jax.corpus.tokens import fold, tokenise
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla1.grammar import MAIN, Grammar, Rule
 from metla_jax.rules.metla1.text import format_grammar
-from metla_jax.rules.writing import Writing
+from metla_jax.text.tokens import fold, tokenise
+from metla_jax.text.writing import Writing
 
 RULES = """metla-rules 1
 model metla1

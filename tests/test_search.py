@@ -8,6 +8,7 @@ from scipy import stats
 from twins import Switches, run_compiled
 
 from metla_jax import read_corpus
+from metla_jax.models.metla1 import learner as metla1
 from metla_jax.models.rounds import Rounds
 from metla_jax.search import selection, walk
 from metla_jax.search.driver import Plan, Search, search
@@ -16,7 +17,6 @@ from metla_jax.search.noise import Noise
 from metla_jax.search.pacing import Cooling, Pacer
 from metla_jax.search.sizing import Spread
 from metla_jax.search.team import Team
-from metla_jax.training import metla1
 from metla_jax.training.prepare import prepare
 from metla_jax.training.settings import Settings
 

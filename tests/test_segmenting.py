@@ -5,18 +5,18 @@ import numpy as np
 import pytest
 
 from metla_jax import Translator
-from metla_jax.corpus.clitics import split_clitics
-from metla_jax.corpus.morphemes import find_morphemes
 from metla_jax.corpus.pairs import as_corpus
-from metla_jax.corpus.pieces import GLUE, join_pieces
-from metla_jax.models.alignment import align
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
+from metla_jax.lexical.links.hmm import align
+from metla_jax.lexical.morphemes.clitics import split_clitics
+from metla_jax.lexical.morphemes.one_language import find_morphemes
+from metla_jax.models.metla3.segmenting import segment
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
-from metla_jax.rules.writing import Writing
+from metla_jax.text.pieces import GLUE, join_pieces
+from metla_jax.text.writing import Writing
 from metla_jax.training.prepare import prepare
-from metla_jax.training.segmenting import segment
 
 
 def shown(pieces):

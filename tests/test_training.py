@@ -8,7 +8,7 @@ import pytest
 from twins import indel
 
 from metla_jax import InputError, load, read_corpus, train
-from metla_jax.corpus.tokens import split_sentence
+from metla_jax.text.tokens import split_sentence
 from metla_jax.training.settings import make_settings
 
 SMALL = {"model": "metla1", "chains": 64, "steps": 40}

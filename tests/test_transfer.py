@@ -17,8 +17,8 @@ from metla_jax.elicit.lesson import general_rules, pattern_rules
 from metla_jax.elicit.transfer.conditions import decide
 from metla_jax.elicit.transfer.learning import learn_transfer
 from metla_jax.elicit.transfer.version_space import STEPS, Evidence, Examples, converge, tabulate
-from metla_jax.rules.dead_lines import dead_lines
 from metla_jax.rules.document import read_rules
+from metla_jax.rules.inspection.dead_lines import dead_lines
 
 # The first is the example of Probst and others (2001), figure 1.
 HEBREW = """

@@ -9,8 +9,8 @@ import pytest
 from corpus_files import SAVINGS, xlsx_of
 
 from metla_jax import load
-from metla_jax.corpus.tokens import fold
-from metla_jax.training.hints import read_hints
+from metla_jax.text.tokens import fold
+from metla_jax.training.knowledge.hints import read_hints
 from metla_jax.training.settings import make_settings
 
 C_LOCALE = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}

@@ -5,11 +5,11 @@ import random
 import pytest
 
 from metla_jax import InputError
-from metla_jax.trees.brackets import read_trees, tree_text
-from metla_jax.trees.phrases import phrases_of
-from metla_jax.trees.reading import check_parallel, treebank_of
-from metla_jax.trees.surface import Surface, learn_surface
-from metla_jax.trees.tree import Tree, words_of
+from metla_jax.trees.spelling.surface import Surface, learn_surface
+from metla_jax.trees.treebanks.brackets import read_trees, tree_text
+from metla_jax.trees.treebanks.phrases import phrases_of
+from metla_jax.trees.treebanks.reading import check_parallel, treebank_of
+from metla_jax.trees.treebanks.tree import Tree, words_of
 
 FRENCH = """# newdoc
 # sent_id = a

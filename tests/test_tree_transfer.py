@@ -7,15 +7,15 @@ from itertools import permutations, product
 import pytest
 from treebanks import conllu, parsed, top
 
-from metla_jax.corpus.table import Notes
-from metla_jax.trees.aligner import LICENCE_SCORE, PAIR_SCORE, align, price_of_passing
-from metla_jax.trees.classes import word_classes
+from metla_jax.corpus.tables.table import Notes
 from metla_jax.trees.dot.linking import linked_phrases
-from metla_jax.trees.evidence import gather
-from metla_jax.trees.forms import form_facts, inflect, learn_forms
+from metla_jax.trees.evidence.aligner import LICENCE_SCORE, PAIR_SCORE, align, price_of_passing
+from metla_jax.trees.evidence.classes import word_classes
+from metla_jax.trees.evidence.gathering import gather
+from metla_jax.trees.evidence.triples import count_triples
+from metla_jax.trees.spelling.forms import form_facts, inflect, learn_forms
 from metla_jax.trees.transfer.learning import split_on_conflict
 from metla_jax.trees.translator import load_trees
-from metla_jax.trees.triples import count_triples
 
 
 def matched(source, target, dictionary):

@@ -7,7 +7,7 @@ import pytest
 from treebanks import conllu
 
 from metla_jax import InputError
-from metla_jax.trees.grammar import MODELS
+from metla_jax.trees.rules_file.grammar import MODELS
 from metla_jax.trees.translator import TreeTranslator
 
 NAMES = {"Ann": "Anne", "Tom": "Thomas", "Sue": "Suzanne"}

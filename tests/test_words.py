@@ -7,9 +7,6 @@ import pytest
 
 from metla_jax import Translator, load, train
 from metla_jax.corpus.pairs import as_corpus
-from metla_jax.corpus.placeholders import each_once, mask, unmask
-from metla_jax.corpus.text import normalise
-from metla_jax.corpus.tokens import fold, letter_signs, tokenise
 from metla_jax.rules.document import format_rules, read_rules
 from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla1 import text as metla1_text
@@ -17,7 +14,10 @@ from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla2 import text as metla2_text
 from metla_jax.rules.metla3 import grammar as metla3
 from metla_jax.rules.metla3 import text as metla3_text
-from metla_jax.rules.writing import Writing
+from metla_jax.text.normalising import normalise
+from metla_jax.text.placeholders import each_once, mask, unmask
+from metla_jax.text.tokens import fold, letter_signs, tokenise
+from metla_jax.text.writing import Writing
 from metla_jax.training.prepare import prepare
 
 PLACEHOLDERS = (

@@ -2,10 +2,10 @@ import pytest
 
 from metla_jax import Translator
 from metla_jax.corpus.pairs import as_corpus
-from metla_jax.corpus.tokens import tokenise
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla1.grammar import word_for_word
 from metla_jax.rules.metla1.text import format_grammar
+from metla_jax.text.tokens import tokenise
 from metla_jax.training.prepare import prepare
 
 

@@ -1,7 +1,7 @@
 """Dependency trees, written briefly."""
 
-from metla_jax.trees.reading import treebank_of
-from metla_jax.trees.tree import words_of
+from metla_jax.trees.treebanks.reading import treebank_of
+from metla_jax.trees.treebanks.tree import words_of
 
 
 def conllu(*sentences):

@@ -14,16 +14,16 @@ from metla_jax.cli.options import (
     tell,
 )
 from metla_jax.cli.pairs import given_or_kept
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.text import read_text
+from metla_jax.corpus.files.text_files import read_text
+from metla_jax.corpus.tables.options import Options
 from metla_jax.errors import counted
-from metla_jax.rules.dead_lines import dead_lines
-from metla_jax.rules.explanation import Explainer
-from metla_jax.rules.faults import Fault, read_with_faults
+from metla_jax.rules.inspection.dead_lines import dead_lines
+from metla_jax.rules.inspection.faults import Fault, read_with_faults
+from metla_jax.rules.tracing.explanation import Explainer
 from metla_jax.rules.translator import rules_file
 
 if TYPE_CHECKING:
-    from metla_jax.review import Change
+    from metla_jax.evaluation.review import Change
 
 _MOST_LISTED = 10
 _VERDICTS = "broken", "further", "changed", "nearer", "mended"
@@ -46,7 +46,7 @@ def check(
     options: Options,
 ) -> None:
     """Find the errors and the weak lines in a rules file, and the sentences that an edit changed."""
-    from metla_jax.review import changes, review, users_of_lines
+    from metla_jax.evaluation.review import changes, review, users_of_lines
 
     file = rules_file(grammar)
     document = read_with_faults(read_text(file), str(file))

@@ -9,9 +9,9 @@ from metla_jax.cli.options import (
     tell,
 )
 from metla_jax.cli.pairs import read_with_findings
-from metla_jax.corpus import check
-from metla_jax.corpus.options import Options
+from metla_jax.corpus.checks import check
 from metla_jax.corpus.pairs import as_tsv
+from metla_jax.corpus.tables.options import Options
 
 
 @reading_pairs

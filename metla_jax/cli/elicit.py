@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from metla_jax.cli.options import tell
-from metla_jax.corpus.table import Notes
+from metla_jax.corpus.tables.table import Notes
 from metla_jax.errors import counted
 
 
@@ -36,8 +36,8 @@ def elicit(
     """Build a translator with a speaker, who translates sentences on a local web page."""
     import webbrowser
 
-    from metla_jax.elicit import opening
-    from metla_jax.elicit.listing import read_list
+    from metla_jax.elicit.questions.sentence_list import read_list
+    from metla_jax.elicit.web import opening
 
     def announce(address: str) -> None:
         print(address, flush=True)

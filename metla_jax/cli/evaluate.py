@@ -13,12 +13,12 @@ from metla_jax.cli.options import (
     tell,
 )
 from metla_jax.cli.tree_rules import evaluate_trees
-from metla_jax.corpus import check
-from metla_jax.corpus.options import Options
+from metla_jax.corpus.checks import check
 from metla_jax.corpus.reading import cases_of, read_pairs
+from metla_jax.corpus.tables.options import Options
 from metla_jax.rules.translator import rules_file, trees_file, word_for_word
-from metla_jax.training.folder import BASELINE_FILE
-from metla_jax.training.run_data import read_run_data
+from metla_jax.training.run.folder import BASELINE_FILE
+from metla_jax.training.run.run_data import read_run_data
 
 _BASELINES = {
     "dice": "each word replaced, in place, by its best Dice match in the training pairs",
@@ -45,7 +45,7 @@ def evaluate(
 
 
 def _scores(grammar: Path, test: Path, target_file: Path | None, options: Options) -> dict[str, Any]:
-    from metla_jax.evaluation import Scorer
+    from metla_jax.evaluation.scores import Scorer
 
     translator = load(grammar)
     pairs = read_pairs(test, target_file, options, is_test_set=True).corpus

@@ -6,8 +6,8 @@ from typer import Argument, Option
 
 from metla_jax.cli.options import Grammar, argument_text
 from metla_jax.cli.tree_rules import explain_trees
-from metla_jax.rules.explanation import EXPLANATION_VERSION, Explainer, Explanation, Node, as_json
-from metla_jax.rules.notation import NOTHING
+from metla_jax.rules.notation.lines import NOTHING
+from metla_jax.rules.tracing.explanation import EXPLANATION_VERSION, Explainer, Explanation, Node, as_json
 from metla_jax.rules.translator import read_document, trees_file
 
 _WIDEST_TREE = 60

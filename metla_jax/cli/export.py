@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from metla_jax.cli.options import Grammar, tell
-from metla_jax.corpus.text import write_new
+from metla_jax.corpus.files.text_files import write_new
 from metla_jax.errors import InputError, suggest
 from metla_jax.rules.translator import read_document
 
@@ -19,7 +19,7 @@ def export(
     mode: Annotated[str, Option(help="Apertium's name for the pair, such as eng-spa.")] = "src-tgt",
 ) -> None:
     """Write the rules in another tool's format, and list what that cannot express."""
-    from metla_jax.rules.exports import apertium, dictionary, whole
+    from metla_jax.rules.exports import apertium, dictionary, json_grammar
 
     if to not in _FORMATS:
         raise InputError(f"'{to}' is not a format to export to", suggest(to, _FORMATS))
@@ -29,7 +29,7 @@ def export(
     made = (
         apertium.export(document, mode)
         if to == "apertium"
-        else (whole if to == "json" else dictionary).export(document)
+        else (json_grammar if to == "json" else dictionary).export(document)
     )
     _write(made.files, output)
     tell([f"Not exported: {item}." for item in made.left_out])

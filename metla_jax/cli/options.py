@@ -11,9 +11,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from metla_jax.corpus.decoding import decode
+from metla_jax.corpus.files.decoding import decode
 from metla_jax.corpus.formats import FORMATS
-from metla_jax.corpus.options import Options
+from metla_jax.corpus.tables.options import Options
 
 BAD_INPUT = 2  # The exit status.
 _READING = "Reading the corpus"

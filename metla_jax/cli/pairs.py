@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from metla_jax.cli.options import tell
-from metla_jax.corpus import check
-from metla_jax.corpus.options import Options
+from metla_jax.corpus.checks import check
 from metla_jax.corpus.pairs import Corpus
 from metla_jax.corpus.reading import read_pairs
+from metla_jax.corpus.tables.options import Options
 from metla_jax.errors import InputError
-from metla_jax.training.run_data import read_run_data
+from metla_jax.training.run.run_data import read_run_data
 
 
 def given_or_kept(

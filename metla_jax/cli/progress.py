@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from metla_jax.cli.options import tell
-from metla_jax.training.progress import Progress
+from metla_jax.training.run.progress import Progress
 
 _LONGEST_SILENCE = 60.0  # Seconds without a line in a log.
 

@@ -9,7 +9,7 @@ from metla_jax.cli.options import (
     tell,
 )
 from metla_jax.cli.pairs import given_or_kept
-from metla_jax.corpus.options import Options
+from metla_jax.corpus.tables.options import Options
 from metla_jax.errors import InputError
 
 

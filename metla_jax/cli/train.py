@@ -20,8 +20,8 @@ from metla_jax.cli.options import (
     tell,
 )
 from metla_jax.cli.pairs import read_with_findings
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.project import database_of
+from metla_jax.corpus.formats.project import database_of
+from metla_jax.corpus.tables.options import Options
 from metla_jax.rules.translator import RULES_FILE
 
 _MACHINES = "Several machines (found by themselves under Slurm)"
@@ -73,7 +73,7 @@ def train(
     """Learn a translator from sentence pairs. Sizes that you leave out are picked for you."""
     atexit.register(gc.freeze)
     from metla_jax.cli.progress import showing_progress
-    from metla_jax.training.cluster import SLURM, is_writer
+    from metla_jax.training.cluster.processes import SLURM, is_writer
 
     corpus, findings = read_with_findings(path, target_file, options, test)
     if (project := database_of(path)) and not (options.reverse or options.source or options.target):
@@ -135,7 +135,7 @@ def _telling_first(findings: list[str]) -> Iterator[None]:
 
 @contextmanager
 def _ending_cleanly() -> Iterator[None]:
-    from metla_jax.training.cluster import LOST_PROCESS, TeamError
+    from metla_jax.training.cluster.processes import LOST_PROCESS, TeamError
     from metla_jax.training.train import UnreadableResultError
 
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

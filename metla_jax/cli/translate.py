@@ -8,8 +8,8 @@ from typer import Argument, Option
 from metla_jax import InputError, load
 from metla_jax.cli.options import Encoding, Grammar, tell
 from metla_jax.cli.unknown_words import Asker, Teller
-from metla_jax.corpus.text import read_text, split_lines, stream_lines
-from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
+from metla_jax.corpus.files.text_files import read_text, split_lines, stream_lines
+from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 
 
 def translate(

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 from metla_jax.cli.options import tell
 from metla_jax.cli.trees import inputs_of, loaded
-from metla_jax.corpus.opening import name_of
-from metla_jax.corpus.options import Options
+from metla_jax.corpus.files.opening import name_of
 from metla_jax.corpus.reading import Case, cases_of, read_pairs
+from metla_jax.corpus.tables.options import Options
 from metla_jax.errors import InputError, counted
 
 if TYPE_CHECKING:
-    from metla_jax.trees.sentence import Sentence
     from metla_jax.trees.translator import TreeTranslator
+    from metla_jax.trees.treebanks.sentence import Sentence
 
 
 def explain_trees(run: Path, text: str, in_json: bool) -> None:
     """`text` is a sentence, a tree, or the name of a file with either."""
     from metla_jax.trees.explaining import explanation, explanation_text
-    from metla_jax.trees.reading import read_lines
+    from metla_jax.trees.treebanks.reading import read_lines
 
     translator, is_file = (
         loaded(run),
@@ -38,7 +38,7 @@ def explain_trees(run: Path, text: str, in_json: bool) -> None:
 
 
 def evaluate_trees(run: Path, test: Path, target_file: Path | None, options: Options) -> dict[str, Any]:
-    from metla_jax.evaluation import Scorer
+    from metla_jax.evaluation.scores import Scorer
 
     translator = loaded(run)
     inputs, cases = _cases(translator, test, target_file, options)
@@ -56,9 +56,9 @@ def _cases(
     translator: "TreeTranslator", test: Path, target_file: Path | None, options: Options
 ) -> "tuple[Sequence[Sentence | str], list[Case]]":
     """From test pairs, or from trees and a file with their translations: trees, lines, or pairs."""
+    from metla_jax.corpus.files.opening import read_file
     from metla_jax.corpus.formats.workbook import is_workbook
-    from metla_jax.corpus.opening import read_file
-    from metla_jax.trees.reading import check_parallel, holds_trees, read_lines, treebank_of
+    from metla_jax.trees.treebanks.reading import check_parallel, holds_trees, read_lines, treebank_of
 
     is_text = str(test) != "-" and test.is_file() and not is_workbook(read_file(test))
     if not (is_text and holds_trees(lines := read_lines(test, options.encoding))):
@@ -91,7 +91,7 @@ def _cases(
 
 def _references(sentences: "Sequence[Sentence]", file: Path, options: Options) -> list[tuple[str, ...]]:
     """If the file has pairs, whose sources are the trees' sentences."""
-    from metla_jax.evaluation import plain
+    from metla_jax.evaluation.scores import plain
 
     try:
         cases = cases_of(read_pairs(file, None, options, is_test_set=True).corpus)

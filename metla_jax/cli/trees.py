@@ -9,12 +9,12 @@ import typer
 from typer import Argument, Option
 
 from metla_jax.cli.options import Encoding, tell
-from metla_jax.corpus.opening import name_of
+from metla_jax.corpus.files.opening import name_of
 from metla_jax.errors import InputError, counted
 
 if TYPE_CHECKING:
-    from metla_jax.trees.sentence import Sentence
     from metla_jax.trees.translator import TreeTranslator
+    from metla_jax.trees.treebanks.sentence import Sentence
 
 _DEEPEST_CALLS = 20_000  # Trees are walked by recursion, and their depth is limited as they are read.
 _MOST_TOLD = 20
@@ -76,7 +76,7 @@ def translate(
 ) -> None:
     """Translate trees or sentences: one line out for each."""
     from metla_jax.trees.dot.decoder import GRAMMATICAL
-    from metla_jax.trees.reading import read_lines
+    from metla_jax.trees.treebanks.reading import read_lines
 
     translator, doubtful = loaded(run), dict[str, list[int]]()
     for number, given in enumerate(inputs_of(translator, read_lines(file, encoding), name_of(file)), start=1):
@@ -99,7 +99,7 @@ def loaded(run: Path) -> "TreeTranslator":
 
 
 def inputs_of(translator: "TreeTranslator", lines: Sequence[str], name: str) -> "Sequence[Sentence | str]":
-    from metla_jax.trees.reading import holds_trees, treebank_of
+    from metla_jax.trees.treebanks.reading import holds_trees, treebank_of
 
     if holds_trees(lines):
         return treebank_of(lines, name).sentences

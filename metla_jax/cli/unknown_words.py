@@ -9,10 +9,10 @@ from typing import BinaryIO
 
 from metla_jax import InputError, Translator, load
 from metla_jax.cli.options import tell
-from metla_jax.corpus.decoding import decode
-from metla_jax.rules.notation import NOTHING
+from metla_jax.corpus.files.decoding import decode
+from metla_jax.corpus.files.replacing import replacing
+from metla_jax.rules.notation.lines import NOTHING
 from metla_jax.rules.translator import rules_file, typical_words
-from metla_jax.training.files import replacing
 
 _MOST_TOLD, _MOST_OFFERED = 20, 8
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from metla_jax.corpus.table import Notes
-from metla_jax.corpus.text import normalise, without_idle_joiners
+from metla_jax.corpus.tables.table import Notes
 from metla_jax.errors import InputError
+from metla_jax.text.normalising import normalise, without_idle_joiners
 
 
 class Pair(NamedTuple):

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from metla_jax.corpus.files.opening import PathLike, name_of
 from metla_jax.corpus.formats import read_table
-from metla_jax.corpus.opening import PathLike, name_of
-from metla_jax.corpus.options import Column, Options
 from metla_jax.corpus.pairs import Corpus, collect, references
-from metla_jax.corpus.sides import Columns, choose_sides, describe
-from metla_jax.corpus.table import Notes, Table
-from metla_jax.corpus.text import STRAIGHT_QUOTES
+from metla_jax.corpus.tables.options import Column, Options
+from metla_jax.corpus.tables.sides import Columns, choose_sides, describe
+from metla_jax.corpus.tables.table import Notes, Table
 from metla_jax.errors import counted
+from metla_jax.text.normalising import STRAIGHT_QUOTES
 
 _CURLY = re.compile(f"[{''.join(map(chr, STRAIGHT_QUOTES))}]")
 

@@ -1,13 +1,14 @@
 """Lists of words, with or without a second column."""
 
-from metla_jax.corpus.decoding import decode
+from metla_jax.corpus.files.decoding import decode
+from metla_jax.corpus.files.opening import read_file, suffix_of
+from metla_jax.corpus.files.text_files import bounded_lines
 from metla_jax.corpus.formats.delimited import read_rows
 from metla_jax.corpus.formats.workbook import is_workbook, read_workbook
-from metla_jax.corpus.header import is_surely_header
-from metla_jax.corpus.opening import read_file, suffix_of
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Row
-from metla_jax.corpus.text import bounded_lines, normalise
+from metla_jax.corpus.tables.header import is_surely_header
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Row
+from metla_jax.text.normalising import normalise
 
 
 def read_word_list(notes: Notes) -> list[Row]:

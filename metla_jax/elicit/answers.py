@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from metla_jax.corpus.pieces import units
-from metla_jax.corpus.tokens import is_mark, split_sentence
+from metla_jax.text.pieces import units
+from metla_jax.text.tokens import is_mark, split_sentence
 
 Words = tuple[str, ...]
 Links = tuple[tuple[int, int], ...]  # A word of the question and one of the translation, counted from 0.

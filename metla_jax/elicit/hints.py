@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from metla_jax.corpus.tokens import fold
-from metla_jax.elicit.detection import Verdict
+from metla_jax.elicit.features.detection import Verdict
 from metla_jax.elicit.interview import Interview
 from metla_jax.elicit.transfer.observations import speller
 from metla_jax.models.guidance import NOUNS, VERBS
-from metla_jax.training.hint_files import Linked, format_hints
+from metla_jax.text.tokens import fold
+from metla_jax.training.knowledge.hint_files import Linked, format_hints
 
 _CLASSES = {
     "N": NOUNS,

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from metla_jax.elicit.answers import Answer, Question
-from metla_jax.elicit.detection import Finding, Verdict, detect
-from metla_jax.elicit.owners import Aligned, align
-from metla_jax.elicit.questionnaire import STAGES, Questionnaire
-from metla_jax.elicit.suggestions import Linker
+from metla_jax.elicit.features.detection import Finding, Verdict, detect
+from metla_jax.elicit.links.owners import Aligned, align
+from metla_jax.elicit.links.suggestions import Linker
+from metla_jax.elicit.questions.questionnaire import STAGES, Questionnaire
 
 OWN, WORDS, TESTS, CHOICE, DONE = "own", STAGES[0], "tests", "choice", "done"
 

@@ -10,13 +10,13 @@ from pathlib import Path
 
 from metla_jax.elicit.hints import hints_of
 from metla_jax.elicit.interview import Interview
-from metla_jax.elicit.learned import DISPUTES, DOUBTS, HINTS, MODEL, PATTERNS, Learned
 from metla_jax.elicit.lesson import most_in_doubt, pairs_of, pattern_rules
-from metla_jax.elicit.project import Project
+from metla_jax.elicit.storage.learned_files import DISPUTES, DOUBTS, HINTS, MODEL, PATTERNS, Learned
+from metla_jax.elicit.storage.project import Project
 from metla_jax.elicit.transfer.learning import learn_transfer
 from metla_jax.errors import InputError
-from metla_jax.rules.carrying import carried_over
 from metla_jax.rules.document import read_rules
+from metla_jax.rules.user_lines import carried_over
 
 _MOST_RANKED = 200  # More than a speaker answers before the next ranking is ready.
 
@@ -60,7 +60,7 @@ def learn_patterns(file: Path) -> None:
 
 def search(file: Path) -> None:
     """The chains learn a model for what the patterns do not cover, and say where they disagree."""
-    from metla_jax.elicit.committee import consult
+    from metla_jax.elicit.choosing.committee import consult
 
     interview, learned = read_interview(file), Learned(file.parent)
     if pairs := pairs_of(list(interview.answers.values())):

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from metla_jax.corpus.pairs import Pair
-from metla_jax.corpus.tokens import fold, is_mark, split_sentence
 from metla_jax.elicit.answers import Answer, Question, words_of
 from metla_jax.elicit.interview import Interview
-from metla_jax.elicit.questionnaire import Questionnaire
+from metla_jax.elicit.questions.questionnaire import Questionnaire
 from metla_jax.elicit.transfer.doubts import DISPUTED, Doubter, most_telling
 from metla_jax.elicit.transfer.learning import Transfer
 from metla_jax.elicit.transfer.text import format_transfer
 from metla_jax.rules.document import NO_MODEL, format_rules
-from metla_jax.rules.notation import ARROW
+from metla_jax.rules.notation.lines import ARROW
 from metla_jax.rules.patterns.text import format_word
 from metla_jax.rules.translator import Translator
-from metla_jax.rules.writing import learn_writing
+from metla_jax.text.tokens import fold, is_mark, split_sentence
+from metla_jax.text.writing import learn_writing
 
 
 def pairs_of(answers: Sequence[Answer]) -> list[Pair]:

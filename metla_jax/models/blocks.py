@@ -12,7 +12,7 @@ from jax import lax
 from jaxtyping import Array, Int, Int32
 
 from metla_jax.kernels.bits import Data
-from metla_jax.models.bitext import EMPTY, Bitext
+from metla_jax.lexical.bitext import EMPTY, Bitext
 
 NO_WORD = -1  # Pads references, and equals no output.
 

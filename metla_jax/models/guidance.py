@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from metla_jax.corpus.tokens import fold
 from metla_jax.errors import InputError
-from metla_jax.models.bitext import JOINER, Bitext, Side, Words
+from metla_jax.lexical.bitext import JOINER, Bitext, Side, Words
+from metla_jax.text.tokens import fold
 
 NOUNS, VERBS = "nouns", "verbs"
 

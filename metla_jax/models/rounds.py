@@ -7,7 +7,7 @@ from jaxtyping import Bool, Int, Int32
 from scipy import sparse
 
 from metla_jax.kernels.bits import Data
-from metla_jax.models.bitext import EMPTY, Side
+from metla_jax.lexical.bitext import EMPTY, Side
 
 
 class Rounds(NamedTuple):

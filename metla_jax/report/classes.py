@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from metla_jax.rules.explanation import shown
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.metla1 import grammar as metla1
 from metla_jax.rules.metla2 import grammar as metla2
 from metla_jax.rules.metla2.frames import format_frame
 from metla_jax.rules.metla3 import grammar as metla3
 from metla_jax.rules.metla3.text import format_mark
+from metla_jax.rules.tracing.explanation import shown
 
 
 class WordList(NamedTuple):

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from metla_jax.evaluation import plain
-from metla_jax.review import Reviewed
+from metla_jax.evaluation.review import Reviewed
+from metla_jax.evaluation.scores import plain
 
 _MOST_WORDS = 30
 _FEW = 3

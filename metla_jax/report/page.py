@@ -8,18 +8,18 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from metla_jax.corpus.files.replacing import replacing
 from metla_jax.corpus.pairs import Corpus
 from metla_jax.errors import InputError
+from metla_jax.evaluation.review import review
 from metla_jax.report.classes import word_lists
 from metla_jax.report.needs import needs
 from metla_jax.report.sentences import page_data
-from metla_jax.review import review
-from metla_jax.rules.explanation import Explainer
+from metla_jax.rules.tracing.explanation import Explainer
 from metla_jax.rules.translator import read_document
-from metla_jax.training.files import replacing
-from metla_jax.training.folder import HISTORY_FILE, SUMMARY_FILE, SUMMARY_VERSION
-from metla_jax.training.progress import read_history
-from metla_jax.training.run_data import read_run_data, read_versioned
+from metla_jax.training.run.folder import HISTORY_FILE, SUMMARY_FILE, SUMMARY_VERSION
+from metla_jax.training.run.progress import read_history
+from metla_jax.training.run.run_data import read_run_data, read_versioned
 
 REPORT_FILE = "report.html"
 _OURS = b'<meta name="generator" content="metla-jax">'

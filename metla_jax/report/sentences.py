@@ -5,10 +5,10 @@ from typing import Any
 
 from rapidfuzz.distance import Indel
 
-from metla_jax.corpus.pieces import units
-from metla_jax.review import Reviewed, compared, users_of_lines
-from metla_jax.rules.entries import entries
-from metla_jax.rules.explanation import Explainer, Explanation
+from metla_jax.evaluation.review import Reviewed, compared, users_of_lines
+from metla_jax.rules.inspection.entries import entries
+from metla_jax.rules.tracing.explanation import Explainer, Explanation
+from metla_jax.text.pieces import units
 
 _EXAMPLES = 5
 

@@ -4,17 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from metla_jax.corpus.text import split_lines
-from metla_jax.corpus.tokens import fold
+from metla_jax.corpus.files.text_files import split_lines
 from metla_jax.errors import suggest
-from metla_jax.rules.guesses import Guesses, parse_guesses
 from metla_jax.rules.interpreter import Fold, Interpreter
 from metla_jax.rules.metla1 import text as metla1
 from metla_jax.rules.metla1.grammar import word_for_word
 from metla_jax.rules.metla2 import text as metla2
 from metla_jax.rules.metla3 import text as metla3
-from metla_jax.rules.new_words import NewWord, nearest_known, parse_new_words
-from metla_jax.rules.notation import (
+from metla_jax.rules.notation.lines import (
     COMMON_SECTIONS,
     FORMAT_NAME,
     FORMAT_VERSION,
@@ -24,7 +21,11 @@ from metla_jax.rules.notation import (
 )
 from metla_jax.rules.patterns.pattern import Choice, Pattern
 from metla_jax.rules.patterns.text import parse_patterns
-from metla_jax.rules.writing import Writing, format_writing, parse_writing
+from metla_jax.rules.sections.guesses import Guesses, parse_guesses
+from metla_jax.rules.sections.new_words import NewWord, nearest_known, parse_new_words
+from metla_jax.rules.sections.writing import format_writing, parse_writing
+from metla_jax.text.tokens import fold
+from metla_jax.text.writing import Writing
 
 PATTERNS = ("patterns",)  # The section's title.
 NO_MODEL = "patterns"  # Which work alone.

@@ -6,10 +6,6 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from metla_jax.corpus.pieces import GLUE, join_pieces, units
-from metla_jax.corpus.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
-from metla_jax.corpus.tokens import Sentence, loosely, split_sentence, tokenise
-from metla_jax.rules.derivation import Key, Step, Taken
 from metla_jax.rules.document import NO_MODEL, Document
 from metla_jax.rules.metla1 import trace as metla1
 from metla_jax.rules.metla2 import trace as metla2
@@ -19,6 +15,10 @@ from metla_jax.rules.patterns.edge import Edge, Slot
 from metla_jax.rules.patterns.index import index_of
 from metla_jax.rules.patterns.pattern import Kind
 from metla_jax.rules.patterns.readout import Readout
+from metla_jax.rules.tracing.derivation import Key, Step, Taken
+from metla_jax.text.pieces import GLUE, join_pieces, units
+from metla_jax.text.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
+from metla_jax.text.tokens import Sentence, loosely, split_sentence, tokenise
 
 log = logging.getLogger("metla_jax")
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Hashable, Sequence
 from typing import Protocol
 
-from metla_jax.corpus.tokens import Sentence
+from metla_jax.text.tokens import Sentence
 
 Fold = Callable[[str], str]  # Gives the form under which a source word is looked up.
 Phrase = tuple[str, ...]

@@ -3,15 +3,16 @@
 import contextlib
 from pathlib import Path
 
-from metla_jax.corpus.opening import PathLike
-from metla_jax.corpus.placeholders import STAND_IN
-from metla_jax.corpus.text import read_text, tidy, write_new
-from metla_jax.corpus.tokens import is_mark, split_line
+from metla_jax.corpus.files.opening import PathLike
+from metla_jax.corpus.files.text_files import read_text, write_new
 from metla_jax.errors import InputError
 from metla_jax.rules.document import Document, read_rules
 from metla_jax.rules.engine import Engine
-from metla_jax.rules.new_words import add_word
-from metla_jax.rules.novel import Novel
+from metla_jax.rules.sections.new_words import add_word
+from metla_jax.rules.tracing.novel import Novel
+from metla_jax.text.normalising import tidy
+from metla_jax.text.placeholders import STAND_IN
+from metla_jax.text.tokens import is_mark, split_line
 
 RULES_FILE = "grammar.rules"
 TREES_FILE, TREES_FORMAT = "trees.rules", "metla-trees"  # Of rules that were learned from treebanks.

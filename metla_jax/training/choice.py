@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from metla_jax.models.bitext import Bitext, Side, Words
+from metla_jax.lexical.bitext import Bitext, Side, Words
 
 _MOST_LESSON_WORDS = 1500
 _MOST_LESSON_VOCABULARY = 250

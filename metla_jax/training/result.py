@@ -10,24 +10,24 @@ from rapidfuzz.distance import Indel
 
 import metla_jax
 from metla_jax.corpus.pairs import Corpus, Pair, references
-from metla_jax.corpus.pieces import units
-from metla_jax.corpus.tokens import fold, split_sentence
-from metla_jax.models.correlation import correlation_dictionary
-from metla_jax.rules.carrying import carried_over
+from metla_jax.lexical.links.dice import correlation_dictionary
+from metla_jax.models.prepared import Prepared
 from metla_jax.rules.document import format_rules
-from metla_jax.rules.guesses import Cue, format_guesses
-from metla_jax.rules.guessing import learn_guesses
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.metla1.grammar import word_for_word
 from metla_jax.rules.metla1.text import format_grammar
-from metla_jax.rules.new_words import format_new_words
+from metla_jax.rules.sections.guesses import Cue, format_guesses
+from metla_jax.rules.sections.guessing import learn_guesses
+from metla_jax.rules.sections.new_words import format_new_words
 from metla_jax.rules.translator import RULES_FILE, Translator
+from metla_jax.rules.user_lines import carried_over
 from metla_jax.search.devices import available_devices
 from metla_jax.search.landscape import ENERGY_UNIT
-from metla_jax.training import folder
-from metla_jax.training.knowledge import Knowledge
-from metla_jax.training.prepare import Prepared
-from metla_jax.training.runner import Learned, Runner
+from metla_jax.text.pieces import units
+from metla_jax.text.tokens import fold, split_sentence
+from metla_jax.training.knowledge.given import Knowledge
+from metla_jax.training.run import folder
+from metla_jax.training.run.runner import Learned, Runner
 
 
 class TrainedTranslator(Translator):

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from metla_jax.corpus.opening import PathLike, suffix_of
-from metla_jax.corpus.text import normalise, read_text
+from metla_jax.corpus.files.opening import PathLike, suffix_of
+from metla_jax.corpus.files.text_files import read_text
+from metla_jax.corpus.files.toml import parse_toml
 from metla_jax.errors import InputError, suggest
-from metla_jax.training.toml import parse_toml
+from metla_jax.text.normalising import normalise
 
 
 def _whole(default: int | None, low: int, high: int) -> Any:

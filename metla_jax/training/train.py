@@ -7,31 +7,36 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from metla_jax.corpus import check
-from metla_jax.corpus.decoding import decode
-from metla_jax.corpus.opening import PathLike
+from metla_jax.corpus.checks import check
+from metla_jax.corpus.files.decoding import decode
+from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint, with_idle_joiners
 from metla_jax.errors import InputError
 from metla_jax.models.guidance import UnfitError
+from metla_jax.models.metla1 import learner as metla1
+from metla_jax.models.metla2 import learner as metla2
+from metla_jax.models.metla3 import learner as metla3
+from metla_jax.models.prepared import Prepared
 from metla_jax.rules.translator import RULES_FILE
 from metla_jax.search.cache import mending_cache, use_cache
 from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
-from metla_jax.training import cluster, contradictions, metla1, metla2, metla3
 from metla_jax.training.choice import is_enough, models_to_try
-from metla_jax.training.folder import BASELINE_FILE, RUN_DATA_FILE
-from metla_jax.training.hardware import Hardware, TooLargeError
-from metla_jax.training.identity import Identity
-from metla_jax.training.incremental import learn_more
-from metla_jax.training.knowledge import Knowledge, read_start
-from metla_jax.training.prepare import PREPARATION_VERSION, Prepared, prepare
-from metla_jax.training.progress import Progress
+from metla_jax.training.cluster.hardware import Hardware, TooLargeError
+from metla_jax.training.cluster.processes import Address, agree, join
+from metla_jax.training.knowledge import contradictions
+from metla_jax.training.knowledge.given import Knowledge, read_start
+from metla_jax.training.knowledge.incremental import learn_more
+from metla_jax.training.prepare import PREPARATION_VERSION, prepare
 from metla_jax.training.result import Result, TrainedTranslator, baseline_rules
-from metla_jax.training.run_data import RunData
-from metla_jax.training.runner import Runner
+from metla_jax.training.run.folder import BASELINE_FILE, RUN_DATA_FILE
+from metla_jax.training.run.identity import Identity
+from metla_jax.training.run.progress import Progress
+from metla_jax.training.run.run_data import RunData
+from metla_jax.training.run.runner import Runner
+from metla_jax.training.run.signals import StopRequest, deferring_signals
+from metla_jax.training.run.store import Store
 from metla_jax.training.settings import Settings, given_settings, make_settings
-from metla_jax.training.signals import StopRequest, deferring_signals
-from metla_jax.training.store import Store
 
 log = logging.getLogger("metla_jax")
 
@@ -71,8 +76,8 @@ def train(
     (prepared, knowledge), corpus_hash = prepare_with_knowledge(corpus, asked), fingerprint(corpus)
 
     job = repr((corpus_hash, knowledge.digest, asked, bool(resume), output is None))
-    team = cluster.join(cluster.Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
-    if not cluster.agree(team, job.encode()):
+    team = join(Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
+    if not agree(team, job.encode()):
         raise InputError("the processes were given different corpora or settings", "Give them all the same.")
     hardware = Hardware.of(team, asked.devices)
     models, why = models_to_try(prepared.bitext) if asked.model == "auto" else ((asked.model,), "")

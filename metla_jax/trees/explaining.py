@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from metla_jax.trees.brackets import tree_text
 from metla_jax.trees.dot.translations import Derivation
 from metla_jax.trees.transfer.facts import Node
 from metla_jax.trees.translator import Translation, TreeTranslator
-from metla_jax.trees.tree import Tree, Word, words_of
+from metla_jax.trees.treebanks.brackets import tree_text
+from metla_jax.trees.treebanks.tree import Tree, Word, words_of
 
 EXPLANATION_VERSION = 1
 _MOST_SHOWN = 5

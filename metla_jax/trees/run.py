@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import metla_jax
-from metla_jax.corpus.table import Notes
+from metla_jax.corpus.files.replacing import replacing
+from metla_jax.corpus.tables.table import Notes
 from metla_jax.errors import InputError, counted, suggest
 from metla_jax.rules.translator import TREES_FILE
-from metla_jax.training.files import replacing
-from metla_jax.training.folder import SUMMARY_FILE, RunFolder
-from metla_jax.training.hint_files import format_hints
-from metla_jax.trees.evidence import Evidence, gather
-from metla_jax.trees.grammar import MODELS
-from metla_jax.trees.reading import check_parallel, read_treebank
+from metla_jax.training.knowledge.hint_files import format_hints
+from metla_jax.training.run.folder import SUMMARY_FILE, RunFolder
+from metla_jax.trees.evidence.gathering import Evidence, gather
+from metla_jax.trees.rules_file.grammar import MODELS
 from metla_jax.trees.training import learn_rules
+from metla_jax.trees.treebanks.reading import check_parallel, read_treebank
 
 log = logging.getLogger("metla_jax")
 

@@ -5,10 +5,10 @@ from collections import Counter
 from metla_jax.trees.dot.fstructure import agreements_in, annotate
 from metla_jax.trees.dot.learning import count_linked, count_own, fragments_for_a_node
 from metla_jax.trees.dot.words import learn_lexicon
-from metla_jax.trees.evidence import Evidence
-from metla_jax.trees.grammar import Grammar
+from metla_jax.trees.evidence.gathering import Evidence
+from metla_jax.trees.rules_file.grammar import Grammar
+from metla_jax.trees.rules_file.writing import format_grammar
 from metla_jax.trees.transfer.learning import forms_of, learn_transfer, split_on_conflict
-from metla_jax.trees.writing import format_grammar
 
 
 def learn_rules(evidence: Evidence, model: str, most_fragments: int | None = None) -> str:

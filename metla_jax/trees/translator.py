@@ -6,22 +6,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from metla_jax.corpus.opening import PathLike
-from metla_jax.corpus.text import read_text, split_lines, tidy
-from metla_jax.corpus.tokens import fold, split_sentence
+from metla_jax.corpus.files.opening import PathLike
+from metla_jax.corpus.files.text_files import read_text, split_lines
 from metla_jax.errors import InputError
 from metla_jax.rules.translator import TREES_FILE, trees_file
-from metla_jax.trees.brackets import read_trees
+from metla_jax.text.normalising import tidy
+from metla_jax.text.tokens import fold, split_sentence
 from metla_jax.trees.dot.decoder import GRAMMATICAL, PARTIAL, Candidate, Decoder
 from metla_jax.trees.dot.fragments import Fragments
 from metla_jax.trees.dot.translations import Derivation
-from metla_jax.trees.grammar import TRANSFER
-from metla_jax.trees.loading import read_grammar
-from metla_jax.trees.sentence import Sentence
+from metla_jax.trees.evidence.triples import Triples
+from metla_jax.trees.rules_file.grammar import TRANSFER
+from metla_jax.trees.rules_file.loading import read_grammar
 from metla_jax.trees.transfer.applying import Transferred, piece_of
 from metla_jax.trees.transfer.facts import NOTHING
-from metla_jax.trees.tree import HEAD, MOST_WORDS, TOP, Tree, Word, words_of
-from metla_jax.trees.triples import Triples
+from metla_jax.trees.treebanks.brackets import read_trees
+from metla_jax.trees.treebanks.sentence import Sentence
+from metla_jax.trees.treebanks.tree import HEAD, MOST_WORDS, TOP, Tree, Word, words_of
 
 _MOST_PARSES = 3  # That τ translates.
 

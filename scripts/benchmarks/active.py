@@ -17,13 +17,13 @@ from harness import print_head, print_row
 from metla_jax import Translator, read_corpus
 from metla_jax.corpus.pairs import Pair
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.elicit.committee import consult
-from metla_jax.elicit.disagreement import items_of
-from metla_jax.elicit.ranking import rank_by_coverage
-from metla_jax.elicit.untried import untried
-from metla_jax.evaluation import Scorer, Scores, plain
-from metla_jax.training.quick import learn_quickly
+from metla_jax.elicit.choosing.committee import consult
+from metla_jax.elicit.choosing.disagreement import items_of
+from metla_jax.elicit.choosing.ranking import rank_by_coverage
+from metla_jax.elicit.choosing.untried import untried
+from metla_jax.evaluation.scores import Scorer, Scores, plain
 from metla_jax.training.settings import Settings
+from metla_jax.training.short_run import learn_quickly
 
 CHAINS = "disagreement"
 

@@ -14,7 +14,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from metla_jax import read_corpus
 from metla_jax.elicit.answers import Answer, Question, Translation
-from metla_jax.elicit.opening import opened
+from metla_jax.elicit.web.opening import opened
 
 SAVE_AND_SHOW = """() => new Promise((done) => {
   const start = performance.now(), painted = () => setTimeout(() => done(performance.now() - start));

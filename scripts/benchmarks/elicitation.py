@@ -16,7 +16,7 @@ from typology import LANGUAGES
 from metla_jax import Translator
 from metla_jax.elicit.interview import TESTS, WORDS, Interview
 from metla_jax.elicit.lesson import general_rules, is_same, most_in_doubt
-from metla_jax.elicit.questionnaire import Questionnaire, Sentence, read_questionnaire
+from metla_jax.elicit.questions.questionnaire import Questionnaire, Sentence, read_questionnaire
 from metla_jax.elicit.transfer.learning import learn_transfer
 
 ORDERS = "random", "active", "interview"

@@ -9,9 +9,9 @@ from harness import print_head, print_row
 from speakers import Speaker
 from typology import LANGUAGES
 
-from metla_jax.elicit.detection import Finding, Verdict
+from metla_jax.elicit.features.detection import Finding, Verdict
 from metla_jax.elicit.interview import TESTS, WORDS, Interview
-from metla_jax.elicit.questionnaire import Questionnaire, read_questionnaire
+from metla_jax.elicit.questions.questionnaire import Questionnaire, read_questionnaire
 
 
 def tested(speaker: Speaker, questionnaire: Questionnaire, has_links: bool = True) -> Interview:

@@ -10,7 +10,7 @@ from harness import METLA, print_head, print_row, run_process
 from metla_jax import Translator, load, read_corpus
 from metla_jax.corpus.pairs import Pair
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation import Scorer, plain
+from metla_jax.evaluation.scores import Scorer, plain
 
 
 def seconds_to_train(corpus: Path, run: Path, *options: object) -> float:

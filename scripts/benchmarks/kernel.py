@@ -13,7 +13,7 @@ import scalar
 from harness import EXAMPLE, keep_to_cores, print_head, print_row, seconds
 from stages import Setup
 
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.blocks import Bucket, make_buckets
 from metla_jax.models.metla1.genome import Genome
 from metla_jax.models.metla1.kernel import Tables

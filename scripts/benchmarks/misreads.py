@@ -11,8 +11,8 @@ from pathlib import Path
 from harness import print_head, print_row
 
 from metla_jax import read_corpus
-from metla_jax.corpus.code_pages import only_reading
-from metla_jax.corpus.misalignment import shifts
+from metla_jax.corpus.checks.misalignment import shifts
+from metla_jax.corpus.files.code_pages import only_reading
 
 TRIALS = 20
 LANGUAGES = {

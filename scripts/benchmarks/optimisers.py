@@ -11,7 +11,7 @@ from stages import MODELS, Setup
 
 from metla_jax import Translator
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation import Scorer
+from metla_jax.evaluation.scores import Scorer
 from metla_jax.search.cache import use_cache
 from metla_jax.search.devices import available_devices
 from metla_jax.search.driver import Outcome, Search

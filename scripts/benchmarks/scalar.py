@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.metla1.genome import INHERIT, Genome
 
 MARKER_SEARCHES = {"masks": {}, "scan": {"SCAN_FOR_MARKERS": 1}}

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from typology import Language
 
 from metla_jax.elicit.answers import Answer, Question, Translation
-from metla_jax.elicit.questionnaire import Questionnaire
-from metla_jax.elicit.source import Node
+from metla_jax.elicit.questions.questionnaire import Questionnaire
+from metla_jax.elicit.questions.source_grammar import Node
 
 BACK, FRONT = "aou", "eiy"
 

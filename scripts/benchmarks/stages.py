@@ -4,13 +4,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from metla_jax import read_corpus
+from metla_jax.models.metla1 import learner as metla1
+from metla_jax.models.metla2 import learner as metla2
+from metla_jax.models.metla3 import inventory_record as metla3_inventory
+from metla_jax.models.metla3 import learner as metla3
+from metla_jax.models.metla3.defaults import regime_for
+from metla_jax.models.prepared import Prepared
 from metla_jax.search.driver import Plan
 from metla_jax.search.sizing import Spread
-from metla_jax.training import metla1, metla2, metla3, metla3_inventory
-from metla_jax.training.knowledge import Knowledge
-from metla_jax.training.metla3_defaults import regime_for
-from metla_jax.training.prepare import Prepared, prepare
-from metla_jax.training.runner import Stage
+from metla_jax.training.knowledge.given import Knowledge
+from metla_jax.training.prepare import prepare
+from metla_jax.training.run.runner import Stage
 from metla_jax.training.settings import Settings, make_settings
 
 MODELS = {"metla1": metla1, "metla2": metla2, "metla3": metla3}

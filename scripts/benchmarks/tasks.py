@@ -17,7 +17,7 @@ from harness import METLA, run_process
 
 from metla_jax import load
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation import plain
+from metla_jax.evaluation.scores import plain
 
 COLUMNS = {
     "training exact %": ".1f",

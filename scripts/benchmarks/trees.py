@@ -8,9 +8,9 @@ from pathlib import Path
 from harness import METLA, Cost, print_head, print_row, run_process
 
 from metla_jax.corpus.reading import Case
-from metla_jax.evaluation import Scorer
-from metla_jax.trees.grammar import MODELS, TRANSFER
-from metla_jax.trees.reading import read_treebank
+from metla_jax.evaluation.scores import Scorer
+from metla_jax.trees.rules_file.grammar import MODELS, TRANSFER
+from metla_jax.trees.treebanks.reading import read_treebank
 
 
 def trained(source: Path, target: Path, run: Path, model: str) -> Cost:

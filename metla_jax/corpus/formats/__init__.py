@@ -3,18 +3,19 @@
 import re
 from importlib import import_module
 
-from metla_jax.corpus.decoding import decode
+from metla_jax.corpus.files.decoding import decode
+from metla_jax.corpus.files.opening import PathLike, read_input, suffix_of
+from metla_jax.corpus.files.text_files import bounded_lines
 from metla_jax.corpus.formats.aligned import read_aligned
 from metla_jax.corpus.formats.delimited import SEPARATORS, find_separator, read_rows
+from metla_jax.corpus.formats.project import database_of, read_project
 from metla_jax.corpus.formats.workbook import is_workbook, read_workbook
-from metla_jax.corpus.header import titled_table
-from metla_jax.corpus.opening import PathLike, read_input, suffix_of
-from metla_jax.corpus.options import Options
 from metla_jax.corpus.pairs import no_pairs
-from metla_jax.corpus.project import database_of, read_project
-from metla_jax.corpus.table import Notes, Table
-from metla_jax.corpus.text import bounded_lines, normalise
+from metla_jax.corpus.tables.header import titled_table
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Table
 from metla_jax.errors import InputError, suggest
+from metla_jax.text.normalising import normalise
 
 _WORKBOOKS = "xlsx", "ods"
 # Each has a module of its name, with a function `read`.

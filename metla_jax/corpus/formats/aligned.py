@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from metla_jax.corpus.decoding import decode
-from metla_jax.corpus.header import is_surely_header
-from metla_jax.corpus.languages import language_of_tag
-from metla_jax.corpus.opening import STANDARD_INPUT, PathLike, name_of, read_input, suffix_of
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Row, Side, Table
-from metla_jax.corpus.text import bounded_lines, normalise
+from metla_jax.corpus.files.decoding import decode
+from metla_jax.corpus.files.opening import STANDARD_INPUT, PathLike, name_of, read_input, suffix_of
+from metla_jax.corpus.files.text_files import bounded_lines
+from metla_jax.corpus.tables.header import is_surely_header
+from metla_jax.corpus.tables.languages import language_of_tag
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Row, Side, Table
 from metla_jax.errors import InputError
+from metla_jax.text.normalising import normalise
 
 
 def read_aligned(source_path: PathLike, target_path: PathLike, options: Options, notes: Notes) -> Table:
@@ -63,7 +64,7 @@ def _first_gap(sources: Sequence[str], targets: Sequence[str]) -> int | None:
 
 def _fit_without_gaps(sources: Sequence[str], targets: Sequence[str]) -> bool:
     """Whether the empty lines may be layout, and not missing translations: as many sentences on each side."""
-    from metla_jax.corpus.misalignment import length_spread
+    from metla_jax.corpus.checks.misalignment import length_spread
 
     closed = [list(filter(None, lines)) for lines in (sources, targets)]
     if len(closed[0]) != len(closed[1]):

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
-from metla_jax.corpus.header import is_surely_header
-from metla_jax.corpus.limits import LONGEST_LINE
-from metla_jax.corpus.opening import suffix_of
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Row, rows_of
-from metla_jax.corpus.text import normalise
+from metla_jax.corpus.files.limits import LONGEST_LINE
+from metla_jax.corpus.files.opening import suffix_of
+from metla_jax.corpus.tables.header import is_surely_header
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Row, rows_of
 from metla_jax.errors import InputError
+from metla_jax.text.normalising import normalise
 
 SEPARATORS = {"tsv": "\t", "csv": ",", "pipes": "|||"}
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from metla_jax.corpus.formats.markup import Element, parse
-from metla_jax.corpus.joining import join_tokens
-from metla_jax.corpus.languages import usual_tag
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
-from metla_jax.corpus.tokens import tokenise
+from metla_jax.corpus.tables.languages import usual_tag
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, table_of
+from metla_jax.text.joining import join_tokens
+from metla_jax.text.tokens import tokenise
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
-from metla_jax.corpus.header import titled_table
-from metla_jax.corpus.languages import usual_tag
-from metla_jax.corpus.limits import MOST_COLUMNS
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.roles import with_roles
-from metla_jax.corpus.table import Notes, Role, Side, Table, rows_of, table_of
-from metla_jax.corpus.titles import side_titled
+from metla_jax.corpus.files.limits import MOST_COLUMNS
+from metla_jax.corpus.tables.header import titled_table
+from metla_jax.corpus.tables.languages import usual_tag
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.roles import with_roles
+from metla_jax.corpus.tables.table import Notes, Role, Side, Table, rows_of, table_of
+from metla_jax.corpus.tables.titles import side_titled
 from metla_jax.errors import InputError
 
 # A number stays as it was written.

@@ -7,7 +7,7 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from metla_jax.corpus.limits import DEEPEST_XML, MOST_LINES, past_limit
+from metla_jax.corpus.files.limits import DEEPEST_XML, MOST_LINES, past_limit
 from metla_jax.errors import InputError
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\b([^>]*)>")

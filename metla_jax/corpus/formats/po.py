@@ -7,10 +7,10 @@ from typing import Any
 
 from translate.storage import pypo
 
-from metla_jax.corpus.languages import usual_tag
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
-from metla_jax.corpus.text import bounded_lines
+from metla_jax.corpus.files.text_files import bounded_lines
+from metla_jax.corpus.tables.languages import usual_tag
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, table_of
 from metla_jax.errors import InputError
 
 # The parser decodes by the first entry, and the text is UTF-8 by now whatever its own header says.

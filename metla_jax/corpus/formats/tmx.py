@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cache
 
 from metla_jax.corpus.formats.markup import Element, parse
-from metla_jax.corpus.languages import is_variety, usual_tag
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
+from metla_jax.corpus.tables.languages import is_variety, usual_tag
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, table_of
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:

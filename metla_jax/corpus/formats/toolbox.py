@@ -4,9 +4,9 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
-from metla_jax.corpus.text import bounded_lines
+from metla_jax.corpus.files.text_files import bounded_lines
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, table_of
 
 _FIELD = re.compile(r"[\s\ufeff\u200b]*\\(\S+)\s?(.*)", re.S)
 _SOURCES = "tx", "t", "txt", "text", "xv"  # The first that the file has.

@@ -8,12 +8,12 @@ import sys
 import zipfile
 from pathlib import Path
 
-from metla_jax.corpus import limits
-from metla_jax.corpus.header import header_index
-from metla_jax.corpus.options import Options, is_name
-from metla_jax.corpus.table import Notes, Row, rows_of
-from metla_jax.corpus.text import normalise
+from metla_jax.corpus.files import limits
+from metla_jax.corpus.tables.header import header_index
+from metla_jax.corpus.tables.options import Options, is_name
+from metla_jax.corpus.tables.table import Notes, Row, rows_of
 from metla_jax.errors import InputError, suggest
+from metla_jax.text.normalising import normalise
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "Open it in a spreadsheet program, and save it again as xlsx, ods or CSV, without a password."

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from metla_jax.corpus.formats.markup import Element, parse
-from metla_jax.corpus.languages import usual_tag
-from metla_jax.corpus.options import Options
-from metla_jax.corpus.table import Notes, Record, Role, Side, Table, table_of
+from metla_jax.corpus.tables.languages import usual_tag
+from metla_jax.corpus.tables.options import Options
+from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, table_of
 
 _FINISHED = "translated", "final", "signed-off", "reviewed"
 _UNFINISHED_IN_TRADOS = "Draft", "RejectedTranslation", "RejectedSignOff"

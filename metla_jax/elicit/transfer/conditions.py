@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Generic
 
-from metla_jax.elicit.source import Features
+from metla_jax.elicit.questions.source_grammar import Features
 from metla_jax.elicit.transfer.version_space import Cell, Outcome, Table
 
 Constraints = dict[str, frozenset[str]]  # The values that each feature may have.

@@ -5,13 +5,13 @@ import math
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
-from metla_jax.elicit.source import CONTENT, Features, Node
+from metla_jax.elicit.questions.source_grammar import CONTENT, Features, Node
 from metla_jax.elicit.transfer.conditions import Decision
 from metla_jax.elicit.transfer.genders import is_gender, with_genders
 from metla_jax.elicit.transfer.learning import Transfer
+from metla_jax.elicit.transfer.morphology.words import REGULAR
 from metla_jax.elicit.transfer.particles import Site
 from metla_jax.elicit.transfer.version_space import cell_of
-from metla_jax.elicit.transfer.words import REGULAR
 
 Doubts = dict[Hashable, float]
 

@@ -3,16 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
-from metla_jax.elicit.source import BEARERS, CONTENT, GENDER, Features, Production
-from metla_jax.elicit.transfer.classes import Behaviour, Classes, usual
+from metla_jax.elicit.questions.source_grammar import BEARERS, CONTENT, GENDER, Features, Production
 from metla_jax.elicit.transfer.conditions import Decision
+from metla_jax.elicit.transfer.morphology.paradigm import Form
+from metla_jax.elicit.transfer.morphology.peeling import UNKNOWN
+from metla_jax.elicit.transfer.morphology.relevance import deciding_features, without_synonyms
+from metla_jax.elicit.transfer.morphology.words import Words, contradictions
 from metla_jax.elicit.transfer.observations import Observations
-from metla_jax.elicit.transfer.paradigm import Form
 from metla_jax.elicit.transfer.particles import Site
-from metla_jax.elicit.transfer.peeling import UNKNOWN
-from metla_jax.elicit.transfer.relevance import deciding_features, without_synonyms
 from metla_jax.elicit.transfer.version_space import cell_of
-from metla_jax.elicit.transfer.words import Words, contradictions
+from metla_jax.lexical.classes.by_behaviour import Behaviour, Classes, usual
 
 Particles = Mapping[Site, Sequence[Decision[str]]]
 

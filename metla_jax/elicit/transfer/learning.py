@@ -5,16 +5,16 @@ from functools import partial
 from typing import NamedTuple
 
 from metla_jax.elicit.answers import Answer
-from metla_jax.elicit.diagnostics import Diagnostics
-from metla_jax.elicit.questionnaire import Questionnaire
-from metla_jax.elicit.source import CONTENT
-from metla_jax.elicit.transfer.classes import Classes, cluster, merged
+from metla_jax.elicit.questions.diagnostics import Diagnostics
+from metla_jax.elicit.questions.questionnaire import Questionnaire
+from metla_jax.elicit.questions.source_grammar import CONTENT
 from metla_jax.elicit.transfer.conditions import decide
 from metla_jax.elicit.transfer.genders import Particles, behaviours, best_genders, is_gender, with_genders
+from metla_jax.elicit.transfer.morphology.words import Words
 from metla_jax.elicit.transfer.observations import Observations, observe
 from metla_jax.elicit.transfer.orders import Orders
 from metla_jax.elicit.transfer.particles import learn_particles
-from metla_jax.elicit.transfer.words import Words
+from metla_jax.lexical.classes.by_behaviour import Classes, cluster, merged
 
 _GENDER_ROUNDS = 5
 

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from metla_jax.corpus.tokens import fold, has_dotless_i
 from metla_jax.elicit.answers import Answer, Translation, Words
-from metla_jax.elicit.owners import Aligned, Linked, align
-from metla_jax.elicit.questionnaire import Questionnaire
-from metla_jax.elicit.source import Features, Node
-from metla_jax.elicit.suggestions import Linker
+from metla_jax.elicit.links.owners import Aligned, Linked, align
+from metla_jax.elicit.links.suggestions import Linker
+from metla_jax.elicit.questions.questionnaire import Questionnaire
+from metla_jax.elicit.questions.source_grammar import Features, Node
+from metla_jax.elicit.transfer.morphology.paradigm import Form
 from metla_jax.elicit.transfer.orders import Phrase, order_of, silent_values
-from metla_jax.elicit.transfer.paradigm import Form
 from metla_jax.elicit.transfer.particles import Edge, Site, attach
-from metla_jax.training.prepare import usual_spellings
+from metla_jax.text.spellings import usual_spellings
+from metla_jax.text.tokens import fold, has_dotless_i
 
 _Seen = TypeVar("_Seen")
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations, groupby
 from typing import NamedTuple
 
-from metla_jax.elicit.diagnostics import Diagnostics
-from metla_jax.elicit.owners import Aligned
-from metla_jax.elicit.source import CONTENT, Features, Node, Production
+from metla_jax.elicit.links.owners import Aligned
+from metla_jax.elicit.questions.diagnostics import Diagnostics
+from metla_jax.elicit.questions.source_grammar import CONTENT, Features, Node, Production
 from metla_jax.elicit.transfer.conditions import Decision, decide
 from metla_jax.elicit.transfer.version_space import Evidence, Examples, converge
 

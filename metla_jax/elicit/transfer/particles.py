@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from metla_jax.elicit.answers import Words
-from metla_jax.elicit.owners import Aligned, runs
-from metla_jax.elicit.source import Features, Node
+from metla_jax.elicit.links.owners import Aligned, runs
+from metla_jax.elicit.questions.source_grammar import Features, Node
 from metla_jax.elicit.transfer.version_space import Evidence, Examples, Table, converge
 
 _WEIGHT_OF_PRECISION = 0.5

@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from metla_jax.corpus.pieces import GLUE
-from metla_jax.elicit.source import GENDER, Production, SourceGrammar
+from metla_jax.elicit.questions.source_grammar import GENDER, Production, SourceGrammar
 from metla_jax.elicit.transfer.conditions import Constraints, Decision
+from metla_jax.elicit.transfer.feature_passing import Plumbing
 from metla_jax.elicit.transfer.genders import is_gender
 from metla_jax.elicit.transfer.learning import Transfer
+from metla_jax.elicit.transfer.morphology.peeling import INFLECTION
+from metla_jax.elicit.transfer.morphology.words import REGULAR
 from metla_jax.elicit.transfer.orders import Order
 from metla_jax.elicit.transfer.particles import Site
-from metla_jax.elicit.transfer.peeling import INFLECTION
-from metla_jax.elicit.transfer.plumbing import Plumbing
-from metla_jax.elicit.transfer.words import REGULAR
-from metla_jax.rules.notation import ARROW, NOTHING, quote
+from metla_jax.rules.notation.lines import ARROW, NOTHING, quote
 from metla_jax.rules.patterns.pattern import Kind, Test, Variable
 from metla_jax.rules.patterns.text import format_word
+from metla_jax.text.pieces import GLUE
 
 
 def format_transfer(transfer: Transfer, grammar: SourceGrammar) -> list[str]:

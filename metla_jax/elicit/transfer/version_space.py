@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Generic, TypeVar
 
-from metla_jax.elicit.source import Features
+from metla_jax.elicit.questions.source_grammar import Features
 
 Outcome = TypeVar("Outcome", bound=Hashable)
 Hypothesis = tuple[str, ...]  # In the order of `Examples.names`.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.metla1.genome import INHERIT, Genome
 from metla_jax.rules.metla1.grammar import MAIN, Grammar, Rule
 

@@ -8,7 +8,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int32
 
 from metla_jax.kernels.bits import Data, total
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.metla1.genome import Genome
 
 UNSET = -2  # An entry that starts as it would without a guide.

@@ -15,7 +15,7 @@ from jaxtyping import Array, Bool, Int32, UInt, UInt32
 from metla_jax.kernels.bits import Data, PackedTable, bits_for, field, fold_rows, look_up, narrowest
 from metla_jax.kernels.distance import Items
 from metla_jax.kernels.reorder import places
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.metla1.genome import INHERIT, Genome
 
 Keys = UInt[Array, "words chains"]  # The rank of a word's part at each level, and lowest its position.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from metla_jax.models.bitext import EMPTY, JOINER, Bitext, Side
+from metla_jax.lexical.bitext import EMPTY, JOINER, Bitext, Side
 from metla_jax.models.guidance import NOUNS, VERBS, Guidance, UnfitError, with_phrases
 from metla_jax.models.metla1.export import to_grammar
 from metla_jax.models.metla1.genome import INHERIT, Genome

@@ -7,13 +7,13 @@ import numpy as np
 from jaxtyping import Int
 from scipy import sparse
 
-from metla_jax.models.bitext import EMPTY, Bitext
-from metla_jax.models.correlation import dice
+from metla_jax.lexical.bitext import EMPTY, Bitext
+from metla_jax.lexical.links.dice import dice
+from metla_jax.lexical.links.matching import link_counts
 from metla_jax.models.metla2 import loss
 from metla_jax.models.metla2.genome import FRAMES, INHERIT, KEYS, NO_FRAME, SLOTS, Genome
 from metla_jax.models.metla2.landscape import Design, Metla2
 from metla_jax.models.metla2.limits import Limits
-from metla_jax.models.metla2.links import link_counts
 from metla_jax.models.metla2.pools import Pools
 from metla_jax.models.metla2.prior import Prices, Prior
 from metla_jax.models.rounds import Rounds

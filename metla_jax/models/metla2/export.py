@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.metla2.genome import CATEGORIES, FRAMES, INHERIT, NO_FRAME, SLOTS, Genome
 from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Frame, Grammar, Insertion, Sense
-from metla_jax.rules.notation import UNNAMED
+from metla_jax.rules.notation.lines import UNNAMED
 
 
 class Names(NamedTuple):

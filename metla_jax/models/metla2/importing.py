@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from metla_jax.models.bitext import JOINER, Bitext, Words
+from metla_jax.lexical.bitext import JOINER, Bitext, Words
 from metla_jax.models.guidance import UnfitError
 from metla_jax.models.metla2.build import blank_genomes
 from metla_jax.models.metla2.export import Names

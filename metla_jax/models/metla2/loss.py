@@ -11,7 +11,7 @@ from jaxtyping import Array, Int, Int32, UInt16
 
 from metla_jax.kernels.bits import Data, fold_rows
 from metla_jax.kernels.distance import matching_places, subsequence_length
-from metla_jax.models.bitext import EMPTY, Bitext, earlier_copies
+from metla_jax.lexical.bitext import EMPTY, Bitext, earlier_copies
 from metla_jax.models.blocks import NO_WORD, Layout, map_blocks
 from metla_jax.models.metla2 import kernel
 from metla_jax.models.metla2.tables import Tables

@@ -6,7 +6,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.blocks import NO_WORD
 from metla_jax.models.metla2.genome import INHERIT, NO_FRAME, Genome
 from metla_jax.models.metla2.landscape import Metla2

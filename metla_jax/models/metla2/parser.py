@@ -14,7 +14,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int32, UInt16, UInt32
 
 from metla_jax.kernels.bits import WORD_BITS, field, fold_rows, records_of, row_at
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.metla2.genome import SLOTS
 from metla_jax.models.metla2.tables import LIVE, NIBBLE, Summary, Tables
 

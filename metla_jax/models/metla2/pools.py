@@ -8,7 +8,7 @@ from jaxtyping import Array, Float, Int32
 from scipy import sparse
 
 from metla_jax.kernels.bits import Data, look_up
-from metla_jax.models.bitext import EMPTY, Bitext
+from metla_jax.lexical.bitext import EMPTY, Bitext
 from metla_jax.models.metla2.genome import INSERTABLE
 from metla_jax.search.noise import Noise
 

@@ -8,10 +8,10 @@ import numpy as np
 from jaxtyping import Int
 from scipy import sparse
 
-from metla_jax.models.bitext import JOINER, Bitext, Side
+from metla_jax.lexical.bitext import JOINER, Bitext, Side
+from metla_jax.lexical.classes.by_neighbours import GUESSES, word_classes
 from metla_jax.models.guidance import NOUNS, VERBS, Guidance, UnfitError, WordOrder, with_phrases
 from metla_jax.models.metla2 import build, importing
-from metla_jax.models.metla2.classes import GUESSES, word_classes
 from metla_jax.models.metla2.export import Names, to_grammar
 from metla_jax.models.metla2.genome import EXPECTS, FRAMES, INHERIT, KEY, KEYS, NO_FRAME, Genome
 from metla_jax.models.metla2.limits import Limits

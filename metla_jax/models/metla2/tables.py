@@ -11,7 +11,7 @@ from jaxtyping import Array, Int32, Integer, UInt16
 
 from metla_jax.kernels.bits import pick, pick_by_bits
 from metla_jax.kernels.reorder import places
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.metla2.genome import (
     AGREES,
     EXPECTS,

@@ -7,10 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Int, Int32
 
-from metla_jax.corpus.pieces import letters
-from metla_jax.corpus.tokens import is_mark
 from metla_jax.kernels.bits import rounded_up
-from metla_jax.models.bitext import EMPTY, Ids, Side, earlier_copies
+from metla_jax.lexical.bitext import EMPTY, Ids, Side, earlier_copies
 from metla_jax.models.blocks import NO_WORD, Layout
 from metla_jax.models.metla3.cues import KINDS, Holding, Kind
 from metla_jax.models.metla3.genome import Genome
@@ -24,6 +22,8 @@ from metla_jax.models.metla3.turns import make_turns
 from metla_jax.rules.metla3.grammar import ANYWHERE
 from metla_jax.search.landscape import as_energy
 from metla_jax.search.sizing import Footprint, Sizes
+from metla_jax.text.pieces import letters
+from metla_jax.text.tokens import is_mark
 
 FULL_WEIGHT = 1 << WEIGHT_BITS
 _MISSING_COST, _LENGTH_COST = 0.4, 0.3  # For a missing word of usual length, and for each such length more.

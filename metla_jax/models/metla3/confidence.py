@@ -10,7 +10,7 @@ from rapidfuzz.distance import Indel
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from metla_jax.models.bitext import Bitext, Ids
+from metla_jax.lexical.bitext import Bitext, Ids
 from metla_jax.models.metla3.consensus import Answers
 from metla_jax.rules.metla3.grammar import Grammar
 

@@ -7,8 +7,7 @@ import jax
 import numpy as np
 from jaxtyping import Bool, Float, Int, UInt16, UInt32
 
-from metla_jax.corpus.pieces import letters
-from metla_jax.models.bitext import EMPTY, Ids, Side
+from metla_jax.lexical.bitext import EMPTY, Ids, Side
 from metla_jax.models.blocks import Layout
 from metla_jax.models.metla3 import kernel
 from metla_jax.models.metla3.cues import Holding
@@ -18,6 +17,7 @@ from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.search.devices import compiler_options
 from metla_jax.search.sizing import Sizes, Spread
+from metla_jax.text.pieces import letters
 
 _BUCKET_COST = 300_000  # Words of padding that take as long as compiling for one more length.
 _SENTENCES_AT_ONCE = 200

@@ -11,7 +11,7 @@ import numpy as np
 from jaxtyping import Bool, Int, Int32
 from scipy import sparse
 
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.metla3.tokens import OUTSIDE, Tokens
 from metla_jax.rules.metla3.grammar import ANYWHERE
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.metla3.genome import PHRASE_MASK, Genome
 from metla_jax.models.metla3.inventory import Inventory
-from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Mark, Sense, WordClass
-from metla_jax.rules.notation import UNNAMED
+from metla_jax.rules.metla3.grammar import Condition, Grammar, Mark, Sense, WordClass
+from metla_jax.rules.notation.lines import UNNAMED
+from metla_jax.text.pieces import START
 
 
 def to_grammar(genomes: Genome, chain: int, inventory: Inventory, names: Sequence[str] = ()) -> Grammar:

@@ -6,11 +6,11 @@ import numpy as np
 from jaxtyping import Int
 
 from metla_jax.errors import InputError
-from metla_jax.models.alignment import align
-from metla_jax.models.bitext import Bitext
+from metla_jax.lexical.bitext import Bitext
+from metla_jax.lexical.classes.by_translation import Groups, find_groups, memberships
+from metla_jax.lexical.links.hmm import align
 from metla_jax.models.metla3.cues import Cues
 from metla_jax.models.metla3.genome import PHRASE_MASK
-from metla_jax.models.metla3.groups import Groups, find_groups, memberships
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.phrases import Draws, Phrases, draw_phrases
 from metla_jax.models.metla3.tokens import Tokens

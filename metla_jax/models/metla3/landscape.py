@@ -8,7 +8,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int32, UInt32
 
 from metla_jax.kernels.bits import Data, look_up, rows_of, to_lanes, with_rows
-from metla_jax.models.bitext import EMPTY
+from metla_jax.lexical.bitext import EMPTY
 from metla_jax.models.blocks import map_blocks
 from metla_jax.models.metla3 import kernel, moves
 from metla_jax.models.metla3.genome import MARK_BITS, PHRASE_MASK, Genome

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float, Int, Int32, UInt32
 
-from metla_jax.models.alignment import Alignment
-from metla_jax.models.bitext import EMPTY, Bitext, Ids
+from metla_jax.lexical.bitext import EMPTY, Bitext, Ids
+from metla_jax.lexical.links.hmm import Alignment
 from metla_jax.models.metla3.tokens import Tokens
 
 LONGEST_PHRASE, LENGTH_BITS = 3, 2

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from metla_jax.corpus.tokens import fold
-from metla_jax.models.bitext import EMPTY, Side, Words
+from metla_jax.lexical.bitext import EMPTY, Side, Words
 from metla_jax.models.guidance import VERBS, Guidance, UnfitError
 from metla_jax.models.metla3.build import blank_genome
 from metla_jax.models.metla3.cues import Cues
@@ -16,7 +15,8 @@ from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.landscape import Limits
 from metla_jax.models.metla3.phrases import LONGEST_PHRASE, Draws, Phrases
 from metla_jax.rules.metla3.grammar import Grammar, Mark, Sense
-from metla_jax.rules.notation import UNNAMED
+from metla_jax.rules.notation.lines import UNNAMED
+from metla_jax.text.tokens import fold
 
 _MOST_CLASSES, _SPARE_CLASSES = 64, 4
 # The marks on a verb's left and right, by the order of what is before it (0), the verb and what is after it.

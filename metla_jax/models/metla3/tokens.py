@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from jaxtyping import Int
 
-from metla_jax.models.bitext import EMPTY, Ids
+from metla_jax.lexical.bitext import EMPTY, Ids
 from metla_jax.models.blocks import Layout
 
 OUTSIDE = -1

@@ -6,9 +6,9 @@ import numpy as np
 from jaxtyping import Int
 from scipy import sparse
 
-from metla_jax.corpus.pieces import GLUE
-from metla_jax.models.bitext import Ids, Side
+from metla_jax.lexical.bitext import Ids, Side
 from metla_jax.models.metla3.tokens import Tokens
+from metla_jax.text.pieces import GLUE
 
 _KINDS = {"cross": 0.3, "word": 0.35, "tail": 0.175, "head": 0.175}
 _REPLACED_SHARE, _SIMILAR_WORDS = 0.2, 256

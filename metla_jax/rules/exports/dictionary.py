@@ -7,8 +7,8 @@ from collections import Counter
 
 from metla_jax.errors import counted
 from metla_jax.rules.document import Document
-from metla_jax.rules.entries import KINDS, Entry, entries
 from metla_jax.rules.exports import Export
+from metla_jax.rules.inspection.entries import KINDS, Entry, entries
 
 # A spreadsheet would run these as formulas, or turn them into numbers, dates and truth values.
 _NOT_TAKEN_FOR_TEXT = re.compile(

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from metla_jax.corpus.tokens import Sentence
-from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
-from metla_jax.rules.novel import Novel, stand_in
+from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
+from metla_jax.rules.tracing.novel import Novel, stand_in
+from metla_jax.text.tokens import Sentence
 
 MAIN = "main"
 EPSILON = ""  # The source word that an empty part stands for.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from metla_jax.errors import suggest
 from metla_jax.rules.metla1.grammar import EPSILON, MAIN, Dictionary, Grammar, Node, Rule
-from metla_jax.rules.notation import (
+from metla_jax.rules.notation.lines import (
     ARROW,
     COMMON_SECTIONS,
     NOTHING,

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from metla_jax.rules.derivation import Key, Step, Taken, phrase_step, word_step
 from metla_jax.rules.metla1.grammar import EPSILON, Grammar, Node
+from metla_jax.rules.tracing.derivation import Key, Step, Taken, phrase_step, word_step
 
 
 def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:

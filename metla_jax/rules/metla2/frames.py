@@ -1,7 +1,7 @@
 """The line that states a frame: `S = NP NEG _ NP  order 1 {ne if 2} _ 2 3  agrees 1`."""
 
 from metla_jax.rules.metla2.grammar import HEAD, Frame, Insertion
-from metla_jax.rules.notation import Line, phrase, quote
+from metla_jax.rules.notation.lines import Line, phrase, quote
 
 FRAME_EXAMPLE = "S = NP _ NP  order 1 2 _"
 _HERE, _ORDER, _AGREES, _IF = "_", "order", "agrees", "if"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from metla_jax.corpus.tokens import Sentence
-from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
-from metla_jax.rules.novel import Novel, stand_in
+from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
+from metla_jax.rules.tracing.novel import Novel, stand_in
+from metla_jax.text.tokens import Sentence
 
 HEAD = 0  # In an order, the word itself. Its arguments count from 1, from left to right.
 PLAIN = ""  # The feature of a word that has none.

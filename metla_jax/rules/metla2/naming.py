@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from metla_jax.rules.metla2.grammar import Grammar, Sense
 from metla_jax.rules.metla2.tidy import with_categories
-from metla_jax.rules.notation import UNNAMED
+from metla_jax.rules.notation.lines import UNNAMED
 
 
 def named(grammar: Grammar, sentences: Iterable[Sequence[str]]) -> Grammar:

@@ -8,7 +8,7 @@ from metla_jax.errors import suggest
 from metla_jax.rules.interpreter import Fold
 from metla_jax.rules.metla2.frames import FRAME_EXAMPLE, format_frame, read_frame
 from metla_jax.rules.metla2.grammar import PLAIN, Frame, Grammar, Node, Sense
-from metla_jax.rules.notation import (
+from metla_jax.rules.notation.lines import (
     ARROW,
     COMMON_SECTIONS,
     Line,

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from metla_jax.rules.metla2.frames import source_order
 from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Frame, Grammar, Insertion, Sense
-from metla_jax.rules.notation import UNNAMED
+from metla_jax.rules.notation.lines import UNNAMED
 
 Sentences = Sequence[Sequence[str]]
 

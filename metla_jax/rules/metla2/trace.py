@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from metla_jax.rules.derivation import Key, Step, Taken, phrase_step, word_step
 from metla_jax.rules.metla2.grammar import HEAD, PLAIN, Grammar, Insertion, Node
-from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
-from metla_jax.rules.novel import stand_in
+from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
+from metla_jax.rules.tracing.derivation import Key, Step, Taken, phrase_step, word_step
+from metla_jax.rules.tracing.novel import stand_in
 
 
 def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:

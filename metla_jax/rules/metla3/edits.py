@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from metla_jax.rules.interpreter import Phrase
-from metla_jax.rules.metla3.grammar import START, Condition, Grammar, Sense
+from metla_jax.rules.metla3.grammar import Condition, Grammar, Sense
+from metla_jax.text.pieces import START
 
 _NEW_LINE_CONFIDENCE = 0.4
 

@@ -1,16 +1,14 @@
 """One line of a METLA-3 dictionary: `the -> la  / _ @after-la  ~0.8`."""
 
 import functools
-import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from metla_jax.corpus.pieces import GLUE
 from metla_jax.errors import suggest
-from metla_jax.rules.metla3.grammar import ANYWHERE, END, QUESTION, START, Condition, Sense
-from metla_jax.rules.notation import ARROW, NOTHING, Line, format_confidence, quote
+from metla_jax.rules.metla3.grammar import ANYWHERE, Condition, Sense
+from metla_jax.rules.notation.lines import ARROW, NOTHING, Line, format_confidence, quote
+from metla_jax.rules.notation.pieces import EDGES, read_piece, spelt_piece
 
-EDGES = {START: "<start>", END: "<end>", QUESTION: "<?>"}
 _CONTEXT, _HERE, _ANY_WORD, _ANY_WORDS = _SIGNS = "/", "_", "*", "..."
 _EXAMPLE = "the -> la / _ house"
 
@@ -21,11 +19,6 @@ def format_piece(piece: str) -> str:
         return EDGES[piece]
     text = spelt_piece(piece)
     return quote(text, [text] if text.startswith("@") else [*_SIGNS, *EDGES.values()])
-
-
-def spelt_piece(piece: str) -> str:
-    """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
-    return re.sub(r"([+\\])", r"\\\1", piece).replace(GLUE, "+")
 
 
 def format_entry(word: str, sense: Sense) -> tuple[str, str]:
@@ -133,13 +126,3 @@ class EntryReader:
                 piece = self.source_piece(line, _EXAMPLE)
                 items += [Condition(0, part) for part in self.splits.get(piece, [piece])]
         return items
-
-
-def read_piece(text: str) -> str:
-    if "+" not in text and "\\" not in text:
-        return text
-    signs = re.findall(r"\\[+\\]|.", text)
-    for edge in 0, -1:
-        if signs[edge] == "+" and len(signs) - signs.count(GLUE) > 1:
-            signs[edge] = GLUE
-    return "".join(sign[-1] for sign in signs)

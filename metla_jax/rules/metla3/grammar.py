@@ -7,14 +7,12 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from metla_jax.corpus.pieces import GLUE, is_unspaced, join_pieces
-from metla_jax.corpus.tokens import Sentence, is_question
-from metla_jax.rules.metla3.splitting import Splitter
-from metla_jax.rules.notation import UNKNOWN_CONFIDENCE
-from metla_jax.rules.novel import Novel, stand_in
+from metla_jax.lexical.morphemes.known_pieces import Splitter
+from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
+from metla_jax.rules.tracing.novel import Novel, stand_in
+from metla_jax.text.pieces import END, GLUE, QUESTION, START, is_unspaced, join_pieces
+from metla_jax.text.tokens import Sentence, is_question
 
-# No token holds a space, so these cannot be mistaken for words.
-START, END, QUESTION = " start", " end", " question"
 ANYWHERE = 1000  # As an offset: anywhere to the right, or, negated, to the left.
 STRONGEST = 15
 _SHORT_LIST = 6  # Senses. Trying them all is as fast as an index.

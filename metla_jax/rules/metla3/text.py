@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from metla_jax.errors import suggest
 from metla_jax.rules.metla3.entries import EntryReader, format_entry, format_piece
 from metla_jax.rules.metla3.grammar import STRONGEST, Grammar, Mark, Sense, WordClass
-from metla_jax.rules.notation import ARROW, COMMON_SECTIONS, Line, Section, aligned, quote, word_lists
+from metla_jax.rules.notation.lines import ARROW, COMMON_SECTIONS, Line, Section, aligned, quote, word_lists
 
 _CLASSES_GUIDE = """\
 # WORD ORDER. Each word has a class, which marks the boundaries on the word's left and right with a strength

@@ -8,7 +8,7 @@ from dataclasses import replace
 from rapidfuzz.distance import Indel
 
 from metla_jax.rules.metla3.grammar import Grammar, Mark, Sense, WordClass
-from metla_jax.rules.notation import UNNAMED
+from metla_jax.rules.notation.lines import UNNAMED
 
 Sentences = Sequence[Sequence[str]]
 Entry = tuple[str, Sense]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from metla_jax.rules.derivation import Key, Step, phrase_step, word_step
 from metla_jax.rules.metla3.grammar import Grammar
+from metla_jax.rules.tracing.derivation import Key, Step, phrase_step, word_step
 
 
 def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:

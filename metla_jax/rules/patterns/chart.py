@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from metla_jax.corpus.tokens import is_mark
 from metla_jax.rules.patterns.edge import Edge, Merit, Slot, matched, merit_of
 from metla_jax.rules.patterns.index import Link, Prefix
 from metla_jax.rules.patterns.pattern import Kind, Pattern
+from metla_jax.text.tokens import is_mark
 
 _MOST_WORK, _LEAST_WORK_FOR_A_WORD = 600_000, 3000
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from metla_jax.errors import suggest
-from metla_jax.rules.notation import ARROW, Line
+from metla_jax.rules.notation.lines import ARROW, Line
 from metla_jax.rules.patterns.pattern import Choice, Pattern, Variable, handed_down
 
 EXAMPLE = "NP[number=?n] = the @N[number=?n] -> le @N"

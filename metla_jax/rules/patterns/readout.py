@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from metla_jax.rules.derivation import Step
 from metla_jax.rules.patterns.edge import Edge, Features, Slot, holds, resolved
 from metla_jax.rules.patterns.pattern import Choice, Part, Settings, Target, Value
+from metla_jax.rules.tracing.derivation import Step
 
 _MOST_STEPS = 20_000  # A target that says a part twice doubles the work at each level.
 

@@ -3,12 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from metla_jax.corpus.pieces import units
-from metla_jax.corpus.tokens import split_sentence, tokenise
 from metla_jax.errors import suggest
 from metla_jax.rules.interpreter import Fold
-from metla_jax.rules.metla3.entries import read_piece, spelt_piece
-from metla_jax.rules.notation import ARROW, NOTHING, Line, Token, quote
+from metla_jax.rules.notation.lines import ARROW, NOTHING, Line, Token, quote
+from metla_jax.rules.notation.pieces import read_piece, spelt_piece
 from metla_jax.rules.patterns.checks import EXAMPLE, check_choices, check_patterns
 from metla_jax.rules.patterns.pattern import (
     Child,
@@ -23,7 +21,9 @@ from metla_jax.rules.patterns.pattern import (
     Value,
     Variable,
 )
-from metla_jax.rules.writing import Frame, Writing
+from metla_jax.text.pieces import units
+from metla_jax.text.tokens import split_sentence, tokenise
+from metla_jax.text.writing import Frame, Writing
 
 _CHOICE_EXAMPLE = "{plural} -> +s / number=plural"
 _IF, _LIKE, _NAMED, _OVERRIDES = KEYWORDS = "/", "like", "named", "overrides"

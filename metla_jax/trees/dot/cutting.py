@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from metla_jax.corpus.tokens import fold
-from metla_jax.trees.brackets import tree_text
-from metla_jax.trees.tree import HEAD, Tree
+from metla_jax.text.tokens import fold
+from metla_jax.trees.treebanks.brackets import tree_text
+from metla_jax.trees.treebanks.tree import HEAD, Tree
 
 Links = Mapping[Tree, Tree]
 

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from metla_jax.corpus.tokens import fold
-from metla_jax.trees.brackets import escaped
+from metla_jax.lexical.decisions.tables import Table
+from metla_jax.text.tokens import fold
 from metla_jax.trees.dot.chart import NARROW, WIDE, Chart
 from metla_jax.trees.dot.fragments import LEMMA, Fragment, Fragments, Label, lemma_label
 from metla_jax.trees.dot.fstructure import FRAME
 from metla_jax.trees.dot.translations import Agreements, Derivation, Said, Translations
 from metla_jax.trees.dot.words import Entry, Lexicon
-from metla_jax.trees.forms import form_facts, inflect
-from metla_jax.trees.tables import Table
-from metla_jax.trees.tree import TOP, Tree, tag_of
+from metla_jax.trees.spelling.forms import form_facts, inflect
+from metla_jax.trees.treebanks.brackets import escaped
+from metla_jax.trees.treebanks.tree import TOP, Tree, tag_of
 
 GRAMMATICAL, UNGRAMMATICAL, PARTIAL = "grammatical", "ungrammatical", "partial"
 

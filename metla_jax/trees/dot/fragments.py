@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
-from metla_jax.trees.brackets import escaped, label_text
-from metla_jax.trees.tree import Tree, tag_of
+from metla_jax.trees.treebanks.brackets import escaped, label_text
+from metla_jax.trees.treebanks.tree import Tree, tag_of
 
 Label = tuple[str, str]  # Of two linked nodes.
 Symbol = str | Label

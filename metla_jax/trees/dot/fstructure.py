@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from metla_jax.trees.tree import GOVERNED, HEAD, Tree, Word, plain_function
+from metla_jax.trees.treebanks.tree import GOVERNED, HEAD, Tree, Word, plain_function
 
 FRAME = "frame"  # The feature that lists a predicate's arguments, as in nsubj+obj.
 Agreement = tuple[str, str]  # A function, and a feature that it shares with its head.

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from metla_jax.trees.aligner import Match
 from metla_jax.trees.dot.cutting import Links, bare, lemma_fragments, linked_fragments, own_fragments
 from metla_jax.trees.dot.linking import linked_phrases
-from metla_jax.trees.tree import Tree
+from metla_jax.trees.evidence.aligner import Match
+from metla_jax.trees.treebanks.tree import Tree
 
 _BUDGET, _FEWEST, _MOST = 100_000, 8, 2000  # Fragments in all, and for each linked node.
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from metla_jax.trees.aligner import Match
-from metla_jax.trees.tree import Tree, Word
+from metla_jax.trees.evidence.aligner import Match
+from metla_jax.trees.treebanks.tree import Tree, Word
 
 WordLink = tuple[Word, Word]
 

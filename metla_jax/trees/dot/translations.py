@@ -6,7 +6,7 @@ from typing import NamedTuple
 from metla_jax.trees.dot.chart import EMPTY, Beam, Item, Partial
 from metla_jax.trees.dot.fragments import DISCARD_WEIGHT, Fragment
 from metla_jax.trees.dot.fstructure import Agreement, Summary, Unified, unify
-from metla_jax.trees.tree import Tree
+from metla_jax.trees.treebanks.tree import Tree
 
 Agreements = tuple[frozenset[Agreement], frozenset[Agreement]]  # Of the source and of the target.
 _UNKNOWN = Summary(), Summary()

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from metla_jax.trees.aligner import Match
+from metla_jax.trees.evidence.aligner import Match
 
 
 class Entry(NamedTuple):

@@ -5,9 +5,8 @@ import math
 from collections.abc import Mapping
 from itertools import combinations
 
-from metla_jax.trees.brackets import read_trees
-from metla_jax.trees.forms import form_facts, inflect
-from metla_jax.trees.tables import Facts, Rule, Table
+from metla_jax.lexical.decisions.tables import Facts, Rule, Table
+from metla_jax.trees.spelling.forms import form_facts, inflect
 from metla_jax.trees.transfer.cutting import SWAP
 from metla_jax.trees.transfer.facts import (
     AS,
@@ -18,7 +17,8 @@ from metla_jax.trees.transfer.facts import (
     order_facts,
     source_facts,
 )
-from metla_jax.trees.tree import GOVERNED, TOP, Tree, Word, plain_function
+from metla_jax.trees.treebanks.brackets import read_trees
+from metla_jax.trees.treebanks.tree import GOVERNED, TOP, Tree, Word, plain_function
 
 
 @functools.lru_cache(1 << 14)

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from metla_jax.trees.aligner import Match
-from metla_jax.trees.brackets import tree_text
-from metla_jax.trees.tables import Example
+from metla_jax.lexical.decisions.tables import Example
+from metla_jax.trees.evidence.aligner import Match
 from metla_jax.trees.transfer.facts import (
     AS,
     ITSELF,
@@ -17,7 +16,8 @@ from metla_jax.trees.transfer.facts import (
     order_facts,
     source_facts,
 )
-from metla_jax.trees.tree import GOVERNED, Tree, Word, plain_function
+from metla_jax.trees.treebanks.brackets import tree_text
+from metla_jax.trees.treebanks.tree import GOVERNED, Tree, Word, plain_function
 
 KEEP, SWAP = "keep", "swap"
 # Such a word without a partner shows a gap in the dictionary, as does any in a sentence with few pairs.

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from metla_jax.corpus.tokens import fold
-from metla_jax.trees.tables import Facts
-from metla_jax.trees.tree import GOVERNED, Word, plain_function
-from metla_jax.trees.triples import marker_of
+from metla_jax.lexical.decisions.tables import Facts
+from metla_jax.text.tokens import fold
+from metla_jax.trees.evidence.triples import marker_of
+from metla_jax.trees.treebanks.tree import GOVERNED, Word, plain_function
 
 ITSELF = "head"  # Among the parts of a phrase, and as what a feature agrees with.
 SUBJECT = "subject"

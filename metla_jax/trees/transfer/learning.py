@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from metla_jax.trees.aligner import Match
-from metla_jax.trees.forms import form_facts, learn_forms
-from metla_jax.trees.tables import Level, Table, learn_table
+from metla_jax.lexical.decisions.tables import Level, Table, learn_table
+from metla_jax.trees.evidence.aligner import Match
+from metla_jax.trees.evidence.triples import marker_of
+from metla_jax.trees.spelling.forms import form_facts, learn_forms
 from metla_jax.trees.transfer.cutting import Cut
 from metla_jax.trees.transfer.facts import NOTHING
-from metla_jax.trees.triples import marker_of
 
 LEVELS = {
     "words": (

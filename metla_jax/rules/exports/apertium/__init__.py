@@ -4,20 +4,22 @@ import string
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from metla_jax.corpus.joining import join_tokens
-from metla_jax.corpus.pieces import GLUE, is_unspaced
-from metla_jax.corpus.tokens import Sentence, is_mark
 from metla_jax.errors import counted
 from metla_jax.rules.document import NO_MODEL, Document
 from metla_jax.rules.engine import Engine
 from metla_jax.rules.exports import Export
-from metla_jax.rules.exports.apertium import metla1, metla2, metla3, streams
+from metla_jax.rules.exports.apertium import streams
 from metla_jax.rules.exports.apertium.build import build_files
 from metla_jax.rules.exports.apertium.lexicon import UNKNOWN, Lexicon, Unit
 from metla_jax.rules.exports.apertium.rtx import Transfer, declared
 from metla_jax.rules.interpreter import Phrase
-from metla_jax.rules.metla3.grammar import END, QUESTION
+from metla_jax.rules.metla1 import apertium as metla1
+from metla_jax.rules.metla2 import apertium as metla2
+from metla_jax.rules.metla3 import apertium as metla3
 from metla_jax.rules.patterns.pattern import Pattern
+from metla_jax.text.joining import join_tokens
+from metla_jax.text.pieces import END, GLUE, QUESTION, is_unspaced
+from metla_jax.text.tokens import Sentence, is_mark
 
 _TRANSFERS: dict[str, Callable[[Any, Lexicon], Transfer]] = {
     "metla1": metla1.transfer,

@@ -7,11 +7,11 @@ from xml.sax.saxutils import escape
 
 import regex
 
-from metla_jax.corpus.joining import touches
-from metla_jax.corpus.pieces import GLUE, letters
-from metla_jax.corpus.tokens import is_mark
 from metla_jax.rules.interpreter import Phrase
-from metla_jax.rules.writing import Writing
+from metla_jax.text.joining import touches
+from metla_jax.text.pieces import GLUE, letters
+from metla_jax.text.tokens import is_mark
+from metla_jax.text.writing import Writing
 
 JOINS_LEFT, JOINS_RIGHT, SILENCE = "⇤", "⇥", "␀"  # The last stage acts on these, and removes them.
 UNKNOWN = "¤"  # Begins the lemma of a word that is copied.

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from metla_jax.corpus.tokens import Sentence, is_question
 from metla_jax.rules.exports.apertium.lexicon import JOINS_LEFT, JOINS_RIGHT, SILENCE, UNKNOWN, Lexicon, Unit
 from metla_jax.rules.exports.apertium.rtx import file_of
-from metla_jax.rules.writing import Writing
+from metla_jax.text.tokens import Sentence, is_question
+from metla_jax.text.writing import Writing
 
 START, END, QUESTION = "␂", "␃", "␅"  # The source dictionary has these as words.
 _FROM, _TO, _CAPITAL, _ASIDE = "␎", "␏", "␁", "␆"

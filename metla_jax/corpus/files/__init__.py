@@ -1,0 +1,1 @@
+"""Users' files are opened, decoded and safely replaced here, whatever they hold."""

@@ -1,0 +1,105 @@
+"""The database of an elicitation project: its schema, and its answers as sentence pairs."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from metla_jax.corpus.files.opening import PathLike
+from metla_jax.corpus.tables.table import Notes, Role, Side, Table, rows_of
+from metla_jax.errors import InputError, counted
+
+PROJECT_FILE = "project.sqlite"
+SCHEMA_VERSION = 1
+APPLICATION_ID = 0x4D544C41  # MTLA
+
+# Answers are only ever added. A question's newest one counts, and the earlier ones stay as its history.
+SCHEMA = f"""
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE questions (
+    id INTEGER PRIMARY KEY,
+    text TEXT NOT NULL,
+    context TEXT NOT NULL,
+    words TEXT NOT NULL,  -- JSON: the words that links count
+    is_listed INTEGER NOT NULL,  -- on the user's own list
+    UNIQUE (text, context)
+);
+CREATE TABLE answers (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    question INTEGER NOT NULL REFERENCES questions,
+    saved_at TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ', 'now')),
+    translations TEXT NOT NULL,  -- JSON: text, words and links of each; none if it was skipped
+    rejected TEXT NOT NULL  -- JSON: the translations that were corrected
+);
+CREATE INDEX answers_by_question ON answers (question, id);
+CREATE VIEW current AS
+    SELECT answers.id, question, text, context, translations, rejected
+    FROM answers JOIN questions ON questions.id = question
+    WHERE answers.id = (SELECT max(id) FROM answers AS later WHERE later.question = answers.question);
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {SCHEMA_VERSION};
+"""
+_PATIENCE = 30  # Seconds to wait for another process's transaction.
+
+
+def database_of(path: PathLike) -> Path | None:
+    """If the path is a project's folder, or its file."""
+    file = Path(path) if Path(path).suffix == Path(PROJECT_FILE).suffix else Path(path, PROJECT_FILE)
+    return file if file.is_file() else None
+
+
+@contextmanager
+def reporting(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        remedy = "Check that the disk has room, that you may write there, and that no program holds the file."
+        raise InputError(f"the project cannot be used ({error})", remedy, file=file) from None
+    except (sqlite3.Error, json.JSONDecodeError, KeyError, TypeError) as error:
+        raise InputError(f"the project is damaged ({error})", "Restore it from a copy.", file=file) from None
+
+
+def connect(file: Path) -> sqlite3.Connection:
+    """To a project that exists, in a schema that this release reads."""
+    with reporting(file):
+        address = f"{file.resolve().as_uri()}?mode=rw"
+        connection = sqlite3.connect(
+            address, _PATIENCE, uri=True, isolation_level=None, check_same_thread=False
+        )
+        try:
+            owner, version = (
+                connection.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("application_id", "user_version")
+            )
+            if owner != APPLICATION_ID:
+                raise InputError(
+                    "this is not an elicitation project", "Name a folder that 'metla elicit' made.", file=file
+                )
+            if version > SCHEMA_VERSION:
+                cause = f"this project is format {version}, and this release reads up to {SCHEMA_VERSION}"
+                raise InputError(cause, "Upgrade metla-jax.", file=file)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+
+def read_project(file: Path, notes: Notes) -> Table:
+    """A row for each translation. Its line is the question's number."""
+    with closing(connect(file)) as connection, reporting(file):
+        rows = connection.execute(
+            "SELECT question, text, translations FROM current ORDER BY question"
+        ).fetchall()
+        answers = [(number, text, [own["text"] for own in json.loads(said)]) for number, text, said in rows]
+    if skipped := sum(not translations for _, _, translations in answers):
+        notes.skipped += skipped
+        notes.add(f"the speaker skipped {counted(skipped, 'sentence')}")
+    if len(answers) == skipped:
+        raise InputError(
+            "no sentence has been translated yet", "Answer some with 'metla elicit'.", file=notes.file
+        )
+    pairs = ((number, (text, own)) for number, text, translations in answers for own in translations)
+    return Table(
+        [Side("question", Role.SOURCE), Side("translation", Role.TARGET)], rows_of(pairs, notes.file)
+    )

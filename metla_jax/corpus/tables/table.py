@@ -1,0 +1,91 @@
+"""What every format is read into: rows of cells, and what is known about each column."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
+
+from metla_jax.corpus.files.limits import MOST_COLUMNS, past_limit
+from metla_jax.text.normalising import normalise
+
+# A spreadsheet takes a cell such as -ing for a formula, and saves its error.
+_FAILED_FORMULAS = frozenset({"#NAME?", "#N/A", "#REF!", "#VALUE!", "#ERROR!"})
+
+
+class Role(Enum):
+    SOURCE = auto()
+    TARGET = auto()
+    TEXT = auto()  # It could be either.
+    ASIDE = auto()  # Such as an id or a comment. It is read only if the user names it.
+
+
+class Side(NamedTuple):
+    title: str
+    role: Role = Role.TEXT
+    language: str = ""
+    group: str = ""  # Columns that share one hold alternatives.
+    aliases: tuple[str, ...] = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # Normalised.
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Table(NamedTuple):
+    sides: list[Side]
+    rows: list[Row]
+
+
+@dataclass
+class Notes:
+    """What was noticed about one file."""
+
+    file: str
+    messages: list[str] = field(default_factory=list)
+    skipped: int = 0
+
+    def add(self, message: str, line: int | None = None) -> None:
+        self.messages.append(f"{self.file}{f', line {line}' if line else ''}: {message}")
+
+    def skip(self, line: int, reason: str) -> None:
+        self.skipped += 1
+        self.add(f"skipped, as {reason}", line)
+
+
+Record = tuple[int, Mapping[Side, Sequence[str]]]  # A line, and each side's alternative texts.
+
+
+def rows_of(lines: Iterable[tuple[int, Iterable[str]]], file: str) -> list[Row]:
+    """Without empty rows, and without empty cells at the ends of the others."""
+    rows = []
+    for line, texts in lines:
+        cells = ["" if text in _FAILED_FORMULAS else normalise(text) for text in texts]
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > MOST_COLUMNS:
+            raise past_limit("this row", MOST_COLUMNS, "columns", file, line)
+        if cells:
+            rows.append(Row(line, cells))
+    return rows
+
+
+def table_of(records: Iterable[Record], file: str) -> Table:
+    """A column for each side, in the order of their first use, and more for its alternatives."""
+    columns: dict[tuple[Side, int], int] = {}
+
+    def cells(line: int, record: Mapping[Side, Sequence[str]]) -> list[str]:
+        placed = {
+            columns.setdefault((side, number), len(columns)): text
+            for side, texts in record.items()
+            for number, text in enumerate(texts)
+        }
+        if len(columns) > MOST_COLUMNS:
+            raise past_limit("the file", MOST_COLUMNS, "columns", file, line)
+        return [placed.get(column, "") for column in range(max(placed, default=-1) + 1)]
+
+    rows = rows_of(((line, cells(line, record)) for line, record in records), file)
+    return Table([side._replace(group=f"{side.role.name} {side.title}") for side, _ in columns], rows)

@@ -1,0 +1,1 @@
+"""Minimal pairs show which features the speaker's language marks."""

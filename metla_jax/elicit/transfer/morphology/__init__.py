@@ -1,0 +1,1 @@
+"""The stems and affixes of the speaker's words are learned here."""

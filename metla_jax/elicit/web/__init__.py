@@ -1,0 +1,1 @@
+"""The speaker answers on a local web page, which this package serves."""

@@ -1,0 +1,96 @@
+"""Opening a project, or making it, and serving it."""
+
+import errno
+import logging
+import os
+import shutil
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from waitress.server import create_server
+
+from metla_jax.corpus.formats.project import PROJECT_FILE, database_of
+from metla_jax.elicit.questions.questionnaire import BUILT_IN, read_questionnaire
+from metla_jax.elicit.storage.project import OWN_QUESTIONNAIRE, Project, create_project, questionnaire_folder
+from metla_jax.elicit.web.open_project import Desk
+from metla_jax.elicit.web.server import LOOPBACK, MOST_BYTES, make_application
+from metla_jax.errors import InputError
+from metla_jax.rules.translator import RULES_FILE
+
+USUAL_PORT = 8642
+_LANGUAGES = {"en": "english", "es": "spanish", "español": "spanish"}
+
+
+@contextmanager
+def opened(path: Path, language: str | None) -> Iterator[Project]:
+    """One server at a time, since each keeps the answers in memory too."""
+    language = language and _LANGUAGES.get(language.lower(), language.lower())
+    if not (file := database_of(path)):
+        if path.is_file() or (path / RULES_FILE).exists():
+            cause = (
+                "this is a file"
+                if path.is_file()
+                else f"this folder has a {RULES_FILE}, but no {PROJECT_FILE}"
+            )
+            raise InputError(cause, "Name a project's folder, or a new one.", file=path)
+        read_questionnaire(language or "english", questionnaire_folder(path))
+        path.mkdir(parents=True, exist_ok=True)
+        file = path / PROJECT_FILE
+    try:
+        lock = FileLock(file.with_name(".lock")).acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            "this project is open already", "Use that page, or stop the other 'metla elicit'.", file=path
+        ) from None
+    with lock:
+        if not file.exists():
+            create_project(path, language or "english")
+        with closing(Project(file)) as project:
+            if language not in (None, project.language):
+                raise InputError(
+                    f"this project asks in {project.language}",
+                    "Leave --language out, or start another.",
+                    file=path,
+                )
+            yield project
+
+
+def copy_questionnaire(project: Path) -> Path:
+    if (folder := project / OWN_QUESTIONNAIRE).exists():
+        raise InputError(
+            "the project has its own questionnaire already", "Edit that, or move it away.", file=folder
+        )
+    return shutil.copytree(BUILT_IN, folder, copy_function=shutil.copyfile)
+
+
+def listen(port: int | None) -> socket.socket:
+    """Without a port, on the usual one, or on any if that is taken."""
+    try:
+        return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return listen(0)
+        remedy = "Choose another with --port, or leave that out."
+        raise InputError(
+            f"port {port} cannot be used ({os.strerror(error.errno or errno.EINVAL)})", remedy
+        ) from None
+
+
+def serve(project: Project, listener: socket.socket, when_ready: Callable[[str], None]) -> None:
+    """Until it is interrupted."""
+    port = listener.getsockname()[1]
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    with closing(Desk(project)) as desk:
+        # Waitress's own limit ends a huge upload before it is stored. Below it, Flask answers in JSON.
+        server = create_server(
+            make_application(desk, port),
+            sockets=[listener],
+            max_request_body_size=4 * MOST_BYTES,
+            ident="metla",
+        )
+        desk.start_learning()
+        when_ready(f"http://{LOOPBACK}:{port}/")
+        server.run()

@@ -1,0 +1,1 @@
+"""Translations are compared with their references here."""

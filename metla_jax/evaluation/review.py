@@ -1,0 +1,80 @@
+"""A grammar beside sentence pairs: how near each translation is, and which lines it used."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rapidfuzz.distance import Indel
+
+from metla_jax.corpus.pairs import Corpus, first_lines, references
+from metla_jax.evaluation.scores import plain
+from metla_jax.rules.inspection.entries import KINDS
+from metla_jax.rules.tracing.explanation import Explainer, Explanation
+from metla_jax.rules.translator import Translator
+from metla_jax.text.pieces import units
+
+_RULES = (*KINDS, "rule", "frame")
+
+
+class Reviewed(NamedTuple):
+    line: int
+    source: str
+    translation: str
+    reference: str  # The nearest.
+    distance: int  # Words to insert or delete.
+    explanations: list[Explanation]
+
+
+class Change(NamedTuple):
+    verdict: str
+    before: str
+    now: Reviewed
+
+
+def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
+    """One for each different source."""
+    lines, reviewed = first_lines(corpus), []
+    for source, targets in references(corpus).items():
+        translation = explainer.translation(explanations := explainer.explain(source))
+        reviewed.append(
+            Reviewed(lines[source], source, translation, *_nearest(translation, targets), explanations)
+        )
+    return reviewed
+
+
+def users_of_lines(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[int, list[int]]:
+    """For each rule, frame, entry and pattern, the indexes of the sentences that it fired in."""
+    users: dict[int, list[int]] = defaultdict(list)
+    for at, sentence in enumerate(reviewed):
+        for number in {number for own in sentence.explanations for number in own.lines}:
+            users[number].append(at)
+    return {
+        number: users[number]
+        for number, line in explainer.lines.items()
+        if set(line.meaning[:1]).intersection(_RULES)
+    }
+
+
+def changes(old: Translator, reviewed: Sequence[Reviewed], corpus: Corpus) -> Iterator[Change]:
+    targets = references(corpus)
+    for now in reviewed:
+        if (before := old.translate(now.source)) != now.translation:
+            distance = _nearest(before, targets[now.source])[1]
+            if now.distance < distance:
+                yield Change("nearer" if now.distance else "mended", before, now)
+            elif now.distance > distance:
+                yield Change("further" if distance else "broken", before, now)
+            else:
+                yield Change("changed", before, now)
+
+
+def compared(text: str) -> list[str]:
+    """As `evaluate` compares them, and in a script without spaces, letter by letter."""
+    return [unit for word in plain(text).split() for unit in units(word)]
+
+
+def _nearest(translation: str, targets: Sequence[str]) -> tuple[str, int]:
+    said = compared(translation)
+    return min(
+        ((target, Indel.distance(said, compared(target))) for target in targets), key=lambda own: own[1]
+    )

@@ -1,0 +1,1 @@
+"""These clusterers put words that behave alike into one class."""

@@ -1,0 +1,1 @@
+"""A decision list is learned here: a list of rules, of which the first that fits is used."""

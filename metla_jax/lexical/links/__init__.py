@@ -1,0 +1,1 @@
+"""These aligners find which words of the two languages translate each other."""

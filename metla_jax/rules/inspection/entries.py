@@ -1,0 +1,50 @@
+"""The lines of a rules file that translate something, in one shape for every model."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from metla_jax.rules.document import Document
+from metla_jax.rules.notation.lines import ARROW, NOTHING, Line, Token
+from metla_jax.rules.patterns.text import KEYWORDS
+
+KINDS = "entry", "new word", "pattern"
+
+
+class Entry(NamedTuple):
+    source: str
+    target: str
+    context: str
+    confidence: float
+    section: str
+    line: int
+
+
+def entries(document: Document) -> Iterator[Entry]:
+    for section in document.sections:
+        source = ""
+        for line in (own for own in section.lines if own.meaning[:1] and own.meaning[0] in KINDS):
+            left, target, context, confidence = _fields(line)
+            source = left or source  # A pattern's further targets have none of their own.
+            yield Entry(source, target, context, confidence, " ".join(section.title), line.number)
+
+
+def _fields(line: Line) -> tuple[str, str, str, float]:
+    kind = line.meaning[0]
+    keywords = {"pattern": KEYWORDS, "new word": ("like",)}.get(kind, ("/",))
+    if kind == "entry" and len(line.meaning) == 4:  # METLA-1 has no contexts, and so may say a slash.
+        keywords = ()
+    tokens = [token for token in line.tokens if token.kind != "confidence"]
+    arrow = tokens.index(Token(ARROW, "sign"))
+    ends = (at for at, own in enumerate(tokens) if at > arrow and own.kind == "bare" and own.text in keywords)
+    end = next(ends, len(tokens))
+    figures = [float(token.text[1:]) for token in line.tokens if token.kind == "confidence"]
+    target = [token for token in tokens[arrow + 1 : end] if token != Token(NOTHING, "bare")]
+    return _text(tokens[:arrow]), _text(target), _text(tokens[end:]).removeprefix("/ "), (figures or [1.0])[0]
+
+
+def _text(tokens: Iterable[Token]) -> str:
+    signs = {"[": "\0[\0", "]": "\0]", "{": "{\0", "}": "\0}"}
+    text = " ".join(
+        signs.get(token.text, token.text) if token.kind == "sign" else token.text for token in tokens
+    )
+    return text.replace(" \0", "").replace("\0 ", "")

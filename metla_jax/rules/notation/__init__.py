@@ -1,0 +1,1 @@
+"""All the models write their rules in this notation."""

@@ -1,0 +1,22 @@
+"""Affixes and the edges of a sentence are spelt alike in every kind of rule."""
+
+import re
+
+from metla_jax.text.pieces import END, GLUE, QUESTION, START
+
+EDGES = {START: "<start>", END: "<end>", QUESTION: "<?>"}
+
+
+def spelt_piece(piece: str) -> str:
+    """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
+    return re.sub(r"([+\\])", r"\\\1", piece).replace(GLUE, "+")
+
+
+def read_piece(text: str) -> str:
+    if "+" not in text and "\\" not in text:
+        return text
+    signs = re.findall(r"\\[+\\]|.", text)
+    for edge in 0, -1:
+        if signs[edge] == "+" and len(signs) - signs.count(GLUE) > 1:
+            signs[edge] = GLUE
+    return "".join(sign[-1] for sign in signs)

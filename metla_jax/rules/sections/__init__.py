@@ -1,0 +1,1 @@
+"""A rules file may have these sections, whatever its model."""

@@ -1,0 +1,1 @@
+"""A translation is traced back to the lines that made it."""

@@ -1,0 +1,1 @@
+"""Every translator takes sentences apart, and puts them together again, through this package."""

@@ -1,0 +1,128 @@
+"""Placeholders such as %(name)s and {{ limit }}. The models see <1>, <2>… in their place."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+import regex
+
+STAND_IN = regex.compile(r"<\d{1,6}>")
+
+_SPACED_STAND_IN = regex.compile(r"( ?)<(\d{1,6})>( ?)")
+_VALUE = r"""
+    <\d{1,6}> | (?<![^\s(]):[a-z_]{2,30}\b | \{[ ]\$[\w-]{1,60}[ ]\}
+  | \{\{[^{}]{1,100}\}\} | \{%[^{}]{1,200}%\} | [$%#]?\{[\w.:!,+\#<>=^\[\]-]{0,60}\}
+  | (?<![\d%])%(?:\([\w.-]{1,60}\)|\d\d?\$)?[-+\#0]?(?:\d{1,3}|\*)?(?:\.\d{1,2})?(?:hh?|ll?|z)?[sdiufgexXcr@]
+  | (?<![\w.,])\d{1,3}(?:[ ]\d{3}){1,6}(?:[.,]\d{1,9})?\b
+"""
+# A bare <um> with no end tag is more likely an infix.
+_TAG = r"""
+    </[A-Za-z]\w{0,20}> | <(?i:br)> | <[A-Za-z]\w{0,20}(?:[ ][\w-]{1,30}=[^<>]{1,300}|[ ]?/)>
+  | <(?P<name>[A-Za-z]\w{0,20})>(?=.{0,500}?</(?P=name)>)
+"""
+_PLACEHOLDER = regex.compile(rf"(?:(?P<value>{_VALUE})|{_TAG})++", regex.VERBOSE)
+_MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d|:[a-z_]")
+
+
+class Placeholder(NamedTuple):
+    text: str
+    is_tag: bool = False
+    # A tag touches the word that it encloses, wherever that word goes.
+    joins_left: bool = False
+    joins_right: bool = False
+
+
+def mask(sentence: str, is_word: Callable[[str], bool] = lambda _: False) -> tuple[str, list[Placeholder]]:
+    """The sentence with stand-ins, and what they stand for. Those that are words stay."""
+    found: list[Placeholder] = []
+
+    def number(placeholder: Placeholder) -> int | None:
+        if is_word(placeholder.text):
+            return None
+        found.append(placeholder)
+        return len(found)
+
+    return _replaced(sentence, number), found
+
+
+def without_placeholders(text: str) -> str:
+    return _PLACEHOLDER.sub(" ", text) if _MAY_HAVE_ONE.search(text) else text
+
+
+def mask_pairs(pairs: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Unchanged if the translations mostly lack them: then {PL} and the like are the corpus's own words."""
+    masked, wanted, copied = [], 0, 0
+    for source, target in pairs:
+        source, placeholders = mask(source)
+        target = _as_in_source(target, placeholders) if placeholders else target
+        wanted, copied = wanted + len(placeholders), copied + len(STAND_IN.findall(target))
+        masked.append((source, target))
+    return masked if 2 * copied >= wanted else list(pairs)
+
+
+def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
+    """The translation with just the source's stand-ins, whatever the rules have added or dropped."""
+    places = {own: at for at, word in enumerate(source) for own in STAND_IN.findall(word)}
+    said = {own for word in words for own in STAND_IN.findall(word)}
+    missing, seen = [own for own in places if own not in said], set()
+
+    def kept(found: regex.Match[str]) -> str:
+        if found[0] not in places or found[0] in seen:
+            return missing.pop(0) if missing else ""
+        seen.add(found[0])
+        return found[0]
+
+    mended = [own for word in words if (own := STAND_IN.sub(kept, word))]
+    for own in missing:
+        mended.insert(round(places[own] * (len(mended) + 1) / len(source)), own)
+    return mended
+
+
+def with_tags_in_order(
+    words: Sequence[str], source: Sequence[str], placeholders: Sequence[Placeholder]
+) -> list[str]:
+    """So that they still nest. Those at an edge of the sentence stay there."""
+    tags = {f"<{number}>" for number, own in enumerate(placeholders, start=1) if own.is_tag}.intersection(
+        words
+    )
+    first = list(takewhile(tags.__contains__, source))
+    last = list(takewhile(tags.__contains__, reversed(source[len(first) :])))[::-1]
+    edges = {*first, *last}
+    inner = iter(sorted(tags - edges, key=lambda tag: int(tag[1:-1])))
+    return [*first, *(next(inner) if word in tags else word for word in words if word not in edges), *last]
+
+
+def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:
+    def restored(found: regex.Match[str]) -> str:
+        if not 0 < (number := int(found[2])) <= len(placeholders):
+            return found[0]
+        text, _, joins_left, joins_right = placeholders[number - 1]
+        return found[1] * (not joins_left) + text + found[3] * (not joins_right)
+
+    return _SPACED_STAND_IN.sub(restored, text) if placeholders else text
+
+
+def _as_in_source(target: str, placeholders: Sequence[Placeholder]) -> str:
+    """Translators write {{limit}} for {{ limit }}."""
+    numbers: dict[str, list[int]] = {}
+    for number, placeholder in enumerate(placeholders, start=1):
+        numbers.setdefault(placeholder.text.replace(" ", ""), []).insert(0, number)
+    return _replaced(
+        target, lambda own: left.pop() if (left := numbers.get(own.text.replace(" ", ""))) else None
+    )
+
+
+def _replaced(text: str, number_of: Callable[[Placeholder], int | None]) -> str:
+    def stand_in(found: regex.Match[str]) -> str:
+        before, after = (
+            text[found.start() - 1 : found.start()].strip(),
+            text[found.end() : found.end() + 1].strip(),
+        )
+        is_tag, is_end = found["value"] is None, found[0].startswith("</")
+        left = is_tag and bool(before) and (before.isalnum() or is_end)
+        right = is_tag and bool(after) and (after.isalnum() or not is_end)
+        number = number_of(Placeholder(found[0], is_tag, left, right))
+        return found[0] if number is None else f"{' ' * left}<{number}>{' ' * right}"
+
+    return _PLACEHOLDER.sub(stand_in, text) if _MAY_HAVE_ONE.search(text) else text

@@ -1,0 +1,1 @@
+"""A run keeps its clock, its folder and its checkpoints through these modules."""

@@ -1,0 +1,74 @@
+"""What all the models learn from: the two treebanks, aligned."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple
+
+from metla_jax.corpus.pairs import Pair
+from metla_jax.corpus.tables.table import Notes
+from metla_jax.text.spellings import usual_spellings
+from metla_jax.text.tokens import fold
+from metla_jax.text.writing import Writing, learn_writing
+from metla_jax.trees.evidence.aligner import Match, align
+from metla_jax.trees.evidence.classes import word_classes
+from metla_jax.trees.evidence.dictionary import Licences, learned_licences, listed_licences
+from metla_jax.trees.evidence.triples import Triples, count_triples
+from metla_jax.trees.spelling.surface import Surface, learn_surface
+from metla_jax.trees.treebanks.sentence import Sentence
+from metla_jax.trees.treebanks.tree import Word, words_of
+
+_MOST_PARSES = 8  # The likeliest of a sentence are matched.
+_NAMES = "PROPN", "NNP", "NP"  # Labels of a word that may have its capital by right.
+_WEIGHT_OF_CHANCE = 0.02  # Of a parse's log probability, so that it decides between equal matches.
+
+
+class Evidence(NamedTuple):
+    matches: list[Match]
+    triples: Triples  # Of the source.
+    classes: dict[str, str]
+    surface: Surface
+    writing: Writing
+
+
+def gather(
+    source: Sequence[Sentence], target: Sequence[Sentence], dictionary: Path | None, notes: Notes
+) -> Evidence:
+    """The words are respelt in place: the source's in lower case, the target's as inside a sentence."""
+    writing = learn_writing(
+        [Pair(one.text, other.text) for one, other in zip(source, target, strict=True)], ""
+    )
+    _respell(source, target, writing)
+    firsts = [(one.parses[0], other.parses[0]) for one, other in zip(source, target, strict=True)]
+    licences = listed_licences(firsts, dictionary, notes) if dictionary else learned_licences(firsts)
+    sides = [[list(map(words_of, own.parses)) for own in side] for side in (source, target)]
+    triples = list(map(count_triples, sides))
+    matches = [
+        _best_match((one, other), triples, own) for one, other, own in zip(*sides, licences, strict=True)
+    ]
+    tags = Counter((word.lemma, word.tag) for match in matches for word in match.source.words)
+    classes = word_classes(triples[0], dict(pair for pair, _ in reversed(tags.most_common())))
+    return Evidence(matches, triples[0], classes, learn_surface(source, target), writing)
+
+
+def _best_match(parses: Sequence[Sequence[Word]], triples: Sequence[Triples], licences: Licences) -> Match:
+    likeliest = (
+        sorted(zip(own.chances(side), side, strict=True), key=lambda pair: -pair[0])[:_MOST_PARSES]
+        for own, side in zip(triples, parses, strict=True)
+    )
+    matches = [(align(one, other, licences), p * q) for (p, one), (q, other) in product(*likeliest)]
+    return max(matches, key=lambda own: own[0].score + _WEIGHT_OF_CHANCE * math.log(own[1] + 1e-9))[0]
+
+
+def _respell(source: Sequence[Sentence], target: Sequence[Sentence], writing: Writing) -> None:
+    words = ([tuple(leaf.word for leaf in own.parses[0].leaves) for own in side] for side in (source, target))
+    spellings = usual_spellings(list(zip(*words, strict=True)), writing.target_dotless_i)
+    for leaf in (leaf for own in source for parse in own.parses for leaf in parse.leaves):
+        leaf.word = fold(leaf.word, writing.source_dotless_i)
+    inside = {leaf.word for own in target for leaf in own.parses[0].leaves[1:]}
+    for first in (parse.leaves[0] for own in target for parse in own.parses):
+        usual = spellings.get(fold(first.word, writing.target_dotless_i), first.word)
+        if usual in inside or not first.label.startswith(_NAMES):
+            first.word = usual

@@ -1,0 +1,1 @@
+"""A file of tree rules is read and written here."""

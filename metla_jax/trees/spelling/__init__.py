@@ -1,0 +1,1 @@
+"""A tree's words become written text here, and written text becomes such words."""

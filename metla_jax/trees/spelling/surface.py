@@ -1,0 +1,109 @@
+"""Between text and a treebank's words: contractions, clitics and capitals."""
+
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from metla_jax.text.pieces import GLUE, graphemes, is_unspaced, join_pieces
+from metla_jax.text.tokens import fold, is_mark, split_sentence, tokenise
+from metla_jax.trees.treebanks.sentence import Sentence, Token
+
+Words = tuple[str, ...]
+
+_LONGEST_WORD = 12  # Letters, in a script without spaces.
+
+
+class Surface(NamedTuple):
+    splits: Mapping[str, Words]  # Of the source: du -> de le.
+    joins: Mapping[Words, str]  # Of the target: de le -> du, and l' -> l'+.
+
+    def words(self, text: str, known: Container[str]) -> list[str]:
+        """Without the sentence's final punctuation."""
+        sentence = split_sentence(text)
+        text = text[len(sentence.before) : len(text) - len(sentence.after)]
+        for mark in sentence.opening:
+            text = text.lstrip().removeprefix(mark)
+        for mark in reversed(sentence.ending):
+            text = text.rstrip().removesuffix(mark)
+        chunks = (
+            [own] if fold(own) in known or fold(own) in self.splits else tokenise(own) for own in text.split()
+        )
+        return [word for tokens in chunks for token in tokens for word in self._split(token, known)]
+
+    def joined(self, words: Sequence[str]) -> list[str]:
+        pieces, at = [], 0
+        while at < len(words):
+            size = next(
+                (
+                    n
+                    for n in (3, 2, 1)
+                    if tuple(map(fold, words[at : at + n])) in self.joins and at + n <= len(words)
+                ),
+                0,
+            )
+            pieces.append(self.joins[tuple(map(fold, words[at : at + size]))] if size else words[at])
+            at += size or 1
+        return join_pieces(pieces)
+
+    def _split(self, token: str, known: Container[str]) -> Sequence[str]:
+        if fold(token) in self.splits or fold(token) in known:
+            return self.splits.get(fold(token), [token])
+        if is_unspaced(token):
+            return list(_longest_first(token, known))
+        halves = ((token[:at], token[at:]) for at in range(1, len(token)))
+        clitic = (
+            pair
+            for pair in halves
+            if any(fold(own) in known and not own.isalnum() and not is_mark(own) for own in pair)
+        )
+        return max(clitic, key=lambda pair: sum(fold(own) in known for own in pair), default=[token])
+
+
+def _longest_first(text: str, known: Container[str]) -> Iterator[str]:
+    letters = graphemes(text)
+    while letters:
+        size = next((n for n in range(_LONGEST_WORD, 1, -1) if fold("".join(letters[:n])) in known), 1)
+        yield "".join(letters[:size])
+        del letters[:size]
+
+
+def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Surface:
+    readings: dict[str, Counter[Words]] = defaultdict(Counter)
+    for text, words in (own for own in _tokens(source) if not is_unspaced(own.text)):
+        readings[text][words] += 1
+    splits = {text: own.most_common(1)[0][0] for text, own in readings.items()}
+    fused, touching = Counter[tuple[Words, str]](), Counter[tuple[Words, str]]()
+    for text, words in _tokens(target):
+        if text != "".join(words):
+            fused[words, text] += 1
+            continue
+        touching.update({(("-",), f"{GLUE}-{GLUE}"): words.count("-")})
+        for before, after in (pair for pair in pairwise(words) if not any(map(is_mark, pair))):
+            touching[(before,), before + GLUE] += 1
+            touching[(after,), GLUE + after] += 1
+    sentences = ([fold(word) for token in own.tokens for word in token.words] for own in target)
+    uses = Counter(
+        tuple(words[at : at + n])
+        for words in sentences
+        for n in (1, 2, 3)
+        for at in range(len(words) - n + 1)
+    )
+    # A word that touches its neighbour only once or twice is likelier to be the host than the clitic.
+    clitics = {key: count for key, count in touching.items() if count > 2 or not key[0][0].isalnum()}
+    joins = {
+        words: text for (words, text), count in {**clitics, **fused}.items() if 2 * count > uses[words] > 0
+    }
+    return Surface({text: words for text, words in splits.items() if words != (text,)}, joins)
+
+
+def _tokens(sentences: Sequence[Sentence]) -> Iterator[Token]:
+    """In lower case, and without the punctuation at their edges."""
+    for token in (own for sentence in sentences for own in sentence.tokens):
+        text, words = fold(token.text), list(map(fold, token.words))
+        while words and is_mark(words[-1]):
+            text = text.removesuffix(words.pop())
+        while words and is_mark(words[0]):
+            text = text.removeprefix(words.pop(0))
+        if words and text:
+            yield Token(text, tuple(words))

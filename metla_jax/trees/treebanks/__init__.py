@@ -1,0 +1,1 @@
+"""Treebank files are read into one type of tree here."""
