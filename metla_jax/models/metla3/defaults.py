@@ -50,7 +50,7 @@ NOISY = Regime(
     piece_cost=0.0,
     temperatures=(0.6, 0.06),
     strictness=(5.0, 5.0),
-    steps={0: 10_000, 1e4: 20_000, 8e4: 20_000, 1.2e5: 14_000},
+    steps={0.0: 10_000, 1e4: 20_000, 8e4: 20_000, 1.2e5: 14_000},
     contexts=23,
     # A few finished chains vote better than many unfinished ones.
     chains=((4e3, 64), (1e4, 32), (2.4e4, 16), (math.inf, 8)),
@@ -66,7 +66,7 @@ CLEAN = Regime(
     piece_cost=0.7,
     temperatures=(1.5, 0.3),
     strictness=(3.0, 1.0),
-    steps={0: 15_000},
+    steps={0.0: 15_000},
     contexts=35,
     chains=((1e3, 256), (1e4, 64), (math.inf, 16)),
     voters=32,  # Without noise, a lower energy marks a better chain.
