@@ -1,9 +1,12 @@
 import unicodedata
 
 import pytest
+from corpus_files import WRITERS, json_lines
 
 from metla_jax import InputError, read_corpus
-from metla_jax.corpus.reading import read_test_set
+from metla_jax.corpus.pairs import as_corpus, fingerprint
+from metla_jax.corpus.reading import cases_as_written, read_pairs, read_test_set
+from metla_jax.corpus.tables.options import Options
 
 CLEAN = 'the café\tle café\n"no\tnon\n'
 PAIRS = [("the café", "le café"), ('"no', "non")]
@@ -75,3 +78,42 @@ def test_a_bad_file_is_refused(write, content, options, message):
 def test_further_columns_of_a_test_set_are_references(write):
     cases, _ = read_test_set(write("test.tsv", "hi\tsalut\tbonjour\nno\tnon\n"))
     assert cases == [("hi", ("salut", "bonjour")), ("no", ("non",))]
+
+
+# Normalising parts the nukta from its letter, joins the accent to its own, and removes the rest.
+WRITTEN = [("little", "\u095bरा"), ("tea", "the\u0301 \u200c vert\u00ad"), ("tea", "thé"), ("tea", "thé")]
+WRITTEN_CASES = [(source, (target,)) for source, target in WRITTEN]
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_every_format_keeps_its_references_as_written(write, name):
+    corpus = read_corpus(write(name, WRITERS[name](WRITTEN)))
+    assert cases_as_written(corpus) == WRITTEN_CASES
+    assert list(corpus)[:2] == [("little", "ज\u093cरा"), ("tea", "thé vert")]
+    turned = write(name, WRITERS[name]([pair[::-1] for pair in WRITTEN]))
+    assert cases_as_written(read_corpus(turned, reverse=True)) == WRITTEN_CASES
+
+
+def test_aligned_files_and_lists_keep_their_references_as_written(write):
+    files = [
+        write(name, "\n".join(lines)) for name, lines in zip("ab", zip(*WRITTEN, strict=True), strict=True)
+    ]
+    assert cases_as_written(read_corpus(*files)) == WRITTEN_CASES
+    assert cases_as_written(read_corpus(*files[::-1], reverse=True)) == WRITTEN_CASES
+    corpus = as_corpus(WRITTEN)
+    assert cases_as_written(corpus) == WRITTEN_CASES
+    normalised = as_corpus(list(corpus))
+    assert (corpus, hash(corpus), fingerprint(corpus)) == (
+        normalised,
+        hash(normalised),
+        fingerprint(normalised),
+    )
+    assert not normalised._written
+
+
+def test_a_row_s_references_stay_together(write):
+    path = write("a.tsv", "a\té\te\u0301\té\na\t\u200d\t‘b’  c\nlost\n\tlost\nd\t\te\n")
+    corpus = read_pairs(path, None, Options(straight_quotes=True), is_test_set=True).corpus
+    assert cases_as_written(corpus) == [("a", ("é", "e\u0301", "é")), ("a", ("'b'  c",)), ("d", ("e",))]
+    one_line = json_lines([[{"source": "a", "target": ["b", "c"]}, {"source": "a", "target": "d"}]])
+    assert cases_as_written(read_corpus(write("a.json", one_line))) == [("a", ("b", "c")), ("a", ("d",))]

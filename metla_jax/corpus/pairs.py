@@ -15,6 +15,11 @@ class Pair(NamedTuple):
     target: str
 
 
+# A line, a normalised source and target, and the row's references as written, or None if they are just that
+# target. Where a row gives a source several targets, one pair has the references, and the rest have ().
+ReadPair = tuple[int, str, str, tuple[str, ...] | None]
+
+
 @dataclass(frozen=True)
 class Corpus:
     """Sentence pairs in NFC with single spaces. Iterate over it for (source, target)."""
@@ -24,6 +29,8 @@ class Corpus:
     name: str
     notes: tuple[str, ...]  # What was detected or skipped.
     _joined: Mapping[int, Pair] = field(default_factory=dict, repr=False, compare=False)
+    # By the pair's index, the references as written, where they are not just its target.
+    _written: Mapping[int, tuple[str, ...]] = field(default_factory=dict, repr=False, compare=False)
 
     def __iter__(self) -> Iterator[Pair]:
         return iter(self.pairs)
@@ -32,21 +39,25 @@ class Corpus:
         return len(self.pairs)
 
 
-def collect(rows: Iterable[tuple[int, str, str]], notes: Notes) -> Corpus:
-    """A corpus of normalised (line, source, target) rows. A row with one empty side is skipped."""
-    pairs, lines, joined = list[Pair](), [], {}
-    for line, source, target in rows:
+def collect(rows: Iterable[ReadPair], notes: Notes) -> Corpus:
+    """Builds a corpus, and skips each pair that has one empty side."""
+    pairs, lines, joined, written = list[Pair](), [], {}, {}
+    for line, source, target, references in rows:
         pair = Pair(without_idle_joiners(source), without_idle_joiners(target))
         if pair.source and pair.target:
             if pair != (source, target):
                 joined[len(pairs)] = Pair(source, target)
+            if references is None:
+                references = (target,)
+            if references != (pair.target,):
+                written[len(pairs)] = references
             pairs.append(pair)
             lines.append(line)
         elif pair.source or pair.target:
             notes.skip(line, f"it has no {'target' if pair.source else 'source'}")
     if not pairs:
         raise no_pairs(notes)
-    return Corpus(tuple(pairs), tuple(lines), notes.file, tuple(notes.messages), joined)
+    return Corpus(tuple(pairs), tuple(lines), notes.file, tuple(notes.messages), joined, written)
 
 
 def with_idle_joiners(corpus: Corpus) -> Corpus:
@@ -83,7 +94,7 @@ def as_corpus(pairs: Corpus | Iterable[tuple[str, str]]) -> Corpus:
     for number, pair in enumerate(pairs, start=1):
         match pair:
             case (str(source), str(target)):
-                rows.append((number, normalise(source), normalise(target)))
+                rows.append((number, normalise(source), normalise(target), (target,)))
             case _:
                 raise InputError(f"item {number} of the corpus is {pair!r}", remedy)
     return collect(rows, Notes("pairs"))

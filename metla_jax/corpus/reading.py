@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from metla_jax.corpus.files.opening import PathLike, name_of
 from metla_jax.corpus.formats import read_table
-from metla_jax.corpus.pairs import Corpus, collect, references
+from metla_jax.corpus.pairs import Corpus, ReadPair, collect, references
 from metla_jax.corpus.tables.options import Column, Options
 from metla_jax.corpus.tables.sides import Columns, choose_sides, describe
 from metla_jax.corpus.tables.table import Notes, Table
 from metla_jax.errors import counted
-from metla_jax.text.normalising import STRAIGHT_QUOTES
+from metla_jax.text.normalising import STRAIGHT_QUOTES, without_idle_joiners
 
 _CURLY = re.compile(f"[{''.join(map(chr, STRAIGHT_QUOTES))}]")
 
@@ -60,8 +61,11 @@ def read_pairs(
     source, target = choose_sides(table, options, notes, is_test_set)[:: -1 if options.reverse else 1]
     rows = list(_pairs(table, source, target))
     if options.straight_quotes:
-        rows = [(line, a.translate(STRAIGHT_QUOTES), b.translate(STRAIGHT_QUOTES)) for line, a, b in rows]
-    elif line := next((line for line, a, b in rows if _CURLY.search(a) or _CURLY.search(b)), None):
+        rows = [
+            (line, _straight(a), _straight(b), written and tuple(map(_straight, written)))
+            for line, a, b, written in rows
+        ]
+    elif line := next((line for line, a, b, _ in rows if _CURLY.search(a) or _CURLY.search(b)), None):
         notes.add("curly quotes, here and below, are kept as typed (--straight-quotes replaces them)", line)
     corpus = collect(rows, notes)
     sides = f"{describe(table, source)} to {describe(table, target)}"
@@ -79,10 +83,32 @@ def cases_of(corpus: Corpus) -> list[Case]:
     return [Case(source, own) for source, own in references(corpus).items()]
 
 
-def _pairs(table: Table, source: Columns, target: Columns) -> Iterator[tuple[int, str, str]]:
+def cases_as_written(corpus: Corpus) -> list[Case]:
+    """Returns a case for each row that was read, in order, with its references as they were written.
+
+    Unlike `cases_of`, it normalises no reference and merges no rows, so scores agree with those of tools that
+    read the file itself. The sources are normalised. A row with several sources gives a case for each.
+    """
+    cases = (Case(source, corpus._written.get(at, (target,))) for at, (source, target) in enumerate(corpus))
+    return [case for case in cases if case.references]
+
+
+def _pairs(table: Table, source: Columns, target: Columns) -> Iterator[ReadPair]:
+    written: tuple[str, ...] | None
     if len(source) == len(target) == 1:
-        yield from ((row.line, row.cell(source[0]), row.cell(target[0])) for row in table.rows)
+        for row in table.rows:
+            written = (row.as_written(target[0]),) if row.written else None
+            yield row.line, row.cell(source[0]), row.cell(target[0]), written
         return
     for row in table.rows:
-        sources, targets = (list(dict.fromkeys(filter(None, map(row.cell, own)))) for own in (source, target))
-        yield from ((row.line, one, other) for one in sources or [""] for other in targets or [""])
+        sources, targets = (
+            list(dict.fromkeys(filter(None, map(row.cell, side)))) for side in (source, target)
+        )
+        filled = [column for column in target if without_idle_joiners(row.cell(column))]
+        written = tuple(map(row.as_written, filled))
+        for one, other in product(sources or [""], targets or [""]):
+            yield row.line, one, other, written if filled and other == row.cell(filled[0]) else ()
+
+
+def _straight(text: str) -> str:
+    return text.translate(STRAIGHT_QUOTES)

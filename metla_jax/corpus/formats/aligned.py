@@ -8,7 +8,7 @@ from metla_jax.corpus.files.text_files import bounded_lines
 from metla_jax.corpus.tables.header import is_surely_header
 from metla_jax.corpus.tables.languages import language_of_tag
 from metla_jax.corpus.tables.options import Options
-from metla_jax.corpus.tables.table import Notes, Row, Side, Table
+from metla_jax.corpus.tables.table import Notes, Row, Side, Table, changed_texts
 from metla_jax.errors import InputError
 from metla_jax.text.normalising import normalise
 
@@ -17,7 +17,9 @@ def read_aligned(source_path: PathLike, target_path: PathLike, options: Options,
     names = name_of(source_path), name_of(target_path)
     if names == (STANDARD_INPUT, STANDARD_INPUT):
         raise InputError("only one of the two files can be standard input")
-    sources, targets = (_lines(path, options, notes) for path in (source_path, target_path))
+    (sources, targets), written = zip(
+        *(_lines(path, options, notes) for path in (source_path, target_path)), strict=True
+    )
     shared = min(len(sources), len(targets))
     if any(sources[shared:] + targets[shared:]):
         remedy = (
@@ -37,8 +39,8 @@ def read_aligned(source_path: PathLike, target_path: PathLike, options: Options,
         remedy = "Remove the empty lines, or pass --format aligned to pair the lines as they stand."
         raise InputError(cause, remedy, file=names[bool(sources[gap - 1])], line=gap)
     rows = [
-        Row(line, list(cells))
-        for line, cells in enumerate(zip(sources, targets, strict=False), 1)
+        Row(at + 1, list(cells), _written_cells(written, at))
+        for at, cells in enumerate(zip(sources, targets, strict=False))
         if any(cells)
     ]
     if options.header or (options.header is None and is_surely_header(rows[0].cells)):
@@ -46,15 +48,22 @@ def read_aligned(source_path: PathLike, target_path: PathLike, options: Options,
     return Table([Side(name, language=language_of_tag(suffix_of(name))) for name in names], rows)
 
 
-def _lines(path: PathLike, options: Options, notes: Notes) -> list[str]:
+def _written_cells(written: Sequence[dict[int, str]], at: int) -> dict[int, str] | None:
+    if at not in written[0] and at not in written[1]:
+        return None
+    return {column: lines[at] for column, lines in enumerate(written) if at in lines}
+
+
+def _lines(path: PathLike, options: Options, notes: Notes) -> tuple[list[str], dict[int, str]]:
+    """Returns a file's normalised lines, and by their indices those that were written otherwise."""
     name = name_of(path)
     lines = bounded_lines(decode(read_input(path), name, options.encoding, tell=notes.messages.append), name)
     if options.format is None and 2 * sum("\t" in line.strip() for line in lines) > len(lines):
         remedy = "Give one TSV file alone, or two files that each hold one language."
         raise InputError("most lines have a tab, so this is not one side of a corpus", remedy, file=name)
-    if not any(lines := list(map(normalise, lines))):
+    if not any(normalised := list(map(normalise, lines))):
         raise InputError("the file is empty", "Write one sentence on each line.", file=name)
-    return lines
+    return normalised, changed_texts(lines, normalised)
 
 
 def _first_gap(sources: Sequence[str], targets: Sequence[str]) -> int | None:

@@ -56,7 +56,8 @@ def read_rows(lines: list[str], separator: str, notes: Notes, is_from_windows: b
     if separator == "\t":
         return rows_of(_tab_separated(lines, notes, is_from_windows), notes.file)
     if len(separator) > 1 or separator in '"\r\n ':
-        return rows_of(((number, line.split(separator)) for number, line in enumerate(lines, 1)), notes.file)
+        split = ((number, line.split(separator)) for number, line in enumerate(lines, 1))
+        return rows_of(split, notes.file, padding=" ")
     rows = rows_of(_quoted(lines, separator, notes), notes.file)
     _doubt_prose(lines, rows, separator, notes)
     return rows

@@ -32,7 +32,7 @@ def read(text: str, options: Options, notes: Notes) -> Table:
         values = [(values[0][0], row) for row in lists]
     if all(_is_flat_list(value) for _, value in values):
         rows = rows_of(
-            ((line, ("".join(_texts(own)) for own in value)) for line, value in values), notes.file
+            ((line, ["".join(_texts(own)) for own in value]) for line, value in values), notes.file
         )
         return titled_table(rows, options, notes) if rows else Table([], [])
     table = table_of(((line, _record(value, line, notes.file)) for line, value in values), notes.file)

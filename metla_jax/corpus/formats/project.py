@@ -99,7 +99,7 @@ def read_project(file: Path, notes: Notes) -> Table:
         raise InputError(
             "no sentence has been translated yet", "Answer some with 'metla elicit'.", file=notes.file
         )
-    pairs = ((number, (text, own)) for number, text, translations in answers for own in translations)
+    pairs = ((number, [text, own]) for number, text, translations in answers for own in translations)
     return Table(
         [Side("question", Role.SOURCE), Side("translation", Role.TARGET)], rows_of(pairs, notes.file)
     )

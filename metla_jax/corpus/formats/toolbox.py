@@ -39,7 +39,9 @@ def read(text: str, options: Options, notes: Notes) -> Table:
         )
 
     sides = {marker: side(marker) for marker in markers}
-    return table_of(_records(fields, sides, source, targets or [named_target], notes), notes.file)
+    return table_of(
+        _records(fields, sides, source, targets or [named_target], notes), notes.file, padding=" "
+    )
 
 
 def _fields(lines: Sequence[str]) -> list[_Field]:

@@ -30,9 +30,14 @@ class Side(NamedTuple):
 class Row(NamedTuple):
     line: int
     cells: list[str]  # Normalised.
+    written: Mapping[int, str] | None = None  # By column, the cells that normalising has changed.
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def as_written(self, column: int) -> str:
+        """Returns a cell as it stands in the file."""
+        return (self.written and self.written.get(column)) or self.cell(column)
 
 
 class Table(NamedTuple):
@@ -59,21 +64,30 @@ class Notes:
 Record = tuple[int, Mapping[Side, Sequence[str]]]  # A line, and each side's alternative texts.
 
 
-def rows_of(lines: Iterable[tuple[int, Iterable[str]]], file: str) -> list[Row]:
-    """Without empty rows, and without empty cells at the ends of the others."""
+def rows_of(lines: Iterable[tuple[int, list[str]]], file: str, padding: str = "") -> list[Row]:
+    """Normalises the cells, and drops empty rows and the empty cells at the ends of the others.
+
+    `padding` has the characters that the format sets around a cell, and that are no part of its text.
+    """
     rows = []
     for line, texts in lines:
         cells = ["" if text in _FAILED_FORMULAS else normalise(text) for text in texts]
+        written = None if cells == texts else changed_texts(texts, cells, padding)
         while cells and not cells[-1]:
             cells.pop()
         if len(cells) > MOST_COLUMNS:
             raise past_limit("this row", MOST_COLUMNS, "columns", file, line)
         if cells:
-            rows.append(Row(line, cells))
+            rows.append(Row(line, cells, written or None))
     return rows
 
 
-def table_of(records: Iterable[Record], file: str) -> Table:
+def changed_texts(texts: Sequence[str], normalised: Sequence[str], padding: str = "") -> dict[int, str]:
+    """Returns, by their indices, the texts that normalising has changed."""
+    return {at: bare for at, text in enumerate(texts) if (bare := text.strip(padding)) != normalised[at]}
+
+
+def table_of(records: Iterable[Record], file: str, padding: str = "") -> Table:
     """A column for each side, in the order of their first use, and more for its alternatives."""
     columns: dict[tuple[Side, int], int] = {}
 
@@ -87,5 +101,5 @@ def table_of(records: Iterable[Record], file: str) -> Table:
             raise past_limit("the file", MOST_COLUMNS, "columns", file, line)
         return [placed.get(column, "") for column in range(max(placed, default=-1) + 1)]
 
-    rows = rows_of(((line, cells(line, record)) for line, record in records), file)
+    rows = rows_of(((line, cells(line, record)) for line, record in records), file, padding)
     return Table([side._replace(group=f"{side.role.name} {side.title}") for side, _ in columns], rows)
