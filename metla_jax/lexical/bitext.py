@@ -1,4 +1,4 @@
-"""Sentence pairs as numbers."""
+"""Sentence pairs are held here as numbers, with an id for each word."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,28 +15,30 @@ Ids = tuple[int, ...]
 
 
 def earlier_copies(words: Ids) -> list[int]:
-    """How often each word has come before in its sentence."""
+    """Counts, for each word, how often it has come before in its sentence."""
     return [words[:at].count(word) for at, word in enumerate(words)]
 
 
 @dataclass(frozen=True)
 class Side:
-    """One language's sentences. Ids follow the order of first appearance, so they never depend on hashing."""
+    """A side holds one language's sentences. Ids follow first appearance, and so never depend on hashing."""
 
     vocabulary: Words
     sentences: tuple[Ids, ...]
 
     @classmethod
     def of(cls, sentences: Iterable[Sequence[str]], first: Iterable[str] = ()) -> "Side":
-        """The words in `first` come first, whether they occur or not."""
+        """Numbers the sentences' words. Those in `first` come first, whether they occur or not."""
         ids = {word: number for number, word in enumerate(dict.fromkeys(["", *first]))}
         encoded = tuple(tuple(ids.setdefault(word, len(ids)) for word in words) for words in sentences)
         return cls(tuple(ids), encoded)
 
     def spell(self, ids: Iterable[int | np.integer]) -> Words:
+        """Returns the words that have these ids, without ε."""
         return tuple(self.vocabulary[word] for word in ids if word != EMPTY)
 
     def phrase(self, token: int | np.integer) -> Words:
+        """Returns the words that one token stands for."""
         return tuple(self.vocabulary[token].split(JOINER)) if token != EMPTY else ()
 
     @cached_property
@@ -45,11 +47,12 @@ class Side:
 
     @cached_property
     def spelt(self) -> list[Words]:
+        """Returns each sentence as words."""
         return [self.spell(sentence) for sentence in self.sentences]
 
     @cached_property
     def holding(self) -> dict[str, list[int]]:
-        """For each word that occurs, the numbers of the sentences that have it."""
+        """Maps each word that occurs to the numbers of the sentences that have it."""
         holding: dict[str, list[int]] = {}
         for number, words in enumerate(self.spelt):
             for word in dict.fromkeys(words):
@@ -58,7 +61,7 @@ class Side:
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
-        """1 where a word (row) occurs in a sentence (column)."""
+        """Returns a table with 1 where a word (row) occurs in a sentence (column)."""
         cells = [(word, number) for number, words in enumerate(self.sentences) for word in set(words)]
         shape = len(self.vocabulary), len(self.sentences)
         return sparse.csr_array((np.ones(len(cells), np.int32), tuple(np.transpose(cells))), shape)
@@ -66,12 +69,19 @@ class Side:
 
 @dataclass(frozen=True)
 class Bitext:
+    """A bitext holds the two sides of a corpus, whose sentences translate each other in order."""
+
     source: Side
     target: Side
 
     @classmethod
     def of(cls, pairs: Sequence[tuple[Sequence[str], Sequence[str]]]) -> "Bitext":
+        """Numbers the words of (source, target) pairs."""
         return cls(Side.of(source for source, _ in pairs), Side.of(target for _, target in pairs))
 
     def __len__(self) -> int:
         return len(self.source.sentences)
+
+    @property
+    def vocabulary_sizes(self) -> tuple[int, int]:
+        return len(self.source.vocabulary), len(self.target.vocabulary)

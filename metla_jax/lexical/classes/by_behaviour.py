@@ -1,4 +1,4 @@
-"""Classes that no question names: the genders of nouns, and the ways in which words inflect."""
+"""Classes that no question names are found here: nouns' genders, and the ways in which words inflect."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -13,17 +13,18 @@ _SHARE_OF_ONE_CLASS = 0.7
 
 @dataclass
 class Classes:
-    """A class is named after its best-known word."""
+    """This holds each word's class, which is named after its best-known word."""
 
     of: dict[str, str] = field(default_factory=dict)
     undecided: set[str] = field(default_factory=set)  # Words whose class is a guess.
 
     @property
     def names(self) -> list[str]:
+        """Lists the classes' names, the largest class first."""
         return [name for name, _ in Counter(self.of.values()).most_common()]
 
     def main_ones(self) -> "Classes":
-        """Without the classes of one word, which is likelier to be irregular. But two classes are kept."""
+        """Drops the classes of one word, which is likelier to be irregular. But two classes are kept."""
         sizes = Counter(self.of.values())
         if max(sizes.values(), default=0) < 2:
             return Classes()
@@ -36,7 +37,7 @@ class Classes:
         likeness: Callable[[str, str], float],
         may_found: bool = False,
     ) -> "Classes":
-        """Each word in the class that fits it best. Among equals, it goes with the words most like it.
+        """Puts each word in the class that fits it best. Among equals, it goes with the words most like it.
 
         If it `may_found` a class, the word that fits worst does. Other misfits then wait for the next round.
         """
@@ -48,42 +49,53 @@ class Classes:
             else:
                 best[word] = [name for name in names if fits[name] == max(fits.values())]
         best |= {word: [word] for word in sorted(misfits, key=misfits.__getitem__)[:1]}
-        of = {word: own[0] for word, own in best.items() if len(own) == 1}
+        of = {word: tied[0] for word, tied in best.items() if len(tied) == 1}
 
         def pull(word: str, name: str) -> float:
-            return sum(likeness(word, other) for other, own in of.items() if own == name)
+            return sum(likeness(word, other) for other, joined in of.items() if joined == name)
 
         guesses = {
-            word: max(own, key=lambda name: pull(word, name)) for word, own in best.items() if word not in of
+            word: max(tied, key=lambda name: pull(word, name))
+            for word, tied in best.items()
+            if word not in of
         }
         return Classes(of | guesses, set(guesses))
 
 
 def usual(observations: Iterable[tuple[str, Hashable, Hashable]]) -> dict[str, dict[Hashable, Hashable]]:
-    """Each word's behaviour, from (word, situation, what it did)."""
+    """Finds what each word most often does in each situation, from (word, situation, what it did)."""
     counts: dict[tuple[str, Hashable], Counter[Hashable]] = defaultdict(Counter)
     for word, situation, done in observations:
         counts[word, situation][done] += 1
     behaviours: dict[str, dict[Hashable, Hashable]] = defaultdict(dict)
-    for (word, situation), own in counts.items():
-        behaviours[word][situation] = own.most_common(1)[0][0]
+    for (word, situation), deeds in counts.items():
+        behaviours[word][situation] = deeds.most_common(1)[0][0]
     return behaviours
 
 
 def cluster(behaviours: Mapping[str, Behaviour]) -> Classes:
-    """A word founds a class if it conflicts with all the others, and joins one if no other would do."""
+    """Finds the classes, or none if one would do.
+
+    A word founds a class if it conflicts with all the others, and joins one if no other would do.
+    """
     telling = _telling(behaviours)
-    waiting = sorted((word for word, own in telling.items() if own), key=lambda word: -len(telling[word]))
+    waiting = sorted(
+        (word for word, behaviour in telling.items() if behaviour), key=lambda word: -len(telling[word])
+    )
     classes: dict[str, dict[Hashable, Hashable]] = {}
     of: dict[str, str] = {}
     size = -1
     while size < (size := len(of)):
-        for word in (own for own in waiting if own not in of):
+        for word in (other for other in waiting if other not in of):
             same = {
-                name: [own[k] == v for k, v in telling[word].items() if k in own]
-                for name, own in classes.items()
+                name: [habits[k] == v for k, v in telling[word].items() if k in habits]
+                for name, habits in classes.items()
             }
-            possible = [name for name, own in same.items() if own.count(False) <= _TOLERATED * len(own)]
+            possible = [
+                name
+                for name, agreements in same.items()
+                if agreements.count(False) <= _TOLERATED * len(agreements)
+            ]
             if not possible or (len(possible) == 1 and same[possible[0]]):
                 of[word] = name = possible[0] if possible else word
                 classes[name] = telling[word] | classes.get(name, {})
@@ -92,11 +104,14 @@ def cluster(behaviours: Mapping[str, Behaviour]) -> Classes:
 
 
 def merged(classes: Classes, behaviours: Mapping[str, Behaviour]) -> Classes:
-    """Two classes are one if their words mostly behave alike."""
+    """Merges any two classes whose words mostly behave alike."""
     telling, of = _telling(behaviours), dict(classes.of)
     while True:
         habits = usual(
-            (of[word], *pair) for word, own in telling.items() if word in of for pair in own.items()
+            (of[word], *pair)
+            for word, behaviour in telling.items()
+            if word in of
+            for pair in behaviour.items()
         )
         alike = []
         for one, other in combinations([name for name in Classes(of).names if name in habits], 2):
@@ -109,10 +124,12 @@ def merged(classes: Classes, behaviours: Mapping[str, Behaviour]) -> Classes:
 
 
 def _telling(behaviours: Mapping[str, Behaviour]) -> dict[str, dict[Hashable, Hashable]]:
-    """Only the situations in which some words differ."""
+    """Keeps only the situations in which some words differ."""
     variety = Counter(
-        situation for situation, _ in {pair for own in behaviours.values() for pair in own.items()}
+        situation
+        for situation, _ in {pair for behaviour in behaviours.values() for pair in behaviour.items()}
     )
     return {
-        word: {key: done for key, done in own.items() if variety[key] > 1} for word, own in behaviours.items()
+        word: {key: done for key, done in behaviour.items() if variety[key] > 1}
+        for word, behaviour in behaviours.items()
     }

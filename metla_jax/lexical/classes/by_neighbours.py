@@ -1,4 +1,4 @@
-"""First guesses at word classes: words that have the same neighbours (Brown and others, 1992)."""
+"""Words that have the same neighbours make first guesses at word classes (Brown and others, 1992)."""
 
 import numpy as np
 from jaxtyping import Float, Int
@@ -6,6 +6,7 @@ from scipy import sparse
 from scipy.special import xlogy
 
 from metla_jax.lexical.bitext import EMPTY, Side
+from metla_jax.lexical.counting import count_neighbours
 
 _MERGED_WORDS = 64  # The commonest. Each other word joins the class that suits it.
 _CHANCE_LOSS = 1.5  # For each class: about the most likelihood that is lost by merging two halves of one.
@@ -15,10 +16,13 @@ Table = Float[np.ndarray, "classes classes"]
 
 
 def word_classes(side: Side, most: int) -> Int[np.ndarray, "guesses words"]:
-    """The fewest classes that the text bears out, and then a few finer guesses."""
-    text = np.concatenate([[EMPTY], *([*words, EMPTY] for words in side.sentences)])
-    size = len(side.vocabulary)
-    pairs = sparse.csr_array((np.ones(len(text) - 1), (text[:-1], text[1:])), (size, size))
+    """Returns several guesses at each word's class. The last has the fewest classes that the text bears out.
+
+    Each guess before it has one class more, as far as the words allow, and none has more than `most`.
+    """
+    counts = count_neighbours((EMPTY, *words, EMPTY) for words in side.sentences)
+    cells, size = np.array(list(counts), int).reshape(-1, 2), len(side.vocabulary)
+    pairs = sparse.csr_array((np.array(list(counts.values()), float), tuple(cells.T)), (size, size))
     common = np.append(EMPTY, 1 + np.argsort(-pairs.sum(1)[1:], kind="stable")[:_MERGED_WORDS])
     table, classes = pairs[common][:, common].toarray(), np.arange(len(common))
     guesses = [classes]
@@ -36,17 +40,19 @@ def word_classes(side: Side, most: int) -> Int[np.ndarray, "guesses words"]:
 
 
 def _merging_losses(table: Table) -> Table:
-    """The log likelihood that each merger loses; infinite unless 0 < row < column. Class 0 is the edge."""
+    """Returns the log likelihood that each merger loses; infinite unless 0 < row < column. 0 is the edge."""
 
     def gain(one: np.ndarray, other: np.ndarray) -> np.ndarray:
         return xlogy(one + other, one + other) - xlogy(one, one) - xlogy(other, other)
 
-    own, lines = table.diagonal(), (table, table.T)
+    diagonal, lines = table.diagonal(), (table, table.T)
     cells = sum(gain(side[:, None], side[None]).sum(2) for side in lines)
     # The four cells within the two classes become one.
-    twice = sum(gain(own[:, None], side.T) + gain(side, own[None]) for side in lines)
+    twice = sum(gain(diagonal[:, None], side.T) + gain(side, diagonal[None]) for side in lines)
     within = (
-        gain(own[:, None], table) + gain(table.T, own[None]) + gain(own[:, None] + table, table.T + own[None])
+        gain(diagonal[:, None], table)
+        + gain(table.T, diagonal[None])
+        + gain(diagonal[:, None] + table, table.T + diagonal[None])
     )
     totals = sum(gain(side.sum(1)[:, None], side.sum(1)[None]) for side in lines)
     row, column = np.indices(table.shape)
@@ -56,7 +62,7 @@ def _merging_losses(table: Table) -> Table:
 def _with_rare_words(
     pairs: sparse.csr_array, common: Int[np.ndarray, "common"], classes: Int[np.ndarray, "common"]
 ) -> Int[np.ndarray, "words"]:
-    """Numbered from 0, without the edge. A class of many words is the likelier home of one more."""
+    """Gives every word a class, numbered from 0 without the edge. A large class is the likelier home."""
     members = np.eye(classes.max() + 1)[classes]
     likelihoods = np.log(members.sum(0))
     for side in pairs, pairs.T.tocsr():

@@ -1,4 +1,4 @@
-"""Groups of source words that a condition can name, found before the search.
+"""Source words are grouped here by their translations, before the search, so that a condition can name them.
 
 A sense cannot look at the translation, so what the target language cares about is turned into groups of
 source words: those whose translation follows 'la' are the feminine nouns.
@@ -24,6 +24,7 @@ Groups = dict[str, frozenset[int]]
 
 
 def find_groups(bitext: Bitext, alignment: Alignment) -> Groups:
+    """Groups the source words by the neighbours and endings of their usual translations, as in 'after-la'."""
     neighbours: dict[int, dict[int, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
     for words, reference, links in zip(
         bitext.source.sentences, bitext.target.sentences, alignment.links, strict=True
@@ -47,7 +48,7 @@ def find_groups(bitext: Bitext, alignment: Alignment) -> Groups:
 
 
 def memberships(groups: Groups, words: int) -> sparse.csr_array:
-    """Words by groups."""
+    """Returns a table that is true where a word (row) is in a group (column). The last column is empty."""
     table = np.zeros((words, len(groups) + 1), bool)
     for number, members in enumerate(groups.values()):
         table[list(members), number] = True
@@ -57,7 +58,7 @@ def memberships(groups: Groups, words: int) -> sparse.csr_array:
 def _traits(
     word: int, neighbours: Sequence[tuple[int, int]], vocabulary: Sequence[str]
 ) -> Iterator[tuple[str, str]]:
-    """What a target word commonly stands after and before, and its last letters."""
+    """Yields what a target word commonly stands after and before, and its last letters."""
     for kind, side in zip(("after", "before"), zip(*neighbours, strict=True), strict=True):
         for other, count in Counter(side).items():
             if other != EMPTY and count >= _COMMON_SHARE * len(side):

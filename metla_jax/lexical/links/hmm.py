@@ -1,4 +1,4 @@
-"""Word links: IBM-1 and then an HMM, in both directions, trained to agree (Liang, Taskar and Klein, 2006)."""
+"""This aligner runs IBM-1 and then an HMM, in both directions, trained to agree (Liang and others, 2006)."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from rapidfuzz.distance import LCSseq
 from rapidfuzz.process import cpdist
 
 from metla_jax.lexical.bitext import Bitext, Side
+from metla_jax.lexical.links.scores import WordScores, scores_of
 from metla_jax.text.pieces import letters
 
 LIKELY_LINK = 0.4
@@ -28,18 +29,23 @@ Cells = Float[np.ndarray, "sentences source target"]
 
 @dataclass(frozen=True)
 class Alignment:
+    """An alignment scores the words of the two vocabularies, and also links the tokens of each pair."""
+
     links: list[Float[np.ndarray, "_source _target"]]  # For each pair, how likely each two words are linked.
-    keys: Int[np.ndarray, "word_pairs"]  # Sorted: source id * `targets` + target id.
-    strengths: Float[np.ndarray, "word_pairs"]
-    targets: int
+    scores: WordScores  # The geometric mean of p(target | source) and p(source | target).
 
     def strength(
         self, source: Int[np.ndarray, "..."], target: Int[np.ndarray, "..."]
     ) -> Float[np.ndarray, "..."]:
-        """The geometric mean of p(target | source) and p(source | target); 0 if they never meet."""
-        keys = source.astype(np.int64) * self.targets + target
-        found = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        return np.where(self.keys[found] == keys, self.strengths[found], 0.0)
+        """Returns the scores of these source words with these target words."""
+        return scores_of(self.scores, source, target)
+
+    def likely_links(self, least: float) -> list[dict[tuple[int, int], float]]:
+        """Returns, for each pair, the chance of every link that has at least this, by its two places."""
+        return [
+            {(at, to): float(chances[at, to]) for at, to in np.argwhere(chances >= least).tolist()}
+            for chances in self.links
+        ]
 
 
 class _Batch(NamedTuple):
@@ -49,7 +55,7 @@ class _Batch(NamedTuple):
 
 
 class _Direction:
-    """p(emitted word | given word) for the word pairs that meet, and the jumps between given positions."""
+    """A direction holds p(emitted word | given word) for words that meet, and the chances of jumps."""
 
     def __init__(self, given: np.ndarray, emitted: np.ndarray, side: Side, prior: np.ndarray) -> None:
         self.given, self.prior = given, prior
@@ -68,7 +74,7 @@ class _Direction:
             self.jumps, self.jump_counts = self.jump_counts + 5, np.zeros_like(self.jumps)
 
     def posterior(self, cells: np.ndarray, present: np.ndarray, emitted: np.ndarray, ordered: bool) -> Cells:
-        """p(given position | emitted position). What a column lacks of 1 is the chance of no link."""
+        """Returns p(given position | emitted position). What a column lacks of 1 is the chance of no link."""
         linked, unlinked = (1 - _UNLINKED_SHARE) * self.table[cells], _UNLINKED_SHARE * self.unlinked[emitted]
         if ordered:
             return self._forward_backward(linked, unlinked, present)
@@ -78,7 +84,7 @@ class _Direction:
     def _forward_backward(
         self, linked: Cells, unlinked: np.ndarray, present: Bool[np.ndarray, "sentences source"]
     ) -> Cells:
-        """An unlinked word leaves the position where it was."""
+        """Returns the HMM's posterior, and counts its jumps. An unlinked word keeps the position."""
         sentences, width, length = linked.shape
         jump = (
             np.clip(np.arange(width) - np.arange(width)[:, None], -_LONGEST_JUMP, _LONGEST_JUMP)
@@ -109,6 +115,7 @@ class _Direction:
 
 
 def align(bitext: Bitext) -> Alignment:
+    """Trains on the bitext, and returns the links of its pairs and the scores of its words."""
     batches = _batches(bitext)
     targets = len(bitext.target.vocabulary)
     batch_keys = [batch.source[:, :, None] * targets + batch.target[:, None, :] for batch in batches]
@@ -143,7 +150,7 @@ def align(bitext: Bitext) -> Alignment:
     cropped = [
         links[number][: len(words), : len(reference)] for number, (words, reference) in enumerate(shapes)
     ]
-    return Alignment(cropped, keys, strength, targets)
+    return Alignment(cropped, WordScores((strength, (source, target)), bitext.vocabulary_sizes))
 
 
 def _batches(bitext: Bitext) -> list[_Batch]:
@@ -160,12 +167,12 @@ def _batches(bitext: Bitext) -> list[_Batch]:
 
 
 def _stems(side: Side) -> Int[np.ndarray, "words"]:
-    """Words that begin alike are probably forms of one word, and vouch for each other's links."""
+    """Numbers the words by their first letters. Those that begin alike vouch for each other's links."""
     return np.unique([word[:_STEM_LETTERS].lower() for word in side.vocabulary], return_inverse=True)[1]
 
 
 def _resemblance(bitext: Bitext, source: np.ndarray, target: np.ndarray) -> Float[np.ndarray, "word_pairs"]:
-    """From 0 to 1: names, numbers and loan words look alike in two languages."""
+    """Scores from 0 to 1 how alike two words look, as names, numbers and loan words do."""
 
     def bare(side: Side) -> np.ndarray:
         decomposed = (unicodedata.normalize("NFD", letters(word).lower()) for word in side.vocabulary)

@@ -1,4 +1,4 @@
-"""A word as prefixes, one stem and suffixes, and random changes to a list of such words."""
+"""A word is analysed here as prefixes, one stem and suffixes, and such analyses are changed at random."""
 
 import random
 from collections.abc import Sequence
@@ -11,12 +11,14 @@ Morph = tuple[int, str]  # Its role, and its letters.
 
 
 class Analysis(NamedTuple):
+    """An analysis cuts one word into pieces, and says which of them is the stem."""
+
     word: str  # One character for each letter.
     cuts: tuple[int, ...]  # With both ends of the word.
     stem: int  # Where the stem starts.
 
     @classmethod
-    def whole(cls, word: str) -> "Analysis":
+    def unsplit(cls, word: str) -> "Analysis":
         return cls(word, (0, len(word)), 0)
 
     @property
@@ -24,7 +26,7 @@ class Analysis(NamedTuple):
         return [((a > self.stem) - (a < self.stem), self.word[a:b]) for a, b in pairwise(self.cuts)]
 
     def with_morph(self, role: int, start: int, end: int) -> "Analysis":
-        """These letters become one piece. If that takes away the stem, its neighbour becomes the stem."""
+        """Makes these letters one piece. If that takes away the stem, its neighbour becomes the stem."""
         cuts = sorted({start, end, *(cut for cut in self.cuts if not start < cut < end)})
         inside = {STEM: start, PREFIX: max(self.stem, end), SUFFIX: min(self.stem, start - 1)}[role]
         if not 0 <= inside < len(self.word):
@@ -32,7 +34,7 @@ class Analysis(NamedTuple):
         return Analysis(self.word, tuple(cuts), max(cut for cut in cuts if cut <= inside))
 
     def with_morph_if_found(self, morph: Morph, strictly: bool) -> "Analysis":
-        """`strictly` asks that the morph's outer edge be at a cut already."""
+        """Cuts out the morph if the word has it. `strictly` asks that its outer edge be at a cut already."""
         role, text = morph
         starts = (
             [at for at in range(len(self.word)) if self.word.startswith(text, at)]
@@ -51,7 +53,7 @@ class Analysis(NamedTuple):
         return self._replace(stem=max(spans, key=lambda span: span[1] - span[0])[0])
 
     def without(self, affix: Morph, inwards: bool) -> "Analysis":
-        """The affix joins its neighbour."""
+        """Joins the affix to its neighbour, on the stem's side if `inwards`."""
         morphs = self.morphs
         if affix not in morphs:
             return self
@@ -62,27 +64,29 @@ class Analysis(NamedTuple):
         return Analysis(self.word, cuts, max(cut for cut in cuts if cut <= self.stem))
 
 
-def changed(analyses: Sequence[Analysis], movable: Sequence[int], dice: random.Random) -> dict[int, Analysis]:
+def changed(
+    analyses: Sequence[Analysis], movable: Sequence[int], generator: random.Random
+) -> dict[int, Analysis]:
     """Picks stems, dissolves an affix or makes a morph: in one word, in those with its stem, or in all."""
-    number, scope = dice.choice(movable), dice.random()
-    own = analyses[number]
-    at = dice.randrange(len(own.cuts) - 1)
-    morphs = own.morphs
+    number, scope = generator.choice(movable), generator.random()
+    chosen = analyses[number]
+    at = generator.randrange(len(chosen.cuts) - 1)
+    morphs = chosen.morphs
     stem = next(morph for morph in morphs if morph[0] == STEM)
     others = [] if scope < 0.3 else [n for n in movable if scope > 0.45 or stem[1] in analyses[n].word]
-    if dice.random() < 0.03:
+    if generator.random() < 0.03:
         trial = {n: analyses[n].with_longest_as_stem(last=at > 0) for n in (number, *others)}
-    elif morphs[at] != stem and dice.random() < 0.3:
-        inwards = dice.random() < 0.7
+    elif morphs[at] != stem and generator.random() < 0.3:
+        inwards = generator.random() < 0.7
         trial = {n: analyses[n].without(morphs[at], inwards) for n in (number, *others)}
     else:
-        start, end = own.cuts[at], own.cuts[min(at + 1 + (dice.random() < 0.3), len(morphs))]
-        if dice.random() < 0.5:
-            start = dice.randrange(start, end)
-        if dice.random() < 0.5:
-            end = dice.randrange(start, end) + 1
-        role = morphs[at][0] if dice.random() < 0.3 else dice.choice((PREFIX, STEM, SUFFIX))
-        strictly = end - start < 3 or dice.random() < 0.5
-        trial = {n: analyses[n].with_morph_if_found((role, own.word[start:end]), strictly) for n in others}
-        trial[number] = own.with_morph(role, start, end)
+        start, end = chosen.cuts[at], chosen.cuts[min(at + 1 + (generator.random() < 0.3), len(morphs))]
+        if generator.random() < 0.5:
+            start = generator.randrange(start, end)
+        if generator.random() < 0.5:
+            end = generator.randrange(start, end) + 1
+        role = morphs[at][0] if generator.random() < 0.3 else generator.choice((PREFIX, STEM, SUFFIX))
+        strictly = end - start < 3 or generator.random() < 0.5
+        trial = {n: analyses[n].with_morph_if_found((role, chosen.word[start:end]), strictly) for n in others}
+        trial[number] = chosen.with_morph(role, start, end)
     return {n: analysis for n, analysis in trial.items() if analysis != analyses[n]}

@@ -1,4 +1,4 @@
-"""Splitting words at apostrophes and hyphens."""
+"""Words are split here at apostrophes and hyphens."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,7 @@ _APOSTROPHE = regex.compile(r"(?<=\w)['’](?=\p{L})")
 
 
 def split_clitics(vocabulary: Iterable[str]) -> dict[str, tuple[str, ...]]:
-    """Each word's pieces. The apostrophe goes with the side that is less often a word: l'+ eau, Tom +'s."""
+    """Splits each word. An apostrophe goes with the side that is less often a word: l'+ eau, Tom +'s."""
     words = list(vocabulary)
     known = set(words)
     halves = [parts for parts in map(_APOSTROPHE.split, words) if len(parts) == 2]

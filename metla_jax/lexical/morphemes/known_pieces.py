@@ -1,4 +1,4 @@
-"""Splitting a source word into the pieces that a grammar knows."""
+"""A source word is split here into the pieces that a grammar knows."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -16,6 +16,8 @@ class _Way(NamedTuple):
 
 
 class Splitter:
+    """A splitter spells words with a fixed set of pieces, and learns nothing."""
+
     def __init__(self, pieces: Iterable[str]) -> None:
         self._forms: dict[str, list[str]] = {}
         for piece in sorted(pieces):
@@ -23,7 +25,7 @@ class Splitter:
         self._longest = max(map(len, self._forms), default=1)
 
     def split(self, word: str, fold: Callable[[str], str] = str) -> tuple[str, ...] | None:
-        """The fewest known pieces that spell the word; of those, a long stem and short affixes.
+        """Finds the fewest known pieces that spell the word; of those, a long stem and short affixes.
 
         In a script without spaces any piece may follow any other, and an unknown letter is a piece.
         """

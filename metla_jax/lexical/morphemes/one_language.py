@@ -1,4 +1,4 @@
-"""Stems and affixes from one language's word list, by Morfessor Baseline."""
+"""Morfessor Baseline finds stems and affixes in one language's word list."""
 
 import random
 from collections import Counter
@@ -13,11 +13,12 @@ _LETTERS = regex.compile(r"[\p{L}\p{M}\u200c\u200d]+")
 
 
 def is_splittable(word: str) -> bool:
+    """Tells whether a word is all letters, in a script that has spaces."""
     return _LETTERS.fullmatch(word) is not None and not is_unspaced(word)
 
 
 def find_morphemes(words: Iterable[str]) -> dict[str, tuple[str, ...]]:
-    """Each word's pieces. Each counts once: a frequent word says no more about affixes than a rare one."""
+    """Splits each word. Each counts once: a frequent word says no more about affixes than a rare one."""
     parts = _morfessor(list(words))
     counts = Counter(part for found in parts.values() for part in found)
     # Affixes recur in many words. The side on which they mostly stand is where the language puts them.
@@ -26,6 +27,7 @@ def find_morphemes(words: Iterable[str]) -> dict[str, tuple[str, ...]]:
 
 
 def mark_affixes(parts: Sequence[str], stem: int) -> tuple[str, ...]:
+    """Marks each part but the one at `stem` on the side where it joins the word."""
     return (
         *(part + GLUE for part in parts[:stem]),
         parts[stem],

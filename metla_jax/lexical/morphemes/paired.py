@@ -1,4 +1,4 @@
-"""Stems and affixes from a handful of pairs, by looking at both languages.
+"""Stems and affixes are found here from a handful of pairs, by looking at both languages.
 
 One language's statistics say little about twenty words. But a piece that occurs in just the sentences where
 the other language has some piece is probably its translation. So annealing looks for the shortest description
@@ -14,9 +14,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import scipy  # Its parts are slow to import, and load only when they are used.
 from jaxtyping import Float
 
+from metla_jax.lexical.links.partners import cost_with_partners, naming_costs
 from metla_jax.lexical.morphemes.analyses import PREFIX, STEM, SUFFIX, Analysis, Morph, changed
 from metla_jax.lexical.morphemes.one_language import is_splittable, mark_affixes
 from metla_jax.text.pieces import graphemes
@@ -49,7 +49,7 @@ class _Side:
         )
         codes: dict[str, str] = {}
         self.unsplit = [
-            Analysis.whole("".join(codes.setdefault(letter, chr(len(codes))) for letter in graphemes(word)))
+            Analysis.unsplit("".join(codes.setdefault(letter, chr(len(codes))) for letter in graphemes(word)))
             for word in self.words
         ]
         self.movable = [
@@ -93,35 +93,34 @@ class _Side:
 def find_paired_morphemes(
     sources: Sequence[Sequence[str]], targets: Sequence[Sequence[str]]
 ) -> list[dict[str, Pieces]]:
-    """Each word's pieces, for the source and for the target."""
+    """Returns each word's pieces, for the source and for the target."""
     sides = _Side(sources), _Side(targets)
-    words = sum(map(len, (*sources, *targets)))
-    counts = np.arange(sum(len(word) for sentence in (*sources, *targets) for word in sentence) + 1)
-    naming = np.where(counts > 0, counts * math.log(words) - scipy.special.gammaln(np.maximum(counts, 1)), 0)
+    words = [word for sentence in (*sources, *targets) for word in sentence]
+    naming = naming_costs(len(words), most=sum(map(len, words)))
     comparisons = len(sides[0].words) * len(sides[1].words) * (len(sources) + _PAIRING_WORK)
     movable = sum(len(side.movable) for side in sides)
     steps = min(_STEPS_PER_WORD * movable, _MOST_STEPS, _MOST_COMPARISONS // comparisons)
     _, best = min(_anneal(sides, naming, steps, random.Random(run)) for run in range(_RUNS))
-    return [side.pieces(own) for side, own in zip(sides, best, strict=True)]
+    return [side.pieces(analyses) for side, analyses in zip(sides, best, strict=True)]
 
 
 def _anneal(
-    sides: Sequence[_Side], naming: Float[np.ndarray, "counts"], steps: int, dice: random.Random
+    sides: Sequence[_Side], naming: Float[np.ndarray, "counts"], steps: int, generator: random.Random
 ) -> tuple[float, list[list[Analysis]]]:
     analyses = [side.unsplit for side in sides]
-    described = [side.describe(own) for side, own in zip(sides, analyses, strict=True)]
+    described = [side.describe(side.unsplit) for side in sides]
     lowest = cost = _total(described, naming)
     best = list(analyses)
     turns = [number for number, side in enumerate(sides) for _ in side.movable]
     for step in range(steps):
-        number = dice.choice(turns)
-        if not (change := changed(analyses[number], sides[number].movable, dice)):
+        number = generator.choice(turns)
+        if not (change := changed(analyses[number], sides[number].movable, generator)):
             continue
         proposed = [change.get(n, analysis) for n, analysis in enumerate(analyses[number])]
         trial = [sides[number].describe(proposed) if n == number else old for n, old in enumerate(described)]
         trial_cost = _total(trial, naming)
         temperature = _START_TEMPERATURE * (_END_TEMPERATURE / _START_TEMPERATURE) ** (step / steps)
-        if trial_cost < cost - temperature * math.log(1 - dice.random()):
+        if trial_cost < cost - temperature * math.log(1 - generator.random()):
             analyses[number], described, cost = proposed, trial, trial_cost
         if cost < lowest:
             lowest, best = cost, list(analyses)
@@ -129,19 +128,7 @@ def _anneal(
 
 
 def _total(described: Sequence[_Description], naming: Float[np.ndarray, "counts"]) -> float:
-    """`naming` is the cost of saying that one thing occurs so many times in the text."""
+    """Returns the length of both sides' description, in nats."""
     source, target = described
-    own, other = source.counts.sum(1).astype(int)[:, None], target.counts.sum(1).astype(int)
-    together = (
-        own + other - scipy.spatial.distance.cdist(source.counts, target.counts, "cityblock").astype(int)
-    ) // 2
-    saving = (
-        naming[own] + naming[other] - naming[together] - naming[own - together] - naming[other - together]
-    )
-    saving = np.maximum(saving, 0)
-    text = (
-        naming[own].sum()
-        + naming[other].sum()
-        - saving[scipy.optimize.linear_sum_assignment(saving, maximize=True)].sum()
-    )
+    text = cost_with_partners(source.counts, target.counts, naming)
     return float(source.cost + target.cost + _TEXT_WEIGHT * text)

@@ -1,9 +1,10 @@
-"""Finding words in text that has no spaces."""
+"""Words are found here in text that has no spaces."""
 
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
+from metla_jax.lexical.counting import count_neighbours, dice_coefficient
 from metla_jax.text.pieces import graphemes, is_unspaced
 
 _FEWEST_MEETINGS = 2
@@ -15,13 +16,12 @@ def find_unspaced_words(stretches: Iterable[str]) -> set[str]:
     texts = [graphemes(stretch) for stretch in stretches]
     for threshold in _THRESHOLDS:
         counts = Counter(unit for units in texts for unit in units)
-        meetings = Counter(pair for units in texts for pair in pairwise(units) if all(map(is_unspaced, pair)))
-        dice = {pair: 2 * count / (counts[pair[0]] + counts[pair[1]]) for pair, count in meetings.items()}
-        bound = {
-            pair: score
-            for pair, score in dice.items()
-            if score >= threshold and meetings[pair] >= _FEWEST_MEETINGS
+        dice = {
+            pair: dice_coefficient(meetings, counts[pair[0]], counts[pair[1]])
+            for pair, meetings in count_neighbours(texts).items()
+            if meetings >= _FEWEST_MEETINGS and all(map(is_unspaced, pair))
         }
+        bound = {pair: score for pair, score in dice.items() if score >= threshold}
         texts = [_joined(units, bound) for units in texts]
     return {unit for units in texts for unit in units if is_unspaced(unit)}
 

@@ -1,4 +1,4 @@
-"""The bilingual dictionary that primes the aligner: how strongly it licenses each pair of words."""
+"""A bilingual dictionary primes the tree aligner, by saying how strongly it licenses each pair of words."""
 
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -16,28 +16,27 @@ _LEAST_CHANCE = 0.15
 
 
 def learned_licences(pairs: Sequence[tuple[Tree, Tree]]) -> list[Licences]:
-    """From the word aligner of `metla train`, on the lemmas."""
-    import numpy as np
-
+    """Learns each pair's licences from its lemmas, with the word aligner of `metla train`."""
+    # Translating needs no NumPy.
     from metla_jax.lexical.bitext import Bitext
     from metla_jax.lexical.links.hmm import align
 
     tokens = [(_tokens(source), _tokens(target)) for source, target in pairs]
-    tables = align(
-        Bitext.of([([token for token, _ in one], [token for token, _ in other]) for one, other in tokens])
-    ).links
+    bitext = Bitext.of(
+        [([token for token, _ in one], [token for token, _ in other]) for one, other in tokens]
+    )
     licences: list[Licences] = []
-    for (source, target), table in zip(tokens, tables, strict=True):
-        likely = {
-            (source[at][1], target[to][1]): float(table[at, to])
-            for at, to in np.argwhere(table >= _LEAST_CHANCE)
-        }
+    for (source, target), links in zip(tokens, align(bitext).likely_links(_LEAST_CHANCE), strict=True):
+        likely = {(source[at][1], target[to][1]): chance for (at, to), chance in links.items()}
         licences.append({places: chance for places, chance in likely.items() if min(places) >= 0})
     return licences
 
 
 def _tokens(tree: Tree) -> list[tuple[str, int]]:
-    """With their places. A case is a token too, or a preposition would be taken for the noun that has it."""
+    """Returns the tree's tokens, each with its word's place.
+
+    A case is a token too, at place -1, or a preposition would be taken for the noun that has it.
+    """
     tokens = []
     for at, leaf in enumerate(tree.leaves):
         case = leaf.features.get("Case", "Nom")
@@ -46,7 +45,7 @@ def _tokens(tree: Tree) -> list[tuple[str, int]]:
 
 
 def listed_licences(pairs: Sequence[tuple[Tree, Tree]], path: Path, notes: Notes) -> list[Licences]:
-    """From a word list of lemmas or forms. One that lacks most words is completed by learning."""
+    """Reads licences from a word list of lemmas or forms. If it lacks most words, the rest are learned."""
     entries = {(fold(row.cell(0)), fold(row.cell(1))) for row in read_word_list(notes)}
     sides = [{leaf.lemma for pair in pairs for leaf in pair[side].leaves} for side in (0, 1)]
     forms = {entry for entry in entries if entry[0] not in sides[0] or entry[1] not in sides[1]}
@@ -69,9 +68,9 @@ def listed_licences(pairs: Sequence[tuple[Tree, Tree]], path: Path, notes: Notes
     return [
         {
             **{
-                own: chance
-                for own, chance in learned.items()
-                if not any(own[0] == at or own[1] == to for at, to in given)
+                places: chance
+                for places, chance in learned.items()
+                if not any(places[0] == at or places[1] == to for at, to in given)
             },
             **given,
         }
