@@ -52,7 +52,7 @@ def decode(
         encoding or is_utf8(data)
     ):  # Editors convert a file to UTF-8, and leave its declaration as it was.
         encoding = _declared(data) or _worked_out(data, name, first_line, tell)
-    text = _decoded(data, name, encoding or "utf-8", first_line)
+    text = decode_as(data, name, encoding or "utf-8", first_line)
     # Among line feeds, a stray carriage return is white space, not the end of a line.
     text = text.replace("\r\n", "\n") if "\n" in text else text.replace("\r", "\n")
     if (at := text.find("\0")) >= 0:
@@ -89,7 +89,7 @@ def is_utf8(data: bytes) -> bool:
     return True
 
 
-def _decoded(data: bytes, name: object, encoding: str, first_line: int) -> str:
+def decode_as(data: bytes, name: object, encoding: str, first_line: int) -> str:
     try:
         # What is called Latin-1 is in practice Windows-1252, which has quotation marks for its controls.
         is_windows = codecs.lookup(encoding).name == "iso8859-1" and not re.search(

@@ -1,72 +1,74 @@
-"""Gettext catalogues."""
+"""Reads gettext catalogues (PO files) as sentence pairs."""
 
+import contextlib
 import gettext
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
-
-from translate.storage import pypo
 
 from metla_jax.corpus.files.text_files import bounded_lines
+from metla_jax.corpus.formats.po_syntax import Entry, read_entries
 from metla_jax.corpus.tables.languages import usual_tag
 from metla_jax.corpus.tables.options import Options
 from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, table_of
-from metla_jax.errors import InputError
 
-# The parser decodes by the first entry, and the text is UTF-8 by now whatever its own header says.
-_OWN_HEADER = ['msgid ""', 'msgstr ""']
 _CREDITS = "translator-credits", "translator_credits", "Your names", "Your emails"
-_KEYWORD = re.compile(r"^(msg[\w\[\]]+)[\s\u200b]+")
-_CURLY = re.compile(r'^(msg[\w\[\]]+ )?["“”](.*)["“”]$')
+_KDE_CONTEXT = re.compile(r"\A_:.*\n")  # Before msgctxt existed, KDE began the msgid with the context.
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
-    lines = [_tidied(line) for line in bounded_lines(text, notes.file)]
-    try:
-        units = pypo.pofile("\n".join([*_OWN_HEADER, *lines, "", ""]).encode()).units[1:]
-    except (ValueError, LookupError, AttributeError) as error:  # The last, for a plural without its forms.
-        number = re.search(r" on line (\d+)", str(error))
-        line = min(max(int(number[1]) - len(_OWN_HEADER), 1), len(lines)) if number else None
-        remedy = 'Each entry has a line msgid "…" and a line msgstr "…".'
-        raise InputError("this breaks the rules of a PO file", remedy, file=notes.file, line=line) from None
-    return table_of(_records(units, lines, notes), notes.file)
+    """Returns a row for each finished message, and a second for its plural."""
+    entries = list(read_entries(bounded_lines(text, notes.file), notes))
+    return table_of(_records(entries, options.encoding, notes), notes.file)
 
 
-def _tidied(line: str) -> str:
-    """Undoes what editors do, and the parser refuses."""
-    line = _KEYWORD.sub(r"\1 ", line.replace("\r", " ").strip().strip("\ufeff\u200b"))
-    if line.startswith(("#|", "#~|")):  # An earlier source, which is of no use here.
-        return "#"
-    return _CURLY.sub(r'\1"\2"', line)
-
-
-def _records(units: Sequence[Any], lines: Sequence[str], notes: Notes) -> Iterator[Record]:
-    header = next((str(unit.target) for unit in units if unit.isheader()), "")
-    fields = dict(re.findall(r"^([\w-]+):[ \t]*(.*)", header, re.M))
+def _records(entries: Sequence[Entry], encoding: str | None, notes: Notes) -> Iterator[Record]:
+    header = next(filter(_header_fields, entries), None)
+    fields = _header_fields(header) if header else {}
     source = Side("msgid", Role.SOURCE, usual_tag(fields.get("X-Source-Language", "")), aliases=("source",))
     target = Side("msgstr", Role.TARGET, usual_tag(fields.get("Language", "")), aliases=("target",))
-    singular = _singular_form(fields.get("Plural-Forms", ""))
-    for unit in units:
-        line = unit.line_number - len(_OWN_HEADER)
-        if not (unit.msgid and unit.source):
+    singular, charset = _singular_form(fields.get("Plural-Forms", "")), _charset(fields, encoding)
+    for entry in entries:
+        if stated := _header_fields(entry):
+            charset = _charset(stated, encoding)  # Catalogues that were joined may differ in it.
+            if entry is not header:
+                notes.skip(entry.texts["msgid"].line, "it is a second header")
             continue
-        while not unit.isobsolete() and not lines[line - 1].startswith("msgid"):
-            line += 1
-        if unit.isobsolete() or unit.isfuzzy():
-            notes.skip(line, f"it is {'obsolete' if unit.isobsolete() else 'marked fuzzy'}")
-        elif str(unit.source) in _CREDITS:
+        line = entry.texts["msgid"].line
+        if entry.is_fuzzy:
+            notes.skip(line, "it is marked fuzzy")
+            continue
+        message = _KDE_CONTEXT.sub("", entry.texts["msgid"].decoded(charset, notes.file))
+        if message in _CREDITS:
             notes.skip(line, "it names the translators")
-        elif not unit.hasplural():
-            yield line, {source: [str(unit.source)], target: [str(unit.target)]}
+        elif not entry.forms:
+            yield line, {source: [message], target: [entry.texts["msgstr"].decoded(charset, notes.file)]}
         else:
-            (one, many), forms = map(str, unit.source.strings[:2]), list(map(str, unit.target.strings))
-            plurals = [form for number, form in enumerate(forms) if number != singular] or forms
-            yield line, {source: [one], target: forms[singular : singular + 1]}
-            yield line, {source: [many], target: plurals}
+            forms = {number: form.decoded(charset, notes.file) for number, form in entry.forms.items()}
+            plurals = [forms[number] for number in sorted(forms) if number != singular] or [forms[singular]]
+            yield line, {source: [message], target: [forms.get(singular, "")]}
+            yield line, {source: [entry.texts["msgid_plural"].decoded(charset, notes.file)], target: plurals}
+
+
+def _header_fields(entry: Entry) -> dict[str, str]:
+    """Returns the fields of a header, which has an empty msgid and no context. Other entries have none."""
+    if any(entry.texts["msgid"].pieces) or entry.texts.keys() != {"msgid", "msgstr"}:
+        return {}
+    text = "".join(entry.texts["msgstr"].pieces).encode(errors="replace").decode()  # No charset is known yet.
+    return dict(re.findall(r"^([\w-]+):[ \t]*(.*)", text, re.M))
+
+
+def _charset(fields: dict[str, str], encoding: str | None) -> str:
+    """Returns the encoding of escaped bytes: the user's or the header's if it extends ASCII, else UTF-8."""
+    declared = re.findall(r"(?i)charset=\s*([\w.-]+)", fields.get("Content-Type", ""))
+    for charset in filter(None, (encoding, *declared)):
+        with contextlib.suppress(LookupError, ValueError):  # A template has the word CHARSET there.
+            if b"text".decode(charset) == "text" and "ascii" not in charset.lower():
+                return charset
+    return "utf-8"
 
 
 def _singular_form(rule: str) -> int:
-    """It is not always the first: in Arabic that one is for zero."""
+    """Returns the number of the form for one. It is not always 0: in Arabic, that form is for zero."""
     try:
         return int(gettext.c2py(rule.partition("plural=")[2].partition(";")[0])(1))
     except (ValueError, ArithmeticError, SyntaxError):
