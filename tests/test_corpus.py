@@ -1,9 +1,16 @@
+import shutil
+import sqlite3
+import sys
 import unicodedata
+from contextlib import closing
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from urllib.parse import parse_qs, unquote, urlsplit
 
 import pytest
 from corpus_files import WRITERS, json_lines
 
 from metla_jax import InputError, read_corpus
+from metla_jax.corpus.formats.project import PROJECT_FILE, connect, sqlite_address
 from metla_jax.corpus.pairs import as_corpus, fingerprint
 from metla_jax.corpus.reading import cases_as_written, read_pairs, read_test_set
 from metla_jax.corpus.tables.options import Options
@@ -117,3 +124,40 @@ def test_a_row_s_references_stay_together(write):
     assert cases_as_written(corpus) == [("a", ("é", "e\u0301", "é")), ("a", ("'b'  c",)), ("d", ("e",))]
     one_line = json_lines([[{"source": "a", "target": ["b", "c"]}, {"source": "a", "target": "d"}]])
     assert cases_as_written(read_corpus(write("a.json", one_line))) == [("a", ("b", "c")), ("a", ("d",))]
+
+
+ODD_NAME = "a ?mode=rwc&#%41 язык"
+WINDOWS_PATHS = [
+    PureWindowsPath(drive, ODD_NAME, PROJECT_FILE)
+    for drive in ("\\\\server\\share\\", "C:\\", "\\\\?\\C:\\", "\\\\?\\UNC\\server\\share\\")
+]
+
+
+@pytest.mark.parametrize("path", [*WINDOWS_PATHS, PurePosixPath("//a", ODD_NAME)], ids=str)
+def test_a_project_s_address_has_no_host_and_holds_the_path_unchanged(path):
+    parts = urlsplit(sqlite_address(path))
+    assert (parts.scheme, parts.netloc, parts.fragment) == ("file", "", "")
+    assert (unquote(parts.path), parse_qs(parts.query)) == (str(path), {"mode": ["rw"]})
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Elsewhere, a Windows path is just an odd name.")
+@pytest.mark.parametrize("path", WINDOWS_PATHS, ids=str)
+def test_sqlite_takes_the_address_of_a_windows_path(tmp_path, monkeypatch, path):
+    monkeypatch.chdir(tmp_path)
+    Path(str(path)).touch()
+    with closing(sqlite3.connect(sqlite_address(path), uri=True)) as connection:
+        connection.execute("CREATE TABLE a (b)")
+    assert Path(str(path)).stat().st_size
+
+
+def test_a_project_opens_under_any_name_and_is_never_created(root, tmp_path):
+    sample, folder = (
+        root / "tests/samples/project-1",
+        tmp_path / ODD_NAME.replace("?", "?" * (sys.platform != "win32")),
+    )
+    folder.mkdir()
+    with pytest.raises(InputError, match="the project cannot be used"):
+        connect(folder / PROJECT_FILE)
+    assert list(tmp_path.rglob("*")) == [folder]
+    shutil.copy(sample / PROJECT_FILE, folder)
+    assert read_corpus(folder).pairs == read_corpus(sample).pairs

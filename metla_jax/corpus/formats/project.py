@@ -1,10 +1,12 @@
 """The database of an elicitation project: its schema, and its answers as sentence pairs."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.tables.table import Notes, Role, Side, Table, rows_of
@@ -60,10 +62,19 @@ def reporting(file: Path) -> Iterator[None]:
         raise InputError(f"the project is damaged ({error})", "Restore it from a copy.", file=file) from None
 
 
+def sqlite_address(file: PurePath) -> str:
+    """Returns the URI with which SQLite opens a file to read and write, but never creates it.
+
+    `Path.as_uri` would make the server of a Windows share the URI's host, which SQLite refuses. With even its
+    slashes escaped, the path reaches the system just as it is, whatever kind it is.
+    """
+    return f"file:{quote(os.fsencode(file), safe='')}?mode=rw"
+
+
 def connect(file: Path) -> sqlite3.Connection:
     """To a project that exists, in a schema that this release reads."""
     with reporting(file):
-        address = f"{file.resolve().as_uri()}?mode=rw"
+        address = sqlite_address(file.resolve())
         connection = sqlite3.connect(
             address, _PATIENCE, uri=True, isolation_level=None, check_same_thread=False
         )
