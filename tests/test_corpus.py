@@ -161,3 +161,24 @@ def test_a_project_opens_under_any_name_and_is_never_created(root, tmp_path):
     assert list(tmp_path.rglob("*")) == [folder]
     shutil.copy(sample / PROJECT_FILE, folder)
     assert read_corpus(folder).pairs == read_corpus(sample).pairs
+
+
+@pytest.mark.parametrize(
+    ("argument", "value"),
+    [
+        *(("path", value) for value in (3, None, b"a.tsv", PAIRS, sys.stdin, "a\0")),
+        *(("target_path", value) for value in (0, b"a.tsv")),
+        *((name, value) for name in ("format", "encoding", "separator") for value in (0, b",", ["tsv"])),
+        *((name, value) for name in ("source", "target", "sheet") for value in (True, 1.0, b"en", [1])),
+        *((name, value) for name in ("reverse", "header", "straight_quotes") for value in ("no", 0)),
+        ("reverse", None),
+    ],
+)
+def test_a_wrong_type_is_refused(write, argument, value):
+    with pytest.raises(InputError, match=rf"^{argument} is .*\. Pass "):
+        read_corpus(**{"path": write("a.tsv", CLEAN), argument: value})
+
+
+def test_a_file_s_text_is_not_taken_for_its_name():
+    with pytest.raises(InputError, match=r"the file cannot be read|there is no such file"):
+        read_corpus(CLEAN * 100)

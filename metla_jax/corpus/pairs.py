@@ -22,12 +22,39 @@ ReadPair = tuple[int, str, str, tuple[str, ...] | None]
 
 @dataclass(frozen=True)
 class Corpus:
-    """Sentence pairs in NFC with single spaces. Iterate over it for (source, target)."""
+    r"""Holds sentence pairs in NFC, with single spaces and no invisible characters.
+
+    `read_corpus` makes one, and it cannot be changed. Iterating over it gives each `(source, target)`, and
+    `len` counts the pairs.
+
+    Attributes:
+        pairs: The pairs, in the file's order. Each is a named tuple of `source` and `target`.
+        lines: For each pair, the line at which it stands in its file, counted from 1.
+        name: The name of the file, as messages give it.
+        notes: Messages about what was guessed or skipped in reading, for showing to the user.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> from metla_jax import read_corpus
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "pairs.tsv")
+        ...     _ = file.write_text("house\tcasa\ndog\t\nred  house\tcasa roja\n", encoding="utf-8")
+        ...     corpus = read_corpus(file)
+        >>> len(corpus), corpus.lines
+        (2, (1, 3))
+        >>> for source, target in corpus:
+        ...     print(source, "->", target)
+        house -> casa
+        red house -> casa roja
+        >>> corpus.notes[0].removeprefix(corpus.name)
+        ', line 2: skipped, as it has no target'
+    """
 
     pairs: tuple[Pair, ...]
-    lines: tuple[int, ...]  # Where each pair stands in its file.
+    lines: tuple[int, ...]
     name: str
-    notes: tuple[str, ...]  # What was detected or skipped.
+    notes: tuple[str, ...]
+    # By the pair's index, the pair with its idle joiners, where it had any.
     _joined: Mapping[int, Pair] = field(default_factory=dict, repr=False, compare=False)
     # By the pair's index, the references as written, where they are not just its target.
     _written: Mapping[int, tuple[str, ...]] = field(default_factory=dict, repr=False, compare=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from metla_jax.corpus.files.opening import PathLike, name_of
+from metla_jax.corpus.files.opening import PathLike, checked_path, name_of
 from metla_jax.corpus.formats import read_table
 from metla_jax.corpus.pairs import Corpus, ReadPair, collect, references
 from metla_jax.corpus.tables.options import Column, Options
@@ -41,15 +41,46 @@ def read_corpus(
     sheet: Column = None,
     straight_quotes: bool = False,
 ) -> Corpus:
-    """Reads sentence pairs from a file, from standard input ("-"), or from two files whose lines correspond.
+    r"""Reads sentence pairs from a file, from standard input, or from two files whose lines correspond.
 
-    `format`, `encoding`, `header` and `separator` are found from the file, unless they are given.
-    `source` and `target` choose sides by title, by language or by number from 1, and `sheet` a workbook's
-    sheet. `reverse` swaps the sides. `straight_quotes` replaces curly quotation marks and apostrophes.
-    Raises `InputError` for a file that cannot be read as pairs.
+    The format, the encoding, the header and the separator are found from the file, unless they are given.
+
+    Args:
+        path: The file, which may be packed with gzip; `"-"` for standard input; or the folder of an
+            elicitation project.
+        target_path: A second file, whose lines translate those of the first.
+        format: One of `tsv`, `csv`, `pipes`, `xlsx`, `ods`, `aligned`, `jsonl`, `tmx`, `xliff`, `po`,
+            `flextext` and `toolbox`.
+        encoding: The name of the text's encoding, such as `"cp1251"`. A byte order mark overrides it.
+        source: The column of the sentences, by its title, its language, or its number from 1.
+        target: The column of the translations, chosen in the same way.
+        reverse: Whether to swap the two sides, once they are chosen.
+        header: Whether the file has a row of titles.
+        separator: The text between two cells of a row.
+        sheet: The sheet of a workbook, by its name or its number from 1.
+        straight_quotes: Whether to replace curly quotation marks and apostrophes with straight ones.
+
+    Returns:
+        The pairs, in the file's order. A sentence with several translations makes a pair with each. The
+        corpus's `notes` tell what was guessed, and which lines were skipped.
+
+    Raises:
+        InputError: If an argument has the wrong type, or the file cannot be read as pairs. The message
+            gives the place, the cause and the remedy.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "pairs.csv")
+        ...     _ = file.write_text("English,Spanish\nred house,casa roja\n", encoding="utf-8")
+        ...     corpus = read_corpus(file, source="es", target="en")
+        >>> list(corpus)
+        [Pair(source='casa roja', target='red house')]
     """
     options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
-    return read_pairs(path, target_path, options).corpus
+    options.check_types()
+    second = None if target_path is None else checked_path(target_path, "target_path")
+    return read_pairs(checked_path(path, "path"), second, options).corpus
 
 
 def read_pairs(

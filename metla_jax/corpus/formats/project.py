@@ -48,7 +48,8 @@ _PATIENCE = 30  # Seconds to wait for another process's transaction.
 def database_of(path: PathLike) -> Path | None:
     """If the path is a project's folder, or its file."""
     file = Path(path) if Path(path).suffix == Path(PROJECT_FILE).suffix else Path(path, PROJECT_FILE)
-    return file if file.is_file() else None
+    # Unlike `Path.is_file`, this raises nothing for a name that is too long, or in a closed folder.
+    return file if os.path.isfile(file) else None  # noqa: PTH113
 
 
 @contextmanager

@@ -1,7 +1,10 @@
 """What a user may say about how to read a corpus. None leaves it to be found from the file."""
 
+import reprlib
+from numbers import Integral
 from typing import NamedTuple
 
+from metla_jax.errors import InputError
 from metla_jax.text.normalising import normalise
 
 Column = str | int | None
@@ -22,6 +25,21 @@ class Options(NamedTuple):
     def names(self) -> list[str]:
         """The sides that are chosen by a title or a language, and not by number."""
         return [normalise(str(column)) for column in (self.source, self.target) if is_name(column)]
+
+    def check_types(self) -> None:
+        """Raises `InputError` for the first option whose value has the wrong type."""
+        for name, value in self._asdict().items():
+            if name in ("reverse", "header", "straight_quotes"):
+                fits, wanted = isinstance(value, bool), "True or False"
+            elif name in ("source", "target", "sheet"):
+                fits = isinstance(value, str | Integral) and not isinstance(value, bool)
+                wanted = "a name, or a whole number from 1"
+            else:
+                fits, wanted = isinstance(value, str), "a string"
+            if not fits and value is not self._field_defaults[name]:
+                raise InputError(
+                    f"{name} is {reprlib.repr(value)}, which is of the wrong type", f"Pass {wanted}."
+                )
 
 
 def is_name(column: Column) -> bool:
