@@ -104,7 +104,7 @@ def test_padding_gives_a_growing_corpus_one_shape():
 
 
 def test_a_lesson_is_learned_and_its_new_words_are_asked_first(write, monkeypatch):
-    monkeypatch.setattr(short_run, "_METLA2_STEPS", 1500)
+    monkeypatch.setattr("metla_jax.models.metla2.learner._BRIEF_STEPS", 1500)
     waiting = [source for source, _ in LESSON[-2:]] + ["red fox sings", "old fox sings", "old cat eats"]
     hints = write("hints.toml", '[translations]\ncat = "gato"\nowl = "búho"\n')
     rules, ranking, disagreement = consult(LESSON[:-2], [*waiting, "red cat sings"] * 9, hints)
@@ -118,7 +118,7 @@ def test_a_lesson_is_learned_and_its_new_words_are_asked_first(write, monkeypatc
 
 
 def test_one_pair_of_free_text_is_enough(monkeypatch):
-    monkeypatch.setattr(short_run, "_METLA3_STEPS", 1000)
+    monkeypatch.setattr("metla_jax.models.metla3.learner._BRIEF_STEPS", 1000)
     waiting = ["Good morning!", "Where is the station?", "…"]
     rules, ranking, disagreement = consult([("Good morning!", "Buenos días!")], waiting)
     assert "model metla3" in rules

@@ -10,11 +10,13 @@ from stages import MODELS, Setup
 from twins import Switches, run_compiled
 
 from metla_jax import train
+from metla_jax.registry import OPTIMISERS
 from metla_jax.search import restarts, walk
 from metla_jax.search.driver import Plan, Search, search
 from metla_jax.search.landscape import ENERGY_UNIT, Chain, Proposal
 from metla_jax.search.noise import Noise
-from metla_jax.search.optimisers import OPTIMISERS, tempering
+from metla_jax.search.optimisers import optimiser_named
+from metla_jax.search.optimisers.tempering import Tempering
 from metla_jax.search.selection import Flock
 from metla_jax.search.sizing import Spread
 from metla_jax.search.team import Team
@@ -26,7 +28,15 @@ METHODS = [(name, 0) for name in OPTIMISERS] + [("anneal", 60), ("tabu", 60)]
 
 
 def plan_of(method, chains=21, *shape):
-    return Plan(Spread.of(chains, *shape), 400, 5, 3.0, 0.01, optimiser=method[0], restart_after=method[1])
+    return Plan(
+        Spread.of(chains, *shape),
+        400,
+        5,
+        3.0,
+        0.01,
+        optimiser=optimiser_named(method[0]),
+        restart_after=method[1],
+    )
 
 
 def clock_at(step, chains, fraction=0.5):
@@ -125,11 +135,11 @@ def genes(genome, landscape):
 def test_tempering_trades_within_ladders_and_keeps_each_rung_s_distribution():
     prices, chains = np.int32([ENERGY_UNIT] * 3), 16_003
     landscape, ids, clock = Switches(prices), jnp.arange(chains + 13, dtype=jnp.uint32), clock_at(0, chains)
-    on = 1 / (1 + np.exp(1 / np.asarray(tempering.temperatures(ids, clock))))
+    on = 1 / (1 + np.exp(1 / np.asarray(Tempering().temperatures(ids, clock))))
     genomes = np.int32(np.random.default_rng(0).random((3, len(ids))) < on)
     flock = start = Flock(np.vstack([genomes, ids.astype(np.int32)]), prices @ genomes, ids)
     for number in range(12):
-        flock = tempering.exchange(
+        flock = Tempering().exchange(
             Noise(jax.random.fold_in(KEY, number), ids), flock, landscape, clock, jnp.float32(1)
         )
     places = np.asarray(flock.genomes[3])

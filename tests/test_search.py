@@ -10,6 +10,7 @@ from twins import Switches, run_compiled
 from metla_jax import read_corpus
 from metla_jax.models.metla1 import learner as metla1
 from metla_jax.models.rounds import Rounds
+from metla_jax.models.settings import Settings
 from metla_jax.search import selection, walk
 from metla_jax.search.driver import Plan, Search, search
 from metla_jax.search.landscape import ENERGY_UNIT
@@ -18,7 +19,6 @@ from metla_jax.search.pacing import Cooling, Pacer
 from metla_jax.search.sizing import Spread
 from metla_jax.search.team import Team
 from metla_jax.training.prepare import prepare
-from metla_jax.training.settings import Settings
 
 KEY = jax.random.key(0)
 

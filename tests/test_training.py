@@ -3,11 +3,13 @@ import json
 import os
 import subprocess
 import sys
+from operator import attrgetter
 
 import pytest
 from twins import indel
 
 from metla_jax import InputError, load, read_corpus, train
+from metla_jax.models.metla1.settings import Metla1Settings
 from metla_jax.text.tokens import split_sentence
 from metla_jax.training.settings import make_settings
 
@@ -132,7 +134,12 @@ def test_a_bad_setting_is_named(write, text, message):
 def test_arguments_win_over_the_file(write):
     config = write("a.toml", "seed = 1\nsteps = 5\n[metla1]\nrules = 4\ndepth = 2")
     settings = make_settings(config, {"seed": 0, "steps": None, "metla1": {"depth": 3}})
-    assert (settings.seed, settings.steps, settings.metla1.rules, settings.metla1.depth) == (0, 5, 4, 3)
+    assert (settings.seed, settings.steps, *attrgetter("rules", "depth")(settings.table(Metla1Settings))) == (
+        0,
+        5,
+        4,
+        3,
+    )
 
 
 def test_the_shipped_configs_and_the_stored_summary_read(root):

@@ -19,7 +19,8 @@ def export(
     mode: Annotated[str, Option(help="Apertium's name for the pair, such as eng-spa.")] = "src-tgt",
 ) -> None:
     """Write the rules in another tool's format, and list what that cannot express."""
-    from metla_jax.rules.exports import apertium, dictionary, json_grammar
+    from metla_jax.rules.exports import dictionary, json_grammar
+    from metla_jax.rules.exports.apertium import pair as apertium
 
     if to not in _FORMATS:
         raise InputError(f"'{to}' is not a format to export to", suggest(to, _FORMATS))

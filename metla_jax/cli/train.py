@@ -22,9 +22,14 @@ from metla_jax.cli.options import (
 from metla_jax.cli.pairs import read_with_findings
 from metla_jax.corpus.formats.project import database_of
 from metla_jax.corpus.tables.options import Options
+from metla_jax.registry import OPTIMISERS, trainable_models
 from metla_jax.rules.translator import RULES_FILE
 
 _MACHINES = "Several machines (found by themselves under Slurm)"
+
+
+def _choices(default: str, *others: str) -> str:
+    return f"{default} (the default), {', '.join(others[:-1])} or {others[-1]}."
 
 
 @reading_pairs
@@ -32,8 +37,8 @@ def train(
     path: CorpusFile,
     output: Annotated[Path, Option("--output", "-o", metavar="RUN", help="The folder for the result.")],
     target_file: TargetFile = None,
-    model: Annotated[str | None, Option(help="auto (the default), metla1, metla2 or metla3.")] = None,
-    search: Annotated[str | None, Option(help="anneal (the default), tempering, genetic or tabu.")] = None,
+    model: Annotated[str | None, Option(help=_choices("auto", *trainable_models()))] = None,
+    search: Annotated[str | None, Option(help=_choices(*OPTIMISERS))] = None,
     chains: Annotated[int | None, Option(help="How many grammars are searched side by side.")] = None,
     steps: Annotated[int | None, Option(help="Proposals and acceptances in every chain.")] = None,
     time_limit: Annotated[

@@ -9,7 +9,8 @@ from metla_jax.elicit.questions.questionnaire import Questionnaire
 from metla_jax.elicit.transfer.doubts import DISPUTED, Doubter, most_telling
 from metla_jax.elicit.transfer.learning import Transfer
 from metla_jax.elicit.transfer.text import format_transfer
-from metla_jax.rules.document import NO_MODEL, format_rules
+from metla_jax.registry import PATTERNS_ALONE
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.notation.lines import ARROW
 from metla_jax.rules.patterns.text import format_word
 from metla_jax.rules.translator import Translator
@@ -23,7 +24,7 @@ def pairs_of(answers: Sequence[Answer]) -> list[Pair]:
 
 def general_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Sequence[Answer]) -> str:
     lines = ["[patterns]", *format_transfer(transfer, questionnaire.grammar)]
-    return format_rules(NO_MODEL, lines, learn_writing(pairs_of(answers), ""))
+    return format_rules(PATTERNS_ALONE, lines, learn_writing(pairs_of(answers), ""))
 
 
 def pattern_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Sequence[Answer]) -> str:

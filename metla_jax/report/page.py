@@ -12,9 +12,11 @@ from metla_jax.corpus.files.replacing import replacing
 from metla_jax.corpus.pairs import Corpus
 from metla_jax.errors import InputError
 from metla_jax.evaluation.review import review
-from metla_jax.report.classes import word_lists
 from metla_jax.report.needs import needs
 from metla_jax.report.sentences import page_data
+from metla_jax.rules.document import Document
+from metla_jax.rules.model import WordList
+from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.explanation import Explainer
 from metla_jax.rules.translator import read_document
 from metla_jax.training.run.folder import HISTORY_FILE, SUMMARY_FILE, SUMMARY_VERSION
@@ -49,13 +51,14 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
     script = Path(__file__).with_name("templates").joinpath("report.js").read_text(encoding="utf-8")
     page = templates.get_template("report.html").render(
         name=run.resolve().name,
-        model=explainer.document.model,
+        model=explainer.document.model_name,
+        order_note=explainer.document.model.order_note,
         corpus=corpus and Path(corpus.name).name,
         sentences=len(reviewed),
         exact=sum(not own.distance for own in reviewed),
         summary=read_versioned(run / SUMMARY_FILE, SUMMARY_VERSION) if (run / SUMMARY_FILE).exists() else {},
         charts=_charts(run, data.energies if data else {}, gaps),
-        lists=word_lists(explainer.document.grammar),
+        lists=_word_lists(explainer.document),
         needs=needs(reviewed),
         data=page_data(explainer, reviewed),
         gaps=gaps,
@@ -78,3 +81,8 @@ def _charts(run: Path, energies: Mapping[str, Sequence[float]], gaps: list[str])
         gaps.append("The charts need Matplotlib, the extra 'report'. In a clone: pip install '.[report]'")
         return []
     return charts(history, energies)
+
+
+def _word_lists(document: Document) -> list[WordList]:
+    lists = document.model.word_lists(document.grammar)
+    return [listed._replace(words=sorted(map(shown, listed.words))) for listed in lists]

@@ -1,16 +1,14 @@
 """A whole rules file, read and written."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from metla_jax.corpus.files.text_files import split_lines
 from metla_jax.errors import suggest
+from metla_jax.registry import MODELS
 from metla_jax.rules.interpreter import Fold, Interpreter
-from metla_jax.rules.metla1 import text as metla1
-from metla_jax.rules.metla1.grammar import word_for_word
-from metla_jax.rules.metla2 import text as metla2
-from metla_jax.rules.metla3 import text as metla3
+from metla_jax.rules.model import RulesModel, rules_model
 from metla_jax.rules.notation.lines import (
     COMMON_SECTIONS,
     FORMAT_NAME,
@@ -28,17 +26,11 @@ from metla_jax.text.tokens import fold
 from metla_jax.text.writing import Writing
 
 PATTERNS = ("patterns",)  # The section's title.
-NO_MODEL = "patterns"  # Which work alone.
-_PARSERS: dict[str, Callable[[Sequence[Section], Line, Fold], Interpreter]] = {
-    "metla1": metla1.parse_grammar,
-    "metla2": metla2.parse_grammar,
-    "metla3": metla3.parse_grammar,
-    NO_MODEL: lambda sections, start, fold: _no_grammar(sections),
-}
 
 
 class Document(NamedTuple):
-    model: str
+    model_name: str
+    model: RulesModel[Any]
     grammar: Interpreter
     writing: Writing
     fold: Fold
@@ -66,14 +58,14 @@ class Document(NamedTuple):
 
 def read_rules(text: str, name: str) -> Document:
     preamble, *sections = read_sections(text, name)
-    model = _read_model(preamble)
+    model = rules_model(model_name := _read_model(preamble))
     titles = [tuple(title.split()) for title in COMMON_SECTIONS]
     guesses, new_words, pattern_lines, writing_lines = (
         next((section.lines for section in sections if section.title == title), []) for title in titles
     )
     writing = parse_writing(writing_lines)
     folded = partial(fold, dotless_i=writing.source_dotless_i)
-    grammar = _PARSERS[model]([s for s in sections if s.title not in titles], preamble.heading, folded)
+    grammar = model.parse([s for s in sections if s.title not in titles], preamble.heading, folded)
     last = [preamble, *sections][-1]
     remarks = [own for own in split_lines(text)[last.last_line.number :] if "#" in own]
     words = parse_new_words(new_words, grammar, folded)
@@ -83,6 +75,7 @@ def read_rules(text: str, name: str) -> Document:
         remedy = f'{nearest_known(pattern.like, grammar)} In a translation, write "like" in quotes.'
         raise line.error(f"the rules do not know the word '{pattern.like}'", remedy)
     return Document(
+        model_name,
         model,
         grammar,
         writing,
@@ -110,22 +103,16 @@ def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _no_grammar(sections: Sequence[Section]) -> Interpreter:
-    for title, heading in ((" ".join(section.title), section.heading) for section in sections):
-        raise heading.error(f"there is no section [{title}] in this model", suggest(title, COMMON_SECTIONS))
-    return word_for_word({})
-
-
 def _read_model(preamble: Section) -> str:
-    example = "model metla1"
+    example = f"model {next(iter(MODELS))}"
     if not preamble.lines:
         raise preamble.heading.error("no model is named", f"Add a line below this one, such as: {example}")
     line, *others = preamble.lines
     line.expect("model", example)
     model = line.word("a model's name", example)
     line.finish(example)
-    if model not in _PARSERS:
-        raise line.error(f"there is no model '{model}' in this release", suggest(model, _PARSERS))
+    if model not in MODELS:
+        raise line.error(f"there is no model '{model}' in this release", suggest(model, MODELS))
     if others:
         raise others[0].error("this line is in no section", "Put it under a heading, such as [grammar].")
     return model

@@ -1,15 +1,11 @@
 """Running a rules file on one sentence: the patterns first, and the model on what they leave."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import Any
 
-from metla_jax.rules.document import NO_MODEL, Document
-from metla_jax.rules.metla1 import trace as metla1
-from metla_jax.rules.metla2 import trace as metla2
-from metla_jax.rules.metla3 import trace as metla3
+from metla_jax.rules.document import Document
 from metla_jax.rules.patterns.chart import Chart
 from metla_jax.rules.patterns.edge import Edge, Slot
 from metla_jax.rules.patterns.index import index_of
@@ -25,12 +21,6 @@ log = logging.getLogger("metla_jax")
 # Parsing costs more than the number of words, so a sentence beyond all reason is cut.
 _LONGEST_STRETCH = 1000
 _DEEPEST_SLOT = 40
-_TRACES: dict[str, Callable[[Any, Sequence[str]], Step | None]] = {
-    "metla1": metla1.derive,
-    "metla2": metla2.derive,
-    "metla3": metla3.derive,
-    NO_MODEL: metla1.derive,
-}
 
 
 class Engine:
@@ -80,14 +70,14 @@ class Engine:
 
     def framing(self, sentence: Sentence) -> list[Key]:
         """The lines that act before and after the parse."""
-        splits = getattr(self.document.grammar, "splits", {})
+        splits = self.document.grammar.splits
         keys: list[Key] = [
             ("split", key, splits[key]) for key in map(self.key, sentence.words) if key in splits
         ]
         return keys + [("writing", sentence.ending)] * bool(sentence.ending)
 
     def traced(self, tokens: Sequence[str]) -> Step:
-        step = _TRACES[self.document.model](self.document.grammar, tokens)
+        step = self.document.model.derive(self.document.grammar, tokens)
         assert step
         return step
 
@@ -126,7 +116,7 @@ class Engine:
     @cached_property
     def _known(self) -> frozenset[str]:
         grammar, words = self.document.grammar, self._pattern_words
-        return grammar.vocabulary.union(self.document.new_words, getattr(grammar, "splits", ()), words)
+        return grammar.vocabulary.union(self.document.new_words, grammar.splits, words)
 
     @cached_property
     def _loose(self) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """What every model's symbolic grammar can do."""
 
-from collections.abc import Callable, Container, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from typing import Protocol
 
 from metla_jax.text.tokens import Sentence
@@ -17,6 +17,10 @@ class Interpreter(Protocol):
     @property
     def translated(self) -> Container[str]:
         """The words that have a translation."""
+
+    @property
+    def splits(self) -> Mapping[str, Phrase]:
+        """Each source word that the rules split is listed with its pieces."""
 
     def kind_of(self, word: str) -> tuple[Hashable, ...]:
         """Words are parsed alike if the first item is equal, and agreed with alike if the rest are too."""
@@ -37,3 +41,17 @@ class Interpreter(Protocol):
         """1 if there is a full parse."""
 
     def word_for_word(self) -> "Interpreter": ...
+
+
+class UnsplitWords(Interpreter):
+    """An interpreter that never splits a word inherits its handling of tokens from this class."""
+
+    @property
+    def splits(self) -> Mapping[str, Phrase]:
+        return {}
+
+    def tokens(self, sentence: Sentence, fold: Fold, whole: Container[str] = ()) -> list[str]:
+        return [self.pieces(word, fold, False, whole)[0] for word in sentence.words]
+
+    def pieces(self, word: str, fold: Fold, is_first: bool, whole: Container[str]) -> tuple[str, ...]:
+        return (key if (key := fold(word)) in self.vocabulary else word,)

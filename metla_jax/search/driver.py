@@ -1,7 +1,7 @@
 """A search as the host sees it: calls of many steps, between which it can be reported on, saved or left."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import jax
@@ -12,7 +12,8 @@ from jaxtyping import Int
 from metla_jax.search.devices import by_chain, chain_mesh, compiler_options
 from metla_jax.search.executables import compiled
 from metla_jax.search.landscape import Genome, Landscape
-from metla_jax.search.optimisers import OPTIMISERS
+from metla_jax.search.optimisers import Optimiser
+from metla_jax.search.optimisers.anneal import Annealing
 from metla_jax.search.pacing import Cooling
 from metla_jax.search.population import Method, Population, Stretch, programs
 from metla_jax.search.sizing import Spread
@@ -32,7 +33,7 @@ class Plan:
     survival: float = 1.0  # The share of chains that go on after each milestone; the rest copy the best.
     # How many times more the prior weighs at first, so that wide rules come first.
     start_strictness: float = 1.0
-    optimiser: str = "anneal"
+    optimiser: Optimiser = field(default_factory=Annealing)
     restart_after: int = 0  # Steps without progress; 0 for never.
     polishing: int = 0  # The fewest steps to go on for, once a chain makes no error; 0 to go on to the end.
 
@@ -42,17 +43,17 @@ class Plan:
 
     @property
     def selects(self) -> bool:
-        return self.survival < 1 or self.restart_after > 0 or OPTIMISERS[self.optimiser].GENERATION > 0
+        return self.survival < 1 or self.restart_after > 0 or self.optimiser.generation > 0
 
     @property
     def genome_copies(self) -> int:
         """How many of each genome there are at once, while the chains are selected."""
-        return 3 + 3 * (self.optimiser == "genetic") + 4 * (self.restart_after > 0)
+        return self.optimiser.genome_copies + 4 * (self.restart_after > 0)
 
     def milestones(self, steps: int) -> int:
         """How often in so many steps each chain's best genome is noted, and the chains are selected."""
         usual = _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-steps // _CLOSEST_MILESTONES))
-        gaps = OPTIMISERS[self.optimiser].GENERATION, -(-self.restart_after // 2)
+        gaps = self.optimiser.generation, -(-self.restart_after // 2)
         return max([usual, *(steps // gap for gap in gaps if gap)])
 
     def stretch(self, cooling: Cooling, steps: int, ends_at_milestone: bool) -> Stretch:
@@ -94,6 +95,11 @@ class Outcome(NamedTuple):
         """The genomes at these ranks, a slice or a list. Rank 0 has the lowest energy."""
         chains = np.argsort(self.energies, kind="stable")[ranks]
         return jax.tree.map(lambda array: array[..., chains], self.genomes)
+
+    def even_ranks(self, most: int) -> list[int]:
+        """Returns up to `most` different ranks, evenly spaced from the best chain to the worst."""
+        chains = len(self.energies)
+        return np.linspace(0, chains - 1, min(most, chains)).astype(int).tolist()
 
 
 class Snapshot(NamedTuple):

@@ -19,7 +19,7 @@ from metla_jax.search import restarts, selection, walk
 from metla_jax.search.devices import AXIS, by_chain
 from metla_jax.search.landscape import Genome, Landscape
 from metla_jax.search.noise import Noise, key_of_step
-from metla_jax.search.optimisers import OPTIMISERS, Optimiser
+from metla_jax.search.optimisers import Optimiser
 from metla_jax.search.selection import UNSCORED, Flock
 
 _STRICT_SHARE = 0.8  # Of a run. After it, the prior has its true weight.
@@ -69,7 +69,7 @@ class Stretch(NamedTuple):
 class Method(NamedTuple):
     """What the programs are compiled for."""
 
-    optimiser: str = "anneal"
+    optimiser: Optimiser
     has_restarts: bool = False
 
 
@@ -80,13 +80,10 @@ class Programs(NamedTuple):
 
 
 @functools.cache
-def programs(
-    mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...] = (), method: Method | None = None
-) -> Programs:
+def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...], method: Method) -> Programs:
     """`width` is the number of chains in a tile. Only selection may cross devices."""
     jit = functools.partial(jax.jit, compiler_options=dict(options))
-    method = method or Method()
-    optimiser, begin = OPTIMISERS[method.optimiser], functools.partial(_start, method)
+    optimiser, begin = method.optimiser, functools.partial(_start, method)
     shared, each = PartitionSpec(), PartitionSpec(AXIS)
 
     def on_devices(function: Callable, in_specs: Any, out_specs: Any) -> Callable:
@@ -122,9 +119,7 @@ def _start(
 ) -> Population:
     genomes = landscape.initialise(Noise(key_of_step(seed, jnp.uint32(0)), chain_ids))
     energies = jnp.full(chain_ids.shape, UNSCORED, jnp.int32)
-    memory = OPTIMISERS[method.optimiser].init(chain_ids) | (
-        restarts.init(chain_ids) if method.has_restarts else {}
-    )
+    memory = method.optimiser.init(chain_ids) | (restarts.init(chain_ids) if method.has_restarts else {})
     return Population(genomes, energies, genomes, energies, memory)
 
 
@@ -190,7 +185,7 @@ def _select(
     flock, best = own if is_local else _from_all_devices(own)
     clock = stretch.clock(stretch.first_step + stretch.steps)
     noise = Noise(key_of_step(~seed, clock.step), flock.chain_ids)
-    flock = OPTIMISERS[method.optimiser].exchange(noise, flock, landscape, clock, stretch.survival)
+    flock = method.optimiser.exchange(noise, flock, landscape, clock, stretch.survival)
     memory: walk.Memory = {}
     if best:
         elite = Flock(best[0], best[1], flock.chain_ids)

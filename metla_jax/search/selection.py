@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float32, Int32, UInt32
 
-from metla_jax.search.landscape import Genome, Landscape
+from metla_jax.search.landscape import Genome
 from metla_jax.search.noise import Noise
 from metla_jax.search.walk import Clock
 
@@ -43,9 +43,7 @@ class Flock(NamedTuple):
         return drawn[self.energies[drawn].argmin(0), places]
 
 
-def survive(
-    noise: Noise, flock: Flock, landscape: Landscape, clock: Clock, survival: Float32[Array, ""]
-) -> Flock:
+def survive(flock: Flock, clock: Clock, survival: Float32[Array, ""]) -> Flock:
     """The worst chains become copies of the best."""
     return flock.copying(parents(flock.energies, flock.chain_ids, clock.chains, survival))
 

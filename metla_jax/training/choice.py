@@ -36,6 +36,12 @@ def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
     ), "The corpus is small and its words recur, as in a lesson, so metla1 is tried first."
 
 
+def models_to_try_briefly(bitext: Bitext, coming: Iterable[Words]) -> dict[str, float]:
+    """Returns the models for a brief search in turn, each with the share of pairs that it must get right."""
+    # The share is less than a full run asks, since a short search leaves more pairs wrong.
+    return ({"metla2": 0.5} if may_become_a_lesson(bitext, coming) else {}) | {"metla3": 0.0}
+
+
 def may_become_a_lesson(bitext: Bitext, coming: Iterable[Words]) -> bool:
     """Whether words will recur as in a lesson, once some of the `coming` sentences are translated too.
 

@@ -1,7 +1,7 @@
 """From what a model has learned to the files of a run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,12 +10,11 @@ from rapidfuzz.distance import Indel
 
 import metla_jax
 from metla_jax.corpus.pairs import Corpus, Pair, references
-from metla_jax.lexical.links.dice import correlation_dictionary
+from metla_jax.models.learner import Learned
 from metla_jax.models.prepared import Prepared
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.interpreter import Interpreter
-from metla_jax.rules.metla1.grammar import word_for_word
-from metla_jax.rules.metla1.text import format_grammar
+from metla_jax.rules.model import rules_model
 from metla_jax.rules.sections.guesses import Cue, format_guesses
 from metla_jax.rules.sections.guessing import learn_guesses
 from metla_jax.rules.sections.new_words import format_new_words
@@ -27,7 +26,8 @@ from metla_jax.text.pieces import units
 from metla_jax.text.tokens import fold, split_sentence
 from metla_jax.training.knowledge.given import Knowledge
 from metla_jax.training.run import folder
-from metla_jax.training.run.runner import Learned, Runner
+from metla_jax.training.run.runner import Runner
+from metla_jax.training.settings import as_values
 
 
 class TrainedTranslator(Translator):
@@ -49,11 +49,14 @@ class Result(NamedTuple):
         table: list[dict[str, Any]] = []
         translators, errors = [], []
         said = {source: list(map(_units, own)) for source, own in references(prepared.pairs).items()}
-        guesses = _guesses(learned.candidates[0].grammar, prepared, knowledge)
-        for size, sections, grammar in learned.candidates:
+        guesses = _guesses(learned.grammars[0], prepared, knowledge)
+        model = rules_model(learned.settings.model)
+        for grammar in learned.grammars:
+            size = model.size(grammar)
             if not table or size < table[-1]["size"]:
                 name = f"{folder.SMALLER_FOLDER}/{size}.rules" if table else RULES_FILE
-                sections = [*sections, *format_new_words(knowledge.new_words(grammar)), *guesses]
+                sections = model.format(grammar, prepared.bitext.source.spelt)
+                sections += [*format_new_words(knowledge.new_words(grammar)), *guesses]
                 rules = format_rules(learned.settings.model, sections, prepared.writing)
                 files[name] = carried_over(knowledge.earlier, rules) if knowledge.earlier else rules
                 translators.append(TrainedTranslator(files[name], name))
@@ -75,7 +78,7 @@ class Result(NamedTuple):
             "choices": runner.choices,
             "grammars": self.table,
             # These two do not alter the result.
-            "settings": asdict(replace(learned.settings, devices=None, checkpoint_interval=None)),
+            "settings": as_values(replace(learned.settings, devices=None, checkpoint_interval=None)),
             "corpus": {
                 "name": corpus.name,
                 "sha256": runner.store.identity.corpus_hash,
@@ -88,11 +91,6 @@ class Result(NamedTuple):
             },
             "versions": {"metla-jax": metla_jax.__version__, "jax": jax.__version__},
         }
-
-
-def baseline_rules(prepared: Prepared) -> str:
-    grammar = word_for_word(correlation_dictionary(prepared.bitext))
-    return format_rules("metla1", format_grammar(grammar), prepared.writing)
 
 
 def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> list[str]:

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,13 @@ from metla_jax.corpus.files.decoding import decode
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint, with_idle_joiners
 from metla_jax.errors import InputError
+from metla_jax.lexical.links.dice import correlation_dictionary
 from metla_jax.models.guidance import UnfitError
-from metla_jax.models.metla1 import learner as metla1
-from metla_jax.models.metla2 import learner as metla2
-from metla_jax.models.metla3 import learner as metla3
+from metla_jax.models.learner import learner_of
 from metla_jax.models.prepared import Prepared
+from metla_jax.models.settings import Settings
 from metla_jax.rules.translator import RULES_FILE
+from metla_jax.rules.word_for_word import baseline_rules
 from metla_jax.search.cache import mending_cache, use_cache
 from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
@@ -28,7 +30,7 @@ from metla_jax.training.knowledge import contradictions
 from metla_jax.training.knowledge.given import Knowledge, read_start
 from metla_jax.training.knowledge.incremental import learn_more
 from metla_jax.training.prepare import PREPARATION_VERSION, prepare
-from metla_jax.training.result import Result, TrainedTranslator, baseline_rules
+from metla_jax.training.result import Result, TrainedTranslator
 from metla_jax.training.run.folder import BASELINE_FILE, RUN_DATA_FILE
 from metla_jax.training.run.identity import Identity
 from metla_jax.training.run.progress import Progress
@@ -36,11 +38,9 @@ from metla_jax.training.run.run_data import RunData
 from metla_jax.training.run.runner import Runner
 from metla_jax.training.run.signals import StopRequest, deferring_signals
 from metla_jax.training.run.store import Store
-from metla_jax.training.settings import Settings, given_settings, make_settings
+from metla_jax.training.settings import as_values, given_settings, make_settings
 
 log = logging.getLogger("metla_jax")
-
-_MODELS = {"metla1": metla1, "metla2": metla2, "metla3": metla3}
 
 
 class UnreadableResultError(InputError):
@@ -75,14 +75,14 @@ def train(
         raise InputError("resume needs the folder of the run", "Name it as the output.")
     (prepared, knowledge), corpus_hash = prepare_with_knowledge(corpus, asked), fingerprint(corpus)
 
-    job = repr((corpus_hash, knowledge.digest, asked, bool(resume), output is None))
+    job = repr((corpus_hash, knowledge.digest, as_values(asked), bool(resume), output is None))
     team = join(Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
     if not agree(team, job.encode()):
         raise InputError("the processes were given different corpora or settings", "Give them all the same.")
     hardware = Hardware.of(team, asked.devices)
     models, why = models_to_try(prepared.bitext) if asked.model == "auto" else ((asked.model,), "")
     if knowledge.start:
-        models, why = (knowledge.start.model,), ""
+        models, why = (knowledge.start.model_name,), ""
     attempts = tuple(_picked(model, asked, prepared, team) for model in models)
 
     identity = Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest)
@@ -125,7 +125,7 @@ def train(
             runner.explain(why)
         first = store.identity.attempts[0]
         if knowledge.start:
-            result = learn_more(first, prepared, knowledge, runner, _MODELS[first.model])
+            result = learn_more(first, prepared, knowledge, runner)
         else:
             result = _first_that_fits(prepared, knowledge, runner)
         for message in contradictions.after_training(knowledge.hints, prepared, result.errors):
@@ -135,7 +135,7 @@ def train(
         result.translator.summary = summary
         if output is not None:
             beside = {
-                BASELINE_FILE: baseline_rules(prepared),
+                BASELINE_FILE: baseline_rules(correlation_dictionary(prepared.bitext), prepared.writing),
                 RUN_DATA_FILE: RunData(corpus, runner.energies).text(),
             }
             store.write_result(result.files | beside, summary)
@@ -164,8 +164,11 @@ def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:
 
 
 def _picked(model: str, asked: Settings, prepared: Prepared, team: Team) -> Settings:
-    picked = _MODELS[model].with_defaults(asked, prepared.bitext, chain_factor(team.processes))
+    picked = learner_of(model).with_defaults(
+        replace(asked, model=model), prepared.bitext, chain_factor(team.processes)
+    )
     hot, cold = picked.start_temperature, picked.end_temperature
+    assert hot and cold
     if cold > hot:
         cause = f"end_temperature ({cold}) is above start_temperature ({hot})"
         raise InputError(cause, "Annealing cools: lower the first or raise the second.")
@@ -190,7 +193,7 @@ def _first_that_fits(prepared: Prepared, knowledge: Knowledge, runner: Runner) -
             runner.explain(f"{model} gets {wrong:,} pairs wrong, so {settings.model} takes over.")
         log.info(f"Learning {settings.model} from {pairs:,} pairs.")
         try:
-            learned = _MODELS[settings.model].learn(settings, prepared, runner, 1 / (len(attempts) - number))
+            learned = runner.learn(settings, prepared, 1 / (len(attempts) - number))
         except (TooLargeError, UnfitError) as error:
             if not result and (isinstance(error, TooLargeError) or settings is attempts[-1]):
                 raise

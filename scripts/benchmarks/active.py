@@ -22,7 +22,7 @@ from metla_jax.elicit.choosing.disagreement import items_of
 from metla_jax.elicit.choosing.ranking import rank_by_coverage
 from metla_jax.elicit.choosing.untried import untried
 from metla_jax.evaluation.scores import Scorer, Scores, plain
-from metla_jax.training.settings import Settings
+from metla_jax.models.settings import Settings
 from metla_jax.training.short_run import learn_quickly
 
 CHAINS = "disagreement"

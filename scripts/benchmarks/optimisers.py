@@ -12,11 +12,11 @@ from stages import MODELS, Setup
 from metla_jax import Translator
 from metla_jax.corpus.reading import read_test_set
 from metla_jax.evaluation.scores import Scorer
+from metla_jax.registry import OPTIMISERS
 from metla_jax.search.cache import use_cache
 from metla_jax.search.devices import available_devices
 from metla_jax.search.driver import Outcome, Search
 from metla_jax.search.landscape import ENERGY_UNIT
-from metla_jax.search.optimisers import OPTIMISERS
 from metla_jax.search.pacing import Pacer
 from metla_jax.search.team import Team
 

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 from metla_jax import read_corpus
 from metla_jax.models.metla1 import learner as metla1
 from metla_jax.models.metla2 import learner as metla2
-from metla_jax.models.metla3 import inventory_record as metla3_inventory
+from metla_jax.models.metla3 import inventory_record
 from metla_jax.models.metla3 import learner as metla3
 from metla_jax.models.metla3.defaults import regime_for
 from metla_jax.models.prepared import Prepared
+from metla_jax.models.settings import Settings
+from metla_jax.models.stages import Stage
 from metla_jax.search.driver import Plan
 from metla_jax.search.sizing import Spread
 from metla_jax.training.knowledge.given import Knowledge
 from metla_jax.training.prepare import prepare
-from metla_jax.training.run.runner import Stage
-from metla_jax.training.settings import Settings, make_settings
+from metla_jax.training.settings import make_settings
 
 MODELS = {"metla1": metla1, "metla2": metla2, "metla3": metla3}
 
@@ -24,18 +25,18 @@ class Setup(NamedTuple):
     settings: Settings
     prepared: Prepared
     stage: Stage
-    run: Any  # What turns a genome into rules: METLA-3's `Run`, or another model's `Seeded`.
+    run: Any  # What turns a genome into rules: METLA-3's `Stages`, or another model's `Seeded`.
 
     @classmethod
     def of(cls, model: str, corpus: Path, **settings: Any) -> "Setup":
-        prepared, asked = prepare(read_corpus(corpus)), make_settings(None, settings)
+        prepared, asked = prepare(read_corpus(corpus)), make_settings(None, settings | {"model": model})
         prepared = prepared.guided_by(Knowledge.of(asked, None, False).hints)
         picked = MODELS[model].with_defaults(asked, prepared.bitext, 1)
         if model != "metla3":
             seeded = MODELS[model].seed(picked, prepared)
             return cls(picked, prepared, MODELS[model].stage(picked, prepared, seeded), seeded)
-        segmented, inventory = metla3_inventory.from_record(metla3.take_inventory(picked, prepared))
-        run = metla3.Run(picked, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
+        segmented, inventory = inventory_record.from_record(metla3.take_inventory(picked, prepared))
+        run = metla3.Stages(picked, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
         return cls(picked, prepared, run.exploring(), run)
 
     def plan(self, chains: int | None = None, devices: int = 1) -> Plan:

@@ -3,43 +3,24 @@
 from dataclasses import asdict, replace
 from functools import partial
 
-from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.blocks import make_buckets
 from metla_jax.models.confidence import word_confidences
+from metla_jax.models.learner import Learned, Learner
 from metla_jax.models.metla1.genome import Genome
 from metla_jax.models.metla1.landscape import Design, Metla1, footprint, make_landscape
 from metla_jax.models.metla1.seeding import Seeded
+from metla_jax.models.metla1.settings import Metla1Settings, with_defaults
 from metla_jax.models.prepared import Prepared
 from metla_jax.models.rounds import Rounds
-from metla_jax.rules.document import format_rules
-from metla_jax.rules.metla1 import edits
+from metla_jax.models.settings import Settings
+from metla_jax.models.stages import Runner, Stage, plan_of
 from metla_jax.rules.metla1.grammar import MAIN, Grammar
-from metla_jax.rules.metla1.text import format_grammar
 from metla_jax.rules.metla1.tidy import size, tidy
 from metla_jax.search.driver import Outcome, Plan
 from metla_jax.search.sizing import Sizes
-from metla_jax.training.run.runner import Candidate, Learned, Runner, Stage, plan_of
-from metla_jax.training.settings import Settings
 
-__all__ = ["candidate", "edits", "learn", "with_defaults"]
-
-_STEPS = 8000
 _ROUNDS = 256
 _TIES_TO_TIDY = 16
-
-
-def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
-    words = sum(map(len, bitext.source.sentences))
-    chains = 1024 if words <= 400 else 512 if words <= 2000 else 256 if words <= 10_000 else 128
-    return replace(
-        settings,
-        model="metla1",
-        chains=settings.chains or chains * chain_factor,
-        steps=settings.steps or _STEPS,
-        start_temperature=settings.start_temperature or 0.7,
-        end_temperature=settings.end_temperature or 0.05,
-        survival=settings.survival or (1.0 if settings.search in ("tempering", "genetic") else 0.9),
-    )
 
 
 def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: float) -> Learned:
@@ -51,13 +32,12 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
         plain_rules = {name: rule._replace(dictionary=MAIN) for name, rule in best.rules.items()}
         plain = replace(best, rules=plain_rules, confidences={})
         grammars += [tidy(plain, sentences), tidy(best.word_for_word(), sentences)]
-    candidates = [candidate(grammar, prepared) for grammar in grammars]
     picked = replace(settings, chains=len(outcome.energies))
-    return Learned(picked, candidates, int(outcome.energies.min()), outcome.steps)
+    return Learned(picked, [*grammars], int(outcome.energies.min()), outcome.steps)
 
 
 def seed(settings: Settings, prepared: Prepared) -> Seeded:
-    design = Design(**asdict(settings.metla1), targets=len(prepared.bitext.target.vocabulary))
+    design = Design(**asdict(settings.table(Metla1Settings)), targets=len(prepared.bitext.target.vocabulary))
     return Seeded.of(prepared.bitext, design, prepared.guidance)
 
 
@@ -71,16 +51,8 @@ def stage(settings: Settings, prepared: Prepared, seeded: Seeded) -> Stage:
             bitext, design, buckets, Rounds.of(seeded.dependence, cases, _ROUNDS), seeded.guide
         )
 
-    def draft(outcome: Outcome) -> str:
-        return format_rules(
-            "metla1", candidate(_best_grammar(seeded, outcome), prepared).sections, prepared.writing
-        )
-
+    draft = partial(_best_grammar, seeded)
     return Stage("metla1", Genome, footprint(bitext, design), partial(plan_of, settings), landscape, draft)
-
-
-def candidate(grammar: Grammar, prepared: Prepared) -> Candidate:
-    return Candidate(size(grammar), format_grammar(grammar, prepared.bitext.source.spelt), grammar)
 
 
 def _best_grammar(seeded: Seeded, outcome: Outcome) -> Grammar:
@@ -92,3 +64,11 @@ def _best_grammar(seeded: Seeded, outcome: Outcome) -> Grammar:
         best,
         confidences={**best.confidences, **word_confidences(seeded.bitext, outcome, seeded.whole_grammar)},
     )
+
+
+class Metla1Learner(Learner):
+    """METLA-1 learns in one search."""
+
+    settings_type = Metla1Settings
+    with_defaults = staticmethod(with_defaults)
+    learn = staticmethod(learn)

@@ -11,7 +11,8 @@ from jaxtyping import Int
 from metla_jax.lexical.bitext import Bitext
 from metla_jax.lexical.morphemes.paired import MOST_PAIRS
 from metla_jax.models.metla3.build import FULL_WEIGHT
-from metla_jax.training.settings import Settings
+from metla_jax.models.metla3.settings import Metla3Settings
+from metla_jax.models.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def regime_for(bitext: Bitext) -> Regime:
 
 
 def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
-    regime, work, own = regime_for(bitext), _work(bitext), settings.metla3
+    regime, work, own = regime_for(bitext), _work(bitext), settings.table(Metla3Settings)
     steps = int(round(np.interp(work, list(regime.steps), list(regime.steps.values())), -3))
     chains = next(count for most, count in regime.chains if work <= most)
     variations = min(
@@ -118,8 +119,7 @@ def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Sett
     if time_share < _HASTY_SHARE:  # Without a vote, steps are worth more than chains.
         chains = max(2, chains // 8)
     return replace(
-        settings,
-        model="metla3",
+        settings.with_table(own),
         chains=settings.chains or chains * chain_factor,
         steps=settings.steps or steps,
         start_temperature=settings.start_temperature
@@ -127,7 +127,6 @@ def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Sett
         end_temperature=settings.end_temperature
         or min(regime.temperatures[1], settings.start_temperature or math.inf),
         survival=settings.survival or 1.0,
-        metla3=own,
     )
 
 

@@ -1,27 +1,20 @@
 """Lines that can never fire, whatever the sentence."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from metla_jax.rules.document import Document
-from metla_jax.rules.metla1 import grammar as metla1
-from metla_jax.rules.metla2 import grammar as metla2
-from metla_jax.rules.metla3 import grammar as metla3
+from metla_jax.rules.model import DeadLines
 from metla_jax.rules.patterns.pattern import Choice, Kind, Pattern, Target, Test, Variable, handed_down
 from metla_jax.rules.tracing.derivation import Key
 from metla_jax.text.pieces import GLUE
-
-Dead = Iterator[tuple[Key, str]]  # A line's meaning, and the reason.
-LineOf = Callable[[Key], int]
 
 
 def dead_lines(document: Document) -> dict[int, str]:
     """The reasons, by line."""
     lines = [line for section in document.sections for line in section.lines]
     first = {line.meaning: line.number for line in reversed(lines)}
-    find = _MODELS.get(document.model)
-    reasons = dict(find(document.grammar, first.__getitem__) if find else ())
+    reasons = dict(document.model.dead_lines(document.grammar, first.__getitem__))
     reasons |= dict(
         [
             *_patterns(document.patterns),
@@ -39,66 +32,7 @@ def dead_lines(document: Document) -> dict[int, str]:
     return dead
 
 
-def _metla1(grammar: metla1.Grammar, line_of: LineOf) -> Dead:
-    reached = {next(iter(grammar.rules))}
-    for _ in range(grammar.depth):
-        reached |= {part for name in reached for part in grammar.rules[name].parts}
-    for name in grammar.rules.keys() - reached:
-        yield ("rule", name, grammar.rules[name]), "no phrase is handed to it within the depth"
-    for name in (
-        grammar.dictionaries.keys() - {grammar.rules[own].dictionary for own in reached} - {metla1.MAIN}
-    ):
-        for word, said in grammar.dictionaries[name].items():
-            yield ("entry", word, name, said), f"no rule that can fire uses the dictionary {name}"
-
-
-def _metla2(grammar: metla2.Grammar, line_of: LineOf) -> Dead:
-    in_use = {sense.frame for senses in grammar.senses.values() for sense in senses}
-    for name in grammar.frames.keys() - in_use:
-        yield ("frame", name, grammar.frames[name]), "the frame has no words"
-    borne, likes = set(grammar.features.values()), dict[tuple, metla2.Sense]()
-    for word in grammar.senses:
-        for sense, frame, _ in grammar.readings(word):
-            earlier = likes.setdefault((word, frame.result, frame.left, frame.right), sense)
-            possible = borne if frame.agrees else {grammar.features.get(word)}
-            for feature, said in sense.phrases.items():
-                key = "entry", word, sense.frame, feature, said
-                if earlier is not sense:
-                    yield key, f"the word's frame {earlier.frame} expects the same, and comes first"
-                elif feature and feature not in possible:
-                    yield key, f"its phrase cannot have the feature {feature}"
-
-
-def _metla3(grammar: metla3.Grammar, line_of: LineOf) -> Dead:
-    def implies(own: metla3.Condition, other: metla3.Condition) -> bool:
-        is_anywhere = abs(other.offset) == metla3.ANYWHERE and own.offset * other.offset > 0
-        if own.offset != other.offset and not (is_anywhere and own.name != metla3.START):
-            return False
-        if other.is_set and not own.is_set and own.name != metla3.START:
-            return own.name in grammar.groups.get(other.name, ()) or grammar.class_of(own.name) == other.name
-        return own[1:] == other[1:]
-
-    def is_impossible(own: metla3.Condition) -> bool:
-        if own.is_set:
-            return grammar.groups.get(own.name) == frozenset()
-        if own.name == metla3.START:
-            return own.offset > 0 or own.offset == -metla3.ANYWHERE
-        return own.name in (metla3.END, metla3.QUESTION) and own.offset < 0
-
-    for word, senses in grammar.dictionary.items():
-        keys = [("entry", word, sense._replace(confidence=1.0)) for sense in senses]
-        contexts = [sense.needs for sense in senses]
-        for at, context in enumerate(contexts):
-            wider = (
-                n for n in range(at) if all(any(implies(own, c) for own in context) for c in contexts[n])
-            )
-            if any(map(is_impossible, context)):
-                yield keys[at], "its context cannot occur"
-            elif (earlier := next(wider, None)) is not None and keys[earlier] != keys[at]:
-                yield keys[at], f"line {line_of(keys[earlier])} fits wherever it does, and comes first"
-
-
-def _patterns(patterns: Sequence[Pattern]) -> Dead:
+def _patterns(patterns: Sequence[Pattern]) -> DeadLines:
     values: dict[tuple[str, str], set[str | None]] = defaultdict(set)  # None stands for any value.
     for pattern in patterns:
         for feature, value in pattern.features:
@@ -142,7 +76,7 @@ def _patterns(patterns: Sequence[Pattern]) -> Dead:
                 )
 
 
-def _choices(choices: Sequence[Choice], patterns: Sequence[Pattern]) -> Dead:
+def _choices(choices: Sequence[Choice], patterns: Sequence[Pattern]) -> DeadLines:
     owners: list[Pattern | Choice] = [*patterns, *choices]
     used = {choice for owner in owners for target in owner.targets for choice in target.choices}
     known = handed_down(patterns).union(*(pattern.names for pattern in patterns)) if choices else set()
@@ -175,7 +109,7 @@ def _made_categories(patterns: Sequence[Pattern]) -> set[str]:
     return made
 
 
-def _under_patterns(document: Document, keys: Sequence[Key]) -> Dead:
+def _under_patterns(document: Document, keys: Sequence[Key]) -> DeadLines:
     words = {
         own.items[0].name: own.line
         for own in reversed(document.patterns)
@@ -188,7 +122,7 @@ def _under_patterns(document: Document, keys: Sequence[Key]) -> Dead:
             yield key, f"the pattern on line {words[key[1]]} always translates this word"
 
 
-def _guesses(document: Document, first: dict[Key, int]) -> Dead:
+def _guesses(document: Document, first: dict[Key, int]) -> DeadLines:
     for _, cue, like in (key for key in first if key[:1] == ("guess",)):
         if document.guesses.lines.get(cue) != like:
             is_repeated = cue in document.guesses.lines
@@ -196,6 +130,3 @@ def _guesses(document: Document, first: dict[Key, int]) -> Dead:
                 ("guess", cue, like),
                 "an earlier line has its cue" if is_repeated else "it names a word that the rules lack",
             )
-
-
-_MODELS: dict[str, Callable[[Any, LineOf], Dead]] = {"metla1": _metla1, "metla2": _metla2, "metla3": _metla3}

@@ -23,16 +23,14 @@ def entries(document: Document) -> Iterator[Entry]:
     for section in document.sections:
         source = ""
         for line in (own for own in section.lines if own.meaning[:1] and own.meaning[0] in KINDS):
-            left, target, context, confidence = _fields(line)
+            left, target, context, confidence = _fields(line, document.model.context_signs)
             source = left or source  # A pattern's further targets have none of their own.
             yield Entry(source, target, context, confidence, " ".join(section.title), line.number)
 
 
-def _fields(line: Line) -> tuple[str, str, str, float]:
+def _fields(line: Line, context_signs: tuple[str, ...]) -> tuple[str, str, str, float]:
     kind = line.meaning[0]
-    keywords = {"pattern": KEYWORDS, "new word": ("like",)}.get(kind, ("/",))
-    if kind == "entry" and len(line.meaning) == 4:  # METLA-1 has no contexts, and so may say a slash.
-        keywords = ()
+    keywords = {"pattern": KEYWORDS, "new word": ("like",)}.get(kind, context_signs)
     tokens = [token for token in line.tokens if token.kind != "confidence"]
     arrow = tokens.index(Token(ARROW, "sign"))
     ends = (at for at, own in enumerate(tokens) if at > arrow and own.kind == "bare" and own.text in keywords)

@@ -1,10 +1,11 @@
 """Small additions to a METLA-1 grammar."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from metla_jax.rules.interpreter import Phrase
 from metla_jax.rules.metla1.grammar import MAIN, Grammar
+from metla_jax.rules.tracing.derivation import Key
 
 
 def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
@@ -52,3 +53,16 @@ def saying(
 
 def with_confidence(grammar: Grammar, words: frozenset[str], confidence: float) -> Grammar:
     return replace(grammar, confidences={**grammar.confidences, **dict.fromkeys(words, confidence)})
+
+
+def places_any(grammar: Grammar, meaning: Key, words: frozenset[str]) -> bool:
+    """Tells whether the line is a rule that has one of these words as a marker."""
+    return meaning[:1] == ("rule",) and any(words & markers for markers in meaning[2].markers)
+
+
+def added_to_fixed_lines(grammar: Grammar, fixed: Iterable[Key]) -> dict[str, Phrase]:
+    """Returns the words that have joined a fixed rule's markers, each with its translation."""
+    words: set[str] = set()
+    for _, name, rule in (meaning for meaning in fixed if meaning[0] == "rule"):
+        words.update(*map(frozenset.difference, grammar.rules[name].markers, rule.markers))
+    return {word: grammar.dictionaries[MAIN][word] for word in words}

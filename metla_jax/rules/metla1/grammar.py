@@ -1,14 +1,14 @@
 """The METLA-1 interpreter: it shares no code with the kernel, so each checks the other."""
 
 import math
-from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from metla_jax.rules.interpreter import UnsplitWords
 from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 from metla_jax.rules.tracing.novel import Novel, stand_in
-from metla_jax.text.tokens import Sentence
 
 MAIN = "main"
 EPSILON = ""  # The source word that an empty part stands for.
@@ -46,7 +46,7 @@ class Node(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grammar:
+class Grammar(UnsplitWords):
     rules: Mapping[str, Rule]  # The first one starts the parse.
     dictionaries: Mapping[str, Dictionary]
     depth: int
@@ -63,14 +63,6 @@ class Grammar:
 
     def kind_of(self, word: str) -> tuple[Hashable, ...]:
         return (tuple(word in words for rule in self.rules.values() for words in rule.markers),)
-
-    def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
-        return [self.pieces(word, fold, False, whole)[0] for word in sentence.words]
-
-    def pieces(
-        self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
-    ) -> tuple[str, ...]:
-        return (key if (key := fold(word)) in self.vocabulary else word,)
 
     def render(self, words: Sequence[str]) -> tuple[list[str], float]:
         return self.translate(words), math.prod(map(self.confidence_in, words))

@@ -1,10 +1,11 @@
 """Small additions to a METLA-2 grammar."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from metla_jax.rules.interpreter import Phrase
 from metla_jax.rules.metla2.grammar import PLAIN, Grammar, Sense
+from metla_jax.rules.tracing.derivation import Key
 
 
 def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
@@ -41,3 +42,15 @@ def with_confidence(grammar: Grammar, words: frozenset[str], confidence: float) 
         word: tuple(sense._replace(confidence=confidence) for sense in grammar.senses[word]) for word in words
     }
     return replace(grammar, senses={**grammar.senses, **senses})
+
+
+def places_any(grammar: Grammar, meaning: Key, words: frozenset[str]) -> bool:
+    """Tells whether the line is the frame of one of these words."""
+    return meaning[:1] == ("frame",) and any(
+        s.frame == meaning[1] for word in words for s in grammar.senses[word]
+    )
+
+
+def added_to_fixed_lines(grammar: Grammar, fixed: Iterable[Key]) -> dict[str, Phrase]:
+    """Returns no words, since a new word gets lines of its own in this model."""
+    return {}

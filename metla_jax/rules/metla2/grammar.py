@@ -2,14 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from metla_jax.rules.interpreter import UnsplitWords
 from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 from metla_jax.rules.tracing.novel import Novel, stand_in
-from metla_jax.text.tokens import Sentence
 
 HEAD = 0  # In an order, the word itself. Its arguments count from 1, from left to right.
 PLAIN = ""  # The feature of a word that has none.
@@ -94,7 +94,7 @@ class Node(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grammar:
+class Grammar(UnsplitWords):
     frames: Mapping[str, Frame]
     senses: Mapping[str, tuple[Sense, ...]]
     features: Mapping[str, str] = field(default_factory=dict)  # By word.
@@ -110,14 +110,6 @@ class Grammar:
 
     def kind_of(self, word: str) -> tuple[Hashable, ...]:
         return frozenset(sense.frame for sense in self.senses.get(word, ())), self.features.get(word)
-
-    def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
-        return [self.pieces(word, fold, False, whole)[0] for word in sentence.words]
-
-    def pieces(
-        self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
-    ) -> tuple[str, ...]:
-        return (key if (key := fold(word)) in self.senses else word,)
 
     def render(self, words: Sequence[str]) -> tuple[list[str], float]:
         fragments = self.parse(words)

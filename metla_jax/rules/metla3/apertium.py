@@ -18,7 +18,13 @@ def transfer(grammar: Grammar, lexicon: Lexicon) -> Transfer:
         for number, sense in enumerate(own.senses.get(word, ())):
             lexicon.translate(word, [_sense_tag(number, sense)], sense.phrase)
     files = {"right.rtx": own.looking_right(), "senses.rtx": own.choosing(), "order.rtx": own.ordering()}
-    return Transfer(files, list(files), lambda word: (own.word_class(grammar.class_of(word or "")),), [])
+    return Transfer(
+        files,
+        list(files),
+        lambda word: (own.word_class(grammar.class_of(word or "")),),
+        [],
+        splits_words=True,
+    )
 
 
 def _sense_tag(number: int, sense: Sense) -> str:

@@ -1,10 +1,11 @@
 """Small additions to a METLA-3 grammar."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from metla_jax.rules.interpreter import Phrase
 from metla_jax.rules.metla3.grammar import Condition, Grammar, Sense
+from metla_jax.rules.tracing.derivation import Key
 from metla_jax.text.pieces import START
 
 _NEW_LINE_CONFIDENCE = 0.4
@@ -59,3 +60,13 @@ def with_confidence(grammar: Grammar, words: frozenset[str], confidence: float) 
         word: tuple(s._replace(confidence=confidence) for s in grammar.dictionary[word]) for word in words
     }
     return replace(grammar, dictionary={**grammar.dictionary, **senses})
+
+
+def places_any(grammar: Grammar, meaning: Key, words: frozenset[str]) -> bool:
+    """Tells whether the line is the marks of one of these words' classes."""
+    return meaning[:1] == ("marks",) and meaning[1] in map(grammar.class_of, words)
+
+
+def added_to_fixed_lines(grammar: Grammar, fixed: Iterable[Key]) -> dict[str, Phrase]:
+    """Returns no words, since a new word gets lines of its own in this model."""
+    return {}

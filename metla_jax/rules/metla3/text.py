@@ -29,7 +29,7 @@ _MARK_EXAMPLE = "left 7 swap  right 0 keep"
 _SPLIT_EXAMPLE = "houses -> house +s"
 
 
-def format_grammar(grammar: Grammar) -> list[str]:
+def format_grammar(grammar: Grammar, sentences: Iterable[Sequence[str]] = ()) -> list[str]:
     lines = _CLASSES_GUIDE.splitlines()
     for name, (left, right, words) in grammar.classes.items():
         marks = f"left {format_mark(left)}  right {format_mark(right)}"

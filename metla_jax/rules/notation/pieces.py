@@ -1,6 +1,7 @@
 """Affixes and the edges of a sentence are spelt alike in every kind of rule."""
 
 import re
+from collections.abc import Iterable
 
 from metla_jax.text.pieces import END, GLUE, QUESTION, START
 
@@ -20,3 +21,17 @@ def read_piece(text: str) -> str:
         if signs[edge] == "+" and len(signs) - signs.count(GLUE) > 1:
             signs[edge] = GLUE
     return "".join(sign[-1] for sign in signs)
+
+
+def json_piece(piece: str) -> str:
+    if piece in EDGES:
+        return EDGES[piece]
+    return "\\" * (piece in EDGES.values()) + spelt_piece(piece)
+
+
+def json_pieces(pieces: Iterable[str]) -> list[str]:
+    return list(map(json_piece, pieces))
+
+
+def shown(piece: str) -> str:
+    return EDGES.get(piece) or piece.replace(GLUE, "+")

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from metla_jax.rules.document import Document
 from metla_jax.rules.engine import Engine
 from metla_jax.rules.notation.lines import Line
-from metla_jax.rules.notation.pieces import EDGES
+from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.derivation import Key, Step
 from metla_jax.rules.tracing.novel import Novel
 from metla_jax.text.normalising import tidy
-from metla_jax.text.pieces import GLUE, join_pieces
+from metla_jax.text.pieces import join_pieces
 from metla_jax.text.tokens import split_line
 
 EXPLANATION_VERSION = 1
@@ -127,10 +127,6 @@ def as_json(explanation: Explanation, lines: dict[int, Line]) -> dict[str, Any]:
     rules = [{"line": number, "text": lines[number].text.strip()} for number in explanation.lines]
     own = explanation._asdict() | {"tree": [node._asdict() for node in explanation.tree], "rules": rules}
     return {key: value for key, value in own.items() if key != "lines"}
-
-
-def shown(piece: str) -> str:
-    return EDGES.get(piece) or piece.replace(GLUE, "+")
 
 
 def _own_pieces(step: Step) -> list[str]:

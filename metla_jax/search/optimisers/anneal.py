@@ -1,20 +1,19 @@
 """Simulated annealing: all the chains cool together, geometrically."""
 
+from dataclasses import dataclass
+
 from jax import lax
-from jaxtyping import Array, PRNGKeyArray, UInt32
+from jaxtyping import PRNGKeyArray
 
 from metla_jax.search.landscape import Landscape
-from metla_jax.search.selection import survive
-from metla_jax.search.walk import Clock, Info, Memory, State, metropolis
-
-GENERATION = 0
-exchange = survive
+from metla_jax.search.optimisers import Optimiser
+from metla_jax.search.walk import Clock, Info, State, metropolis
 
 
-def init(chain_ids: UInt32[Array, "chains"]) -> Memory:
-    return {}
+@dataclass(frozen=True)
+class Annealing(Optimiser):
+    """Each move is judged by Metropolis's rule, at the run's temperature."""
 
-
-def step(key: PRNGKeyArray, state: State, landscape: Landscape, clock: Clock) -> tuple[State, Info]:
-    temperature = clock.hot * (clock.cold / clock.hot) ** clock.fraction
-    return metropolis(key, state, landscape, *lax.optimization_barrier((temperature, clock.strictness)))
+    def step(self, key: PRNGKeyArray, state: State, landscape: Landscape, clock: Clock) -> tuple[State, Info]:
+        temperature = clock.hot * (clock.cold / clock.hot) ** clock.fraction
+        return metropolis(key, state, landscape, *lax.optimization_barrier((temperature, clock.strictness)))

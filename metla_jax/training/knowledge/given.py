@@ -11,7 +11,9 @@ from typing import NamedTuple
 from metla_jax.corpus.files.text_files import read_text
 from metla_jax.errors import InputError
 from metla_jax.models.guidance import Guidance
-from metla_jax.rules.document import NO_MODEL, Document, read_rules
+from metla_jax.models.settings import Settings
+from metla_jax.registry import PATTERNS_ALONE
+from metla_jax.rules.document import Document, read_rules
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.sections.guesses import is_plain
 from metla_jax.rules.sections.new_words import NewWord
@@ -19,7 +21,6 @@ from metla_jax.rules.translator import RULES_FILE, rules_file
 from metla_jax.text.tokens import fold
 from metla_jax.training.knowledge.hints import read_hints
 from metla_jax.training.run.folder import SUMMARY_FILE
-from metla_jax.training.settings import Settings
 
 
 class Start(NamedTuple):
@@ -32,9 +33,13 @@ def read_start(settings: Settings) -> Start:
     assert settings.start_from is not None
     file, wrong = rules_file(settings.start_from), None
     document = read_rules(rules := read_text(file), str(file))
-    if document.model != NO_MODEL and settings.model not in ("auto", document.model):
-        cause = f"these rules are for {document.model}, and the model is set to {settings.model}"
+    if document.model_name != PATTERNS_ALONE and settings.model not in ("auto", document.model_name):
+        cause = f"these rules are for {document.model_name}, and the model is set to {settings.model}"
         raise InputError(cause, "Leave the model out, or train without --start-from.", file=file)
+    if not document.model.editor:
+        raise InputError(
+            f"{document.model_name} rules cannot be added to", "Train without --start-from.", file=file
+        )
     with contextlib.suppress(ValueError, LookupError, TypeError, ZeroDivisionError, RecursionError):
         summary = json.loads(read_text(file.with_name(SUMMARY_FILE)))
         wrong = 1 - summary["exact"] / summary["pairs"] if file.name == RULES_FILE else None
@@ -53,7 +58,7 @@ class Knowledge:
     @property
     def start(self) -> Document | None:
         """The grammar to go on from. Patterns alone are none: a model is learned afresh to go under them."""
-        return self.earlier if self.earlier and self.earlier.model != NO_MODEL else None
+        return self.earlier if self.earlier and self.earlier.model_name != PATTERNS_ALONE else None
 
     @classmethod
     def of(cls, settings: Settings, earlier: Start | None, dotless_i: bool) -> "Knowledge":

@@ -7,35 +7,33 @@ from typing import Any
 
 from metla_jax.lexical.bitext import Bitext, Words
 from metla_jax.models.guidance import VERBS, Guidance, UnfitError
-from metla_jax.models.metla3.segmenting import segment_as
+from metla_jax.models.learner import Learned, learner_of
 from metla_jax.models.prepared import Prepared
-from metla_jax.models.trial_phrases import LinkedPhrases, MissingWords
+from metla_jax.models.settings import Settings
+from metla_jax.models.trial_phrases import TrialPhrases
 from metla_jax.rules.document import Document
-from metla_jax.rules.metla1.grammar import MAIN
+from metla_jax.rules.editor import Editor
 from metla_jax.rules.sections.new_words import NewWord
 from metla_jax.rules.user_lines import LostLineError
 from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.training.knowledge.given import Knowledge
-from metla_jax.training.knowledge.mending import Mender, Offers
+from metla_jax.training.knowledge.mending import Mender
 from metla_jax.training.result import Result
-from metla_jax.training.run.runner import Learned, Runner
-from metla_jax.training.settings import Settings
+from metla_jax.training.run.runner import Runner
 
 _KEPT_SHARE = 0.98  # Of the pairs that were right.
 _MOST_NEW_WORDS = 0.5  # For each old one. Beyond that, there is more to learn than words.
 _NOISY = 0.1  # A grammar that got more of its own pairs wrong is not expected to get new ones right.
 
 
-def learn_more(
-    settings: Settings, prepared: Prepared, knowledge: Knowledge, runner: Runner, model: Any
-) -> Result:
-    """`model` is its module in this package."""
-    old = knowledge.start
-    assert old
-    bitext = segment_as(old.grammar, prepared).bitext if old.model == "metla3" else prepared.bitext  # type: ignore[arg-type]
-    offers: Offers = LinkedPhrases(bitext, settings.seed) if old.model == "metla3" else MissingWords(bitext)
-    guidance = _guidance(knowledge, bitext, prepared.guidance.translations)
-    mender = Mender(_with_hints(old, guidance.translations, model.edits), model.edits, bitext, offers)
+def learn_more(settings: Settings, prepared: Prepared, knowledge: Knowledge, runner: Runner) -> Result:
+    """Adds the pairs to the grammar in `knowledge.start`."""
+    old, learner = knowledge.start, learner_of(settings.model)
+    assert old and old.model.editor
+    editor, bitext = old.model.editor, learner.in_tokens_of(old.grammar, prepared)
+    offers = learner.trial_phrases(bitext, settings.seed)
+    guidance = _guidance(knowledge, editor, bitext, prepared.guidance.translations)
+    mender = Mender(_with_hints(old, guidance.translations, editor), editor, bitext, offers)
     was_right = {number for number, error in enumerate(mender.errors) if not error}
     fixed = {*guidance.translations, *(word for word, *_ in guidance.fixed_lines("entry"))}
     if mender.is_partial:
@@ -52,8 +50,8 @@ def learn_more(
     mender.mend(fixed)
 
     def result_of(learned: Learned) -> Result:
-        grammar, apart = _sparing_fixed_lines(mender, guidance, model.edits)
-        learned = learned._replace(candidates=[model.candidate(grammar, prepared)])
+        grammar, apart = _sparing_fixed_lines(mender, guidance, editor)
+        learned = learned._replace(grammars=[grammar])
         return Result.of(learned, prepared, replace(knowledge, added=apart))
 
     unsearched = replace(settings, chains=None, steps=None)
@@ -66,10 +64,10 @@ def learn_more(
         return result
     runner.explain(f"{reason}, so the search goes on from these rules.")
     try:
-        learned = model.learn(
-            settings, replace(prepared, guidance=replace(guidance, start=mender.grammar)), runner, 1.0
+        learned = runner.learn(
+            settings, replace(prepared, guidance=replace(guidance, start=mender.grammar)), 1.0
         )
-        mender.use(learned.candidates[0].grammar)
+        mender.use(learned.grammars[0])
         mender.mend(fixed, first=was_right)
         searched = result_of(learned)
     except UnfitError as error:
@@ -82,24 +80,21 @@ def learn_more(
     if kept >= _KEPT_SHARE * len(was_right) and searched.table[0]["error"] < result.table[0]["error"]:
         return searched
     runner.explain("It found nothing better that keeps what was right, so its rules are not used.")
-    return result._replace(learned=learned._replace(candidates=result.learned.candidates))
+    return result._replace(learned=learned._replace(grammars=result.learned.grammars))
 
 
-def _guidance(knowledge: Knowledge, bitext: Bitext, copied: Mapping[str, Words]) -> Guidance:
+def _guidance(
+    knowledge: Knowledge, editor: Editor[Any], bitext: Bitext, copied: Mapping[str, Words]
+) -> Guidance:
     """The grammar has settled how the hinted words behave, and they stay so."""
     old, hints = knowledge.start, knowledge.hints
     assert old
-    fixed = {
-        line.meaning for section in old.sections for line in section.lines if line.is_fixed and line.meaning
-    }
-    fixed |= {("members", frozenset(line.members)) for _, line in old.fixed("marks") if line.members}
+    lines = [line for section in old.sections for line in section.lines]
+    fixed = {line.meaning for line in lines if line.is_fixed and line.meaning}
+    fixed |= {("members", frozenset(line.members)) for line in lines if line.is_fixed and line.members}
     if hints.order:
-        fixed |= {
-            line.meaning
-            for section in old.sections
-            for line in section.lines
-            if _orders(line.meaning, old, hints)
-        }
+        verbs = old.grammar.vocabulary.intersection(hints.classes[VERBS])
+        fixed |= {line.meaning for line in lines if editor.places_any(old.grammar, line.meaning, verbs)}
     known = old.grammar.vocabulary.union(old.new_words)
     translations = {
         word: said for word, said in copied.items() if word not in known and word in bitext.source.ids
@@ -113,21 +108,7 @@ def _guidance(knowledge: Knowledge, bitext: Bitext, copied: Mapping[str, Words])
     )
 
 
-def _orders(meaning: tuple, old: Document, hints: Guidance) -> bool:
-    """Whether a line says where the verbs go."""
-    grammar: Any = old.grammar
-    verbs = grammar.vocabulary.intersection(hints.classes[VERBS])
-    match meaning:
-        case ("rule", _, rule):
-            return any(verbs & words for words in rule.markers)
-        case ("frame", name, _):
-            return any(sense.frame == name for verb in verbs for sense in grammar.senses[verb])
-        case ("marks", name, *_):
-            return name in map(grammar.class_of, verbs)
-    return False
-
-
-def _with_hints(old: Document, translations: Mapping[str, Words], edits: Any) -> Any:
+def _with_hints(old: Document, translations: Mapping[str, Words], editor: Editor[Any]) -> Any:
     grammar = old.grammar
     for _, line in (*old.fixed("entry"), *old.fixed("new word")):
         word, said = line.meaning[1], line.meaning[-1]
@@ -137,44 +118,44 @@ def _with_hints(old: Document, translations: Mapping[str, Words], edits: Any) ->
             )
     for word, phrase in translations.items():
         if word in old.grammar.translated:
-            grammar = edits.with_fixed_word(grammar, word, phrase)
+            grammar = editor.with_fixed_word(grammar, word, phrase)
     return grammar
 
 
-def _add_words(mender: Mender, offers: Offers, knowledge: Knowledge, guidance: Guidance) -> None:
+def _add_words(mender: Mender, offers: TrialPhrases, knowledge: Knowledge, guidance: Guidance) -> None:
     old = knowledge.start
     assert old
     entries = knowledge.new_words(old.grammar)
     likes = {word: word for word in mender.new_words if word in old.grammar.vocabulary}
     likes |= knowledge.likes(old.grammar)
     likes |= {word: entry.like for word, entry in entries.items() if entry.like}
-    if isinstance(offers, LinkedPhrases):
-        closed = {section.title[-1] for section in old.sections if section.title and section.heading.is_fixed}
-        mender.grammar = offers.with_groups(mender.grammar, mender.new_words, closed)
+    closed = {section.title[-1] for section in old.sections if section.title and section.heading.is_fixed}
+    mender.grammar = offers.with_new_words(mender.grammar, mender.new_words, closed)
     typical = old.guesses.typical_words or [""]
     mender.add_words(
         typical, likes, {word: entry.phrase for word, entry in entries.items()} | dict(guidance.translations)
     )
 
 
-def _sparing_fixed_lines(mender: Mender, guidance: Guidance, edits: Any) -> tuple[Any, dict[str, NewWord]]:
+def _sparing_fixed_lines(
+    mender: Mender, guidance: Guidance, editor: Editor[Any]
+) -> tuple[Any, dict[str, NewWord]]:
     """What goes under [new words]: its fixed lines, and new words that belong in a fixed rule's markers."""
-    grammar, words = mender.grammar, set[str]()
-    for name, rule in guidance.fixed_lines("rule"):
-        words.update(*map(frozenset.difference, grammar.rules[name].markers, rule.markers))
-    apart = {word: NewWord(grammar.dictionaries[MAIN][word], mender.likes[word]) for word in words}
+    grammar = mender.grammar
+    added = editor.added_to_fixed_lines(grammar, guidance.fixed)
+    apart = {word: NewWord(phrase, mender.likes[word]) for word, phrase in added.items()}
     apart |= dict(guidance.fixed_lines("new word"))
-    return edits.without_words(grammar, set(apart)), apart
+    return editor.without_words(grammar, set(apart)), apart
 
 
 def _reason_to_search(mender: Mender, bitext: Bitext, knowledge: Knowledge, runner: Runner) -> str:
     assert knowledge.start
-    asked, wrong, before = runner.store.identity.asked, sum(map(bool, mender.errors)), knowledge.wrong_before
+    asked, wrong, before = runner.asked, sum(map(bool, mender.errors)), knowledge.wrong_before
     if before is None:
-        before = 1.0 if knowledge.start.model == "metla3" else 0.0
+        before = learner_of(knowledge.start.model_name).usual_wrong_share
     if asked.steps or asked.chains:
         return "Steps or chains are set"
-    if not wrong or not runner.has_time_for(knowledge.start.model):
+    if not wrong or not runner.has_time_for(knowledge.start.model_name):
         return ""
     if len(mender.new_words) > _MOST_NEW_WORDS * len(knowledge.start.grammar.vocabulary):
         return "Many of the words are new"

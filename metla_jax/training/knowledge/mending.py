@@ -5,11 +5,13 @@ This needs no compiler and no genome, so it is quick, and takes any grammar that
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 from rapidfuzz.distance import LCSseq
 
 from metla_jax.lexical.bitext import Bitext, Words
+from metla_jax.models.trial_phrases import TrialPhrase, TrialPhrases
+from metla_jax.rules.editor import Editor
 from metla_jax.rules.sections.guesses import EDGE
 from metla_jax.text.pieces import GLUE
 from metla_jax.text.tokens import fold
@@ -20,26 +22,8 @@ _WHOLE_SHARE, _WITNESSES = 0.8, 3
 _MOST_PAIRS_OF_A_NEW_WORD = 30
 
 
-class Offer(NamedTuple):
-    phrase: Words
-    cost: float
-
-
-class Offers(Protocol):
-    """Where the translations to try come from."""
-
-    line_cost: float  # What a changed line must gain.
-    trials: int  # How many sentences may be translated in the search for such lines.
-
-    def for_word(self, word: str, missing: Counter[str]) -> list[Offer]:
-        """The likeliest first. `missing` counts the reference words that its sentences lack."""
-
-    def at(self, number: int, position: int, missing: Counter[str]) -> list[Offer]: ...
-
-
 class Mender:
-    def __init__(self, grammar: Any, edits: Any, bitext: Bitext, offers: Offers) -> None:
-        """`edits` is the model's module of that name."""
+    def __init__(self, grammar: Any, edits: Editor[Any], bitext: Bitext, offers: TrialPhrases) -> None:
         self.grammar, self._edits, self._offers = grammar, edits, offers
         self._sources, self._targets = bitext.source.spelt, bitext.target.spelt
         self._codes: dict[str, int] = {}
@@ -68,9 +52,9 @@ class Mender:
                 grammar = self._edits.with_word(grammar, word, chosen[word][0], chosen[word][1].phrase)
             return grammar
 
-        def options(word: str) -> list[Offer]:
+        def options(word: str) -> list[TrialPhrase]:
             missing = sum(map(self._missing, sorted(self._holding[word])), Counter[str]())
-            return [Offer(given[word], 0)] if word in given else self._offers.for_word(word, missing)
+            return [TrialPhrase(given[word], 0)] if word in given else self._offers.for_word(word, missing)
 
         offers = {word: options(word) for word in self.new_words}
         chosen = {word: (likes.get(word, typical[0]), offers[word][0]) for word in self.new_words}
@@ -80,7 +64,10 @@ class Mender:
             others = build(base, sorted(company - {word}))
 
             def cost(
-                choice: tuple[str, Offer], word: str = word, others: Any = others, numbers: Any = numbers
+                choice: tuple[str, TrialPhrase],
+                word: str = word,
+                others: Any = others,
+                numbers: Any = numbers,
             ) -> float:
                 like, offer = choice
                 trial = self._edits.with_word(others, word, like, offer.phrase)

@@ -1,12 +1,13 @@
 """What makes a run the same run, and so may not change when it is resumed."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from metla_jax.errors import InputError
+from metla_jax.models.settings import Settings
 from metla_jax.training.prepare import PREPARATION_VERSION
-from metla_jax.training.settings import Settings, make_settings
+from metla_jax.training.settings import as_values, make_settings
 
 _FREE_SETTINGS = {"devices", "checkpoint_interval"}  # They do not alter the result.
 
@@ -22,7 +23,7 @@ class Identity(NamedTuple):
 
     def header(self) -> dict[str, Any]:
         corpus = {"name": self.corpus_name, "sha256": self.corpus_hash}
-        settings = {"asked": asdict(self.asked), "attempts": list(map(asdict, self.attempts))}
+        settings = {"asked": as_values(self.asked), "attempts": list(map(as_values, self.attempts))}
         return {"corpus": corpus, **settings, "knowledge": self.knowledge, "preparation": self.preparation}
 
     @classmethod
@@ -50,7 +51,7 @@ class Identity(NamedTuple):
             cause = f"the corpus has changed: {now.corpus_name} has other pairs than this run read from "
             remedy = "Restore them and the options that read them, or train in another folder."
             raise InputError(cause + self.corpus_name, remedy, file=folder)
-        asked, *picked = (dict(_flat(asdict(settings))) for settings in (self.asked, *self.attempts))
+        asked, *picked = (dict(_flat(as_values(settings))) for settings in (self.asked, *self.attempts))
         changes = []
         for name, value in _flat(given):
             picks = list(dict.fromkeys(values[name] for values in picked))

@@ -21,7 +21,7 @@ class _Figures(NamedTuple):
 class Progress(_Figures):
     """Errors and energies are in missing words. Only the four above are unpacked."""
 
-    stage: str  # "metla1", "metla3" or "distilling".
+    stage: str  # The model's name, or that of a later stage of it.
     seconds: float  # Of the whole run.
     seconds_left: float  # Of this stage.
     best_error: float

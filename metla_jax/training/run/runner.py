@@ -3,18 +3,25 @@
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import jax
 import numpy as np
 
 from metla_jax.errors import InputError
+from metla_jax.models.learner import Learned, learner_of
+from metla_jax.models.prepared import Prepared
+from metla_jax.models.settings import Settings
+from metla_jax.models.stages import Stage
+from metla_jax.rules.document import format_rules
 from metla_jax.rules.interpreter import Interpreter
-from metla_jax.search.driver import Outcome, Plan, Search, Snapshot, Totals
-from metla_jax.search.landscape import ENERGY_UNIT, Landscape
+from metla_jax.rules.model import rules_model
+from metla_jax.search.driver import Outcome, Search, Snapshot, Totals
+from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.search.pacing import Pacer
-from metla_jax.search.sizing import Footprint, Spread
+from metla_jax.search.records import Record
+from metla_jax.search.sizing import Spread
 from metla_jax.search.team import Team
 from metla_jax.training.cluster.hardware import Hardware
 from metla_jax.training.cluster.processes import agree
@@ -22,38 +29,12 @@ from metla_jax.training.run.progress import Progress
 from metla_jax.training.run.signals import Stopped, StopRequest
 from metla_jax.training.run.snapshots import to_record, to_snapshot
 from metla_jax.training.run.store import Store
-from metla_jax.training.settings import Settings
 
 log = logging.getLogger("metla_jax")
 
-DISTILLING = "distilling"
 _LEAST_SHARE, _LEAST_SECONDS = 0.15, 1.0  # Of a time limit, for each search.
 _MOST_ENERGIES = 4096
 _SHORTEST_INTERVAL, _INTERVAL_TO_SAVING = 10.0, 30  # So that checkpoints take about 3% of a run at most.
-
-
-class Candidate(NamedTuple):
-    size: int
-    sections: list[str]  # Of its rules file.
-    grammar: Interpreter
-
-
-class Learned(NamedTuple):
-    settings: Settings  # With the values that the run picked.
-    candidates: list[Candidate]  # The result first, and then smaller grammars.
-    energy: int
-    steps: int
-
-
-class Stage(NamedTuple):
-    """One search."""
-
-    name: str
-    genome_type: type
-    footprint: Footprint
-    plan: Callable[[Spread], Plan]
-    landscape: Callable[[Plan], Landscape]
-    draft: Callable[[Outcome], str]  # The rules to leave if the run ends here.
 
 
 @dataclass
@@ -73,6 +54,25 @@ class Runner:
     _history: list[dict[str, Any]] = field(default_factory=list)
     _save_last_stage: Callable[[], None] | None = None
 
+    _format_draft: Callable[[Interpreter], str] = field(init=False)
+
+    @property
+    def asked(self) -> Settings:
+        return self.store.identity.asked
+
+    def learn(self, settings: Settings, prepared: Prepared, time_share: float) -> Learned:
+        """Has the model that the picked settings name run its stages."""
+
+        def format_draft(grammar: Interpreter) -> str:
+            lines = rules_model(settings.model).format(grammar, prepared.bitext.source.spelt)
+            return format_rules(settings.model, lines, prepared.writing)
+
+        self._format_draft = format_draft
+        return learner_of(settings.model).learn(settings, prepared, self, time_share)
+
+    def made_once(self, name: str, make: Callable[[], Record]) -> Record:
+        return self.store.made_once(name, make)
+
     def explain(self, choice: str) -> None:
         self.choices.append(choice)
         log.info(choice)
@@ -84,7 +84,7 @@ class Runner:
         return float(seconds[0]), int(signals.max())
 
     def has_time_for(self, stage: str) -> bool:
-        limit = self.store.identity.asked.time_limit
+        limit = self.asked.time_limit
         return limit is None or self.pulse()[0] < limit or self.store.has(stage)
 
     def search(self, stage: Stage, chains: int, time_share: float) -> Outcome:
@@ -96,7 +96,7 @@ class Runner:
             chains = len(saved.population.energies)
 
         def save(snapshot: Snapshot, has_draft: bool = True) -> None:
-            draft = (lambda: stage.draft(snapshot.outcome())) if has_draft else None
+            draft = (lambda: self._format_draft(stage.draft(snapshot.outcome()))) if has_draft else None
             self.store.save(stage.name, to_record(snapshot, self._history[earlier:]), self.pulse()[0], draft)
             self.store.write_history(self._history)
 
@@ -115,8 +115,8 @@ class Runner:
         return outcome
 
     def _started(self, stage: Stage, chains: int, saved: Snapshot | None) -> Search:
-        may_shrink = saved is None and self.store.identity.asked.chains is None
-        is_choice = saved is None and stage.name != DISTILLING
+        may_shrink = saved is None and self.asked.chains is None
+        is_choice = saved is None and stage.follows_chains_setting
         footprint = stage.footprint._replace(copies=stage.plan(Spread(chains)).genome_copies)
         plan = stage.plan(self.hardware.spread(chains, footprint, may_shrink, is_choice))
         devices = plan.spread.devices
@@ -134,7 +134,7 @@ class Runner:
         return Search(landscape, plan, self.team, saved)
 
     def _run(self, name: str, search: Search, time_share: float, save: Callable[[Snapshot], None]) -> None:
-        pacer, limit = Pacer(), self.store.identity.asked.time_limit
+        pacer, limit = Pacer(), self.asked.time_limit
         now = saved_at = self.pulse()[0]
         deadline = None
         if limit is not None:  # Even if compiling took all the time, a short search is far better than none.
@@ -174,13 +174,6 @@ class Runner:
 
 def _bytes_of(array: Any) -> bytes:
     return np.asarray(array).tobytes()
-
-
-def plan_of(settings: Settings, spread: Spread) -> Plan:
-    assert settings.steps and settings.start_temperature and settings.end_temperature
-    temperatures = settings.start_temperature, settings.end_temperature
-    plan = Plan(spread, settings.steps, settings.seed, *temperatures, survival=settings.survival or 1.0)
-    return replace(plan, optimiser=settings.search, restart_after=settings.restart_after or 0)
 
 
 def _progress(

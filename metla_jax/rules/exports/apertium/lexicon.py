@@ -2,8 +2,8 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
+from html import escape
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 
 import regex
 
@@ -100,7 +100,7 @@ TagsOf = Callable[[str | None], tuple[str, ...]]  # A source word's tags; those 
 def _dix(sections: dict[str, Sequence[tuple[Side, Side]]], alphabet: str = "") -> str:
     def xml(side: Side) -> str:
         if isinstance(side, str):
-            return escape(side).replace(" ", "<b/>")
+            return escape(side, quote=False).replace(" ", "<b/>")
         return "<j/>".join(unit.lemma + "".join(f'<s n="{tag}"/>' for tag in unit.tags) for unit in side)
 
     sides = [side for entries in sections.values() for entry in entries for side in entry]
@@ -108,7 +108,7 @@ def _dix(sections: dict[str, Sequence[tuple[Side, Side]]], alphabet: str = "") -
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         "<dictionary>",
-        f"  <alphabet>{escape(alphabet)}</alphabet>",
+        f"  <alphabet>{escape(alphabet, quote=False)}</alphabet>",
     ]
     lines += ["  <sdefs>", *(f'    <sdef n="{tag}"/>' for tag in tags), "  </sdefs>"]
     for kind, entries in ((kind, entries) for kind, entries in sections.items() if entries):

@@ -19,6 +19,7 @@ class Transfer(NamedTuple):
     stages: list[str]  # The files, in the order in which they run.
     tags_of: TagsOf
     left_out: list[str]
+    splits_words: bool = False  # Whether the model also splits words that it does not list; Apertium cannot.
 
 
 def declared(name: str, values: Iterable[str], default: str = "") -> str:

@@ -1,0 +1,55 @@
+"""A model learns in stages. Each is one search, which the run's `Runner` carries out, saves and resumes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from metla_jax.models.settings import Settings
+from metla_jax.rules.interpreter import Interpreter
+from metla_jax.search.driver import Outcome, Plan
+from metla_jax.search.landscape import Landscape
+from metla_jax.search.optimisers import optimiser_named
+from metla_jax.search.records import Record
+from metla_jax.search.sizing import Footprint, Spread
+
+
+class Stage(NamedTuple):
+    """A stage says what to search and how. Its parts are made once the chains are spread over devices."""
+
+    name: str  # Also of its checkpoint.
+    genome_type: type  # A NamedTuple of integer arrays.
+    footprint: Footprint
+    plan: Callable[[Spread], Plan]
+    landscape: Callable[[Plan], Landscape]
+    draft: Callable[[Outcome], Interpreter]  # The grammar to leave if the run ends here.
+    follows_chains_setting: bool = True  # If so, a user who lacks memory is told to lower that setting.
+
+
+class Runner(Protocol):
+    """A model asks its run for these things, and knows nothing of folders, devices or processes."""
+
+    @property
+    def asked(self) -> Settings:
+        """These are the settings as the user gave them, before any were picked."""
+
+    def search(self, stage: Stage, chains: int, time_share: float) -> Outcome:
+        """Runs a stage in this share of the time that is left, or reads it back from the checkpoint."""
+
+    def has_time_for(self, stage: str) -> bool:
+        """Tells whether the time limit leaves room for a stage, or the checkpoint has begun it."""
+
+    def made_once(self, name: str, make: Callable[[], Record]) -> Record:
+        """Returns the same record in every process and after every resume, however floats round there."""
+
+    def explain(self, choice: str) -> None:
+        """Tells the user of a choice, and keeps it for the summary."""
+
+
+def plan_of(settings: Settings, spread: Spread) -> Plan:
+    """Returns the plan that the picked settings call for."""
+    assert settings.steps and settings.start_temperature and settings.end_temperature
+    temperatures = settings.start_temperature, settings.end_temperature
+    plan = Plan(spread, settings.steps, settings.seed, *temperatures, survival=settings.survival or 1.0)
+    return replace(
+        plan, optimiser=optimiser_named(settings.search), restart_after=settings.restart_after or 0
+    )
