@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.guidance import UnfitError
@@ -26,6 +26,7 @@ class Learned(NamedTuple):
     steps: int
 
 
+@runtime_checkable
 class Learner(Protocol):
     """A model picks its settings and runs its stages. A subclass inherits the optional parts."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from metla_jax.models.settings import Settings
 from metla_jax.rules.interpreter import Interpreter
@@ -25,6 +25,7 @@ class Stage(NamedTuple):
     follows_chains_setting: bool = True  # If so, a user who lacks memory is told to lower that setting.
 
 
+@runtime_checkable
 class Runner(Protocol):
     """A model asks its run for these things, and knows nothing of folders, devices or processes."""
 

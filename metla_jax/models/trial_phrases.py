@@ -1,7 +1,7 @@
 """The translations that `mending` tries."""
 
 from collections import Counter
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from metla_jax.lexical.bitext import Bitext, Words
 from metla_jax.lexical.links.dice import dice
@@ -14,6 +14,7 @@ class TrialPhrase(NamedTuple):
     cost: float
 
 
+@runtime_checkable
 class TrialPhrases(Protocol):
     """Where the translations to try come from."""
 

@@ -1,7 +1,7 @@
 """What every model's symbolic grammar can do."""
 
 from collections.abc import Callable, Container, Hashable, Mapping, Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from metla_jax.text.tokens import Sentence
 
@@ -9,6 +9,7 @@ Fold = Callable[[str], str]  # Gives the form under which a source word is looke
 Phrase = tuple[str, ...]
 
 
+@runtime_checkable
 class Interpreter(Protocol):
     @property
     def vocabulary(self) -> frozenset[str]:
