@@ -1,22 +1,70 @@
+"""Follows docs/tutorial.md as a reader would."""
+
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 
-def test_the_tutorial_s_commands_give_what_it_shows(root, tmp_path):
-    (tmp_path / "corpora").symlink_to(root / "corpora")
+from metla_jax import load, read_corpus
+
+BLOCK = re.compile(r"(?:<!-- add to (\S+) -->\n)?```(\w*)\n(.*?)```", re.S)
+NOUNS = "hat", "flower", "goat", "house", "apple", "door", "hill", "duck", "bird", "tree", "nest", "garden"
+FRAMES = "Nina has a {}.", "Nina has a white {}.", "Nina has a red {}.", "The white {} is in the garden."
+
+
+@pytest.fixture(scope="module")
+def followed(root, tmp_path_factory):
+    """Gives the reader's folder, and each output that the page shows beside the one that was printed."""
+    folder, outputs = tmp_path_factory.mktemp("tutorial"), []
+    (folder / "corpora").symlink_to(root / "corpora")
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks = re.findall(
-        r"```(sh|text)\n(.*?)```", (root / "docs/tutorial.md").read_text(encoding="utf-8"), re.S
-    )
-    assert {kind for kind, _ in blocks} == {"sh", "text"}
-    for kind, text in blocks:
-        if kind == "sh":
-            done = subprocess.run(["bash", "-ec", text], cwd=tmp_path, env=environment, capture_output=True)
+    blocks = BLOCK.findall((root / "docs/tutorial.md").read_text(encoding="utf-8"))
+    assert {kind for name, kind, _ in blocks if not name} == {"sh", "text"}
+    for name, kind, text in blocks:
+        if name:
+            with (folder / name).open("a", encoding="utf-8") as file:
+                file.write(text)
+        elif kind == "sh":
+            done = subprocess.run(["bash", "-ec", text], cwd=folder, env=environment, capture_output=True)
             assert done.returncode == 0, done.stderr.decode()
         else:
-            assert set(text.splitlines()) <= set(done.stdout.decode().splitlines())
-    assert (tmp_path / "story/report.html").exists()
-    assert "is hungry\ttiene hambre" in (tmp_path / "sheet/dictionary.tsv").read_text(encoding="utf-8")
+            outputs.append((text, done.stdout.decode()))
+    return folder, outputs
+
+
+def test_the_tutorial_s_commands_give_what_it_shows(followed):
+    folder, outputs = followed
+    for shown, printed in outputs:
+        assert set(shown.splitlines()) <= set(printed.splitlines())
+    assert (folder / "story/report.html").exists()
+    assert "is hungry\ttiene hambre" in (folder / "sheet/dictionary.tsv").read_text(encoding="utf-8")
+
+
+def test_the_correction_mends_the_three_wrong_sentences_and_keeps_the_right_one(followed):
+    folder, _ = followed
+    before, after, pairs = (
+        load(folder / "before.rules"),
+        load(folder / "story"),
+        read_corpus(folder / "mine.csv"),
+    )
+    assert [before.translate(source) == target for source, target in pairs] == [True, False, False, False]
+    assert all(after.translate(source) == target for source, target in pairs)
+    assert after.translate("Nina has a white flower.") == "Nina tiene una flor blanca."
+
+
+def test_the_correction_breaks_nothing(followed, root):
+    folder, _ = followed
+    before, after = load(folder / "before.rules"), load(folder / "story")
+    right = {
+        "Nina has a hat.": "Nina tiene un sombrero.",
+        "Nina has a white hat.": "Nina tiene un sombrero blanco.",
+        "Nina has a flower.": "Nina tiene una flor.",
+        "Nina has a white flower.": "Nina tiene una flor blanca.",
+        **dict(read_corpus(root / "corpora/spanish/train.tsv")),
+        **dict(read_corpus(root / "corpora/spanish/test.tsv")),
+    }
+    for sentence in [*right, *(frame.format(noun) for frame in FRAMES for noun in NOUNS)]:
+        assert after.translate(sentence) in (before.translate(sentence), right.get(sentence)), sentence
