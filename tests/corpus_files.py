@@ -36,7 +36,9 @@ def tmx_of(units, source="en"):
         '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE tmx SYSTEM "tmx14.dtd">\n'
         f'<tmx version="1.4"><header srclang="{source}"/><body>\n'
         + "".join(
-            "<tu>" + "".join(f'<tuv xml:lang="{tag}"><seg>{own}</seg></tuv>' for tag, own in unit) + "</tu>\n"
+            "<tu>"
+            + "".join(f'<tuv xml:lang="{tag}"><seg>{segment}</seg></tuv>' for tag, segment in unit)
+            + "</tu>\n"
             for unit in units
         )
         + "</body></tmx>\n"
@@ -98,8 +100,8 @@ def _each(template, pairs, quote=escape):
     return "".join(template.format(*map(quote, pair), n=n) for n, pair in enumerate(pairs))
 
 
-def _c_string(own):
-    return own.replace("\\", "\\\\").replace('"', '\\"')
+def _c_string(content):
+    return content.replace("\\", "\\\\").replace('"', '\\"')
 
 
 _SIDES = "<source>{}</source><target>{}</target>"
@@ -134,19 +136,27 @@ WRITERS = {
 
 # From a file's text to its bytes.
 SAVINGS = {
-    **{name: lambda own, name=name: own.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
-    **{name: lambda own, name=name: own.encode(name) for name in ("utf-16-le", "utf-16-be", "mac-roman")},
-    "CRLF": lambda own: own.replace("\n", "\r\n").encode(),
-    "CR": lambda own: own.replace("\n", "\r").encode(),
-    "CR CRLF": lambda own: own.replace("\n", "\r\r\n").encode(),
-    "mixed ends": lambda own: own.replace("\n", "\r\n", 2).encode(),
-    "no last end": lambda own: own.rstrip("\n").encode(),
-    "trailing spaces": lambda own: own.replace("\n", " \n").encode(),
-    "NFD": lambda own: unicodedata.normalize("NFD", own).encode(),
-    "invisible": lambda own: (
-        own.replace("the ", "the\u00a0\u200b").replace("chat", "\u200dch\u2060at").encode()
+    **{
+        name: lambda content, name=name: content.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")
+    },
+    **{
+        name: lambda content, name=name: content.encode(name)
+        for name in ("utf-16-le", "utf-16-be", "mac-roman")
+    },
+    "CRLF": lambda content: content.replace("\n", "\r\n").encode(),
+    "CR": lambda content: content.replace("\n", "\r").encode(),
+    "CR CRLF": lambda content: content.replace("\n", "\r\r\n").encode(),
+    "mixed ends": lambda content: content.replace("\n", "\r\n", 2).encode(),
+    "no last end": lambda content: content.rstrip("\n").encode(),
+    "trailing spaces": lambda content: content.replace("\n", " \n").encode(),
+    "NFD": lambda content: unicodedata.normalize("NFD", content).encode(),
+    "invisible": lambda content: (
+        content.replace("the ", "the\u00a0\u200b").replace("chat", "\u200dch\u2060at").encode()
     ),
-    "no-break spaces": lambda own: own.replace(" xml:", "\u00a0xml:").replace('d "', 'd\u00a0"').encode(),
-    "gzip": lambda own: gzip.compress(own.encode()),
-    "gzip UTF-16": lambda own: gzip.compress(own.replace("\n", "\r\n").encode("utf-16")),
+    "no-break spaces": lambda content: (
+        content.replace(" xml:", "\u00a0xml:").replace('d "', 'd\u00a0"').encode()
+    ),
+    "gzip": lambda content: gzip.compress(content.encode()),
+    "gzip UTF-16": lambda content: gzip.compress(content.replace("\n", "\r\n").encode("utf-16")),
 }

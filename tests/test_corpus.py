@@ -1,3 +1,5 @@
+"""Checks the reading of plain files, references as written, projects' addresses and arguments' types."""
+
 import shutil
 import sqlite3
 import sys

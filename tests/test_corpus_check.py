@@ -1,3 +1,5 @@
+"""Checks what the corpus check tells a user."""
+
 import logging
 import random
 

@@ -1,4 +1,4 @@
-"""What each format means."""
+"""Checks what each format is taken to mean."""
 
 import datetime
 import json
@@ -301,7 +301,7 @@ def test_flextext(write):
     def word(kind, text):
         return f'<word><item type="{kind}" lang="qaa">{text}</item><item type="gls" lang="en">x</item></word>'
 
-    morphs = "".join(f'<morph><item type="txt" lang="qaa">{own}</item></morph>' for own in ("ba", "-ka"))
+    morphs = "".join(f'<morph><item type="txt" lang="qaa">{morph}</item></morph>' for morph in ("ba", "-ka"))
     words = [word("punct", '"'), word("txt", "Ha'u"), f"<word><morphemes>{morphs}</morphemes></word>"]
     phrase = f"""<phrase><item type="segnum" lang="en">1</item>
         <words>{"".join(words)}{word("punct", '!"')}</words>

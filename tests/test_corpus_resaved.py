@@ -23,7 +23,7 @@ LAYOUTS = {
     "a title and no header": lambda rows: [("Lesson 2", ""), *rows],
     "export details": lambda rows: [("Exported by", "Ana"), ("Rows", "4"), TITLES, *rows],
     "group names": lambda rows: [("Source", "Target"), TITLES, *rows],
-    "empty rows": lambda rows: [own for row in (TITLES, *rows) for own in (row, ("", ""))],
+    "empty rows": lambda rows: [written for row in (TITLES, *rows) for written in (row, ("", ""))],
     "empty cells": lambda rows: [("", *row, "", "") for row in (TITLES, *rows)],
     "header again": lambda rows: [TITLES, *rows[:2], TITLES, *rows[2:]],
     "turned": lambda rows: [("Translation", "Source text"), *(row[::-1] for row in rows)],

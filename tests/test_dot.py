@@ -1,4 +1,4 @@
-"""DOT and LFG-DOT. The sentences are those of Way, Translating with Examples."""
+"""Checks DOT and LFG-DOT. The sentences are those of Way, Translating with Examples."""
 
 import random
 from collections import Counter
@@ -12,8 +12,8 @@ from metla_jax.trees.treebanks.brackets import read_trees
 
 
 def best(translator, sentence):
-    own = translator.translations(sentence)[0]
-    return own.text, own.status
+    first = translator.translations(sentence)[0]
+    return first.text, first.status
 
 
 def test_like_and_plaire():
@@ -48,15 +48,15 @@ def test_gerne_and_likes_to(model, count):
     translator = trained(
         pairs, model, ",".join(f"{a} {b}".lower() for a, b in (NAMES | VERBS | ADVERBS).items())
     )
-    results = {own: best(translator, " ".join(own)) for own in product(NAMES, VERBS, ADVERBS)}
+    results = {words: best(translator, " ".join(words)) for words in product(NAMES, VERBS, ADVERBS)}
     right = {
-        own: status
-        for own, (text, status) in results.items()
-        if text == f"{NAMES[own[0]]} {ADVERBS[own[2]]} to {VERBS[own[1]]}"
+        words: status
+        for words, (text, status) in results.items()
+        if text == f"{NAMES[words[0]]} {ADVERBS[words[2]]} to {VERBS[words[1]]}"
     }
-    seen = {own for own in results if own[1:] in zip(VERBS, ADVERBS, strict=True)}
+    seen = {words for words in results if words[1:] in zip(VERBS, ADVERBS, strict=True)}
     assert len(right) == count
-    assert right == {own: "grammatical" if own in seen else "ungrammatical" for own in right}
+    assert right == {words: "grammatical" if words in seen else "ungrammatical" for words in right}
 
 
 SWIMMING = [
@@ -90,8 +90,8 @@ def test_a_frame_must_be_met(sentence):
     pairs = [
         *SWIMMING[:2],
         tuple(
-            own.replace("(VP (V", "(VP (VP (V").replace(") (NP[Number=Sing] J", ")) (NP[Number=Sing] J")
-            for own in SWIMMING[2]
+            tree.replace("(VP (V", "(VP (VP (V").replace(") (NP[Number=Sing] J", ")) (NP[Number=Sing] J")
+            for tree in SWIMMING[2]
         ),
     ]
     assert best(trained(pairs, "dot2", DUTCH), sentence)[1] == "grammatical"
@@ -114,23 +114,24 @@ def test_just_left():
     third, fourth = (trained(pairs, model, words) for model in ("lfg-dot3", "lfg-dot4"))
     assert best(third, "the dog just fell") == ("le chien vient de tomber", "grammatical")
     assert [
-        own.text
-        for own in third.translations("the man just left")
-        if "partir" in own.text or own.status != "partial"
+        translation.text
+        for translation in third.translations("the man just left")
+        if "partir" in translation.text or translation.status != "partial"
     ] == []
     assert best(fourth, "the man just left") == ("le homme vient de partir", "ungrammatical")
 
 
 def test_commit_suicide():
     first, second = (
-        {name: max(own, key=own.get) for name, own in experiment(number).items()} for number in (1, 2)
+        {name: max(scores, key=scores.get) for name, scores in experiment(number).items()}
+        for number in (1, 2)
     )
     assert first == {"John": "Jean se suicide", "Mary": "Marie se suicide"}
     assert second == {"John": "Jean commet le suicide", "Mary": "Marie se suicide"}
 
 
 def all_fragments(source, target):
-    """Of two trees as nested tuples (label, link, parts…), by Root and Frontier. A slot is (label, link)."""
+    """Cuts two trees of nested (label, link, parts…) by Root and Frontier. A slot is (label, link)."""
 
     def nodes(tree):
         return [tree, *(node for part in tree[2:] if not isinstance(part, str) for node in nodes(part))]
@@ -150,7 +151,7 @@ def all_fragments(source, target):
             {link for link, is_in in zip(inner, flags, strict=True) if is_in}
             for flags in product((0, 1), repeat=len(inner))
         )
-        for ours, theirs in {(cut(root, own), cut(partner[root[1]], own)) for own in subsets}:
+        for ours, theirs in {(cut(root, subset), cut(partner[root[1]], subset)) for subset in subsets}:
             slots = [leaf for leaf in ours if isinstance(leaf, int)]
             yield (
                 label[root[1]],
@@ -160,18 +161,18 @@ def all_fragments(source, target):
 
 
 def derivations(fragments, symbols, words, lengths):
-    """Each way to derive the words by leftmost substitution, as its chance and each symbol's translation."""
+    """Lists each derivation by leftmost substitution, as its chance and each symbol's translation."""
     if not symbols or not words:
         return [(1, ())] * (not symbols and not words)
     if isinstance(symbols[0], str):
         return derivations(fragments, symbols[1:], words[1:], lengths) if words[0] == symbols[0] else []
-    own, found = {key[1:]: count for key, count in fragments.items() if key[0] == symbols[0]}, []
+    counts, found = {key[1:]: count for key, count in fragments.items() if key[0] == symbols[0]}, []
     for cut in (size for size in lengths[symbols[0][0]] if size <= len(words)):
         for rest, others in derivations(fragments, symbols[1:], words[cut:], lengths):
-            for (ours, theirs), count in own.items():
+            for (ours, theirs), count in counts.items():
                 for inside, parts in derivations(fragments, ours, words[:cut], lengths):
                     said = " ".join(parts[leaf] if isinstance(leaf, int) else leaf for leaf in theirs)
-                    found.append((count / sum(own.values()) * inside * rest, (said, *others)))
+                    found.append((count / sum(counts.values()) * inside * rest, (said, *others)))
     return found
 
 
@@ -182,7 +183,7 @@ LENGTHS = {"TOP": [4], "S": [4], "VP": [3], "NP": [1, 2], "V": [1], "A": [1], "N
 def test_the_probabilities_are_those_of_a_brute_force_enumeration(seed, model):
     dice, trees = random.Random(seed), []
     for _ in range(6):
-        a, b, noun, verb = (dice.choice(own) for own in ("ab", "cd", "nm", "vw"))
+        a, b, noun, verb = (dice.choice(letters) for letters in ("ab", "cd", "nm", "vw"))
         said, is_swapped = (
             {word: word.upper() + dice.choice("12") for word in (a, b, noun, verb)},
             dice.random() < 0.5,
@@ -206,7 +207,10 @@ def test_the_probabilities_are_those_of_a_brute_force_enumeration(seed, model):
         for chance, (said,) in derivations(fragments, (("TOP", "TOP"),), sentence, LENGTHS):
             expected[said.lower()] += chance
         if expected:
-            found = {own.text.lower(): own.chance for own in translator.translations(" ".join(sentence))}
+            found = {
+                translation.text.lower(): translation.chance
+                for translation in translator.translations(" ".join(sentence))
+            }
             assert found == pytest.approx(
                 {said: chance / expected.total() for said, chance in expected.items()}
             )

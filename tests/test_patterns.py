@@ -199,17 +199,17 @@ def test_a_pattern_that_matches_nothing_changes_nothing(root, sample):
 
 
 def derives(patterns, category, words, above=frozenset()):
-    """The chart's twin: whether the words can be a phrase, by trying every way."""
+    """Tells whether the words can be a phrase by trying every way, as a plain twin of the chart."""
 
-    def fits(items, own, above):
-        if not items or not own:
-            return not items and not own
+    def fits(items, rest, above):
+        if not items or not rest:
+            return not items and not rest
         if items[0].kind is Kind.WORD:
-            return items[0].name == own[0] and fits(items[1:], own[1:], frozenset())
-        ends = range(1, len(own) + 1) if items[1:] else [len(own)]
+            return items[0].name == rest[0] and fits(items[1:], rest[1:], frozenset())
+        ends = range(1, len(rest) + 1) if items[1:] else [len(rest)]
         return any(
-            fits(items[1:], own[end:], frozenset())
-            and derives(patterns, items[0].name, own[:end], above if end == len(words) else frozenset())
+            fits(items[1:], rest[end:], frozenset())
+            and derives(patterns, items[0].name, rest[:end], above if end == len(words) else frozenset())
             for end in ends
         )
 
@@ -228,10 +228,12 @@ def test_the_chart_finds_the_parses_that_a_plain_search_finds():
             for _ in range(4)
         ]
         patterns = read_rules(ALONE + "\n".join(lines), "a").patterns
-        for words in (own for length in (2, 3, 4) for own in itertools.product("ab", repeat=length)):
-            is_whole = len(Chart(index_of(patterns), words).cover(0, len(words))) == 1
-            assert is_whole == any(derives(patterns, category, words) for category in "ABC"), (lines, words)
-            parsed += is_whole
+        for words in (
+            sentence for length in (2, 3, 4) for sentence in itertools.product("ab", repeat=length)
+        ):
+            is_parsed = len(Chart(index_of(patterns), words).cover(0, len(words))) == 1
+            assert is_parsed == any(derives(patterns, category, words) for category in "ABC"), (lines, words)
+            parsed += is_parsed
     assert parsed > 500
 
 

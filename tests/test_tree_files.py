@@ -1,4 +1,4 @@
-"""Reading treebanks."""
+"""Checks the reading of treebanks."""
 
 import random
 
@@ -68,7 +68,7 @@ def test_a_penn_tree_gets_heads_and_functions():
 
 def test_neighbours_with_one_id_are_parses_of_one_sentence():
     text = "# sent_id = 1\n(S (N a) (V b))\n# sent_id = 1\n(NP (A a) (N b))\n(S (N a) (V b))\n(S (N a) (V b))"
-    assert [len(own.parses) for own in read(text).sentences] == [2, 1, 1]
+    assert [len(sentence.parses) for sentence in read(text).sentences] == [2, 1, 1]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -152,4 +152,4 @@ def test_a_script_without_spaces_and_a_hyphen():
 
 
 def test_a_tree_may_have_an_empty_line_inside():
-    assert [own.text for own in read("(S (N a)\n\n   (V b))\n(S (N c))").sentences] == ["a b", "c"]
+    assert [sentence.text for sentence in read("(S (N a)\n\n   (V b))\n(S (N c))").sentences] == ["a b", "c"]

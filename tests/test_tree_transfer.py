@@ -1,4 +1,4 @@
-"""Alignment, triples, classes and transfer. The Japanese follows Grishman and Kosaka, section 3."""
+"""Checks alignment, triples, classes and transfer. The Japanese follows Grishman and Kosaka, section 3."""
 
 import random
 import tomllib
@@ -19,7 +19,7 @@ from metla_jax.trees.translator import load_trees
 
 
 def matched(source, target, dictionary):
-    one, other, entries = top(source), top(target), {tuple(own.split()) for own in dictionary.split(",")}
+    one, other, entries = top(source), top(target), {tuple(entry.split()) for entry in dictionary.split(",")}
     return align(
         one,
         other,
@@ -62,31 +62,33 @@ def test_a_prepositional_phrase_is_paired_with_a_relative_clause():
         "command": "tablecommand",
         "development": "syuutokusita",
     }
-    assert [(own.form, own.function) for own in match.wrappers(match.source.words[-1])] == [("yoru", "acl")]
+    assert [(word.form, word.function) for word in match.wrappers(match.source.words[-1])] == [
+        ("yoru", "acl")
+    ]
     spans = {
-        tuple(" ".join(leaf.word for leaf in own.leaves) for own in pair)
+        tuple(" ".join(leaf.word for leaf in phrase.leaves) for phrase in pair)
         for pair in linked_phrases(match).items()
     }
     assert ("with single verb", "tanitu doosi ni yoru") in spans
 
 
 def plain_score(pairs, source, target, licences):
-    """The paper's three criteria, or None if the pairs break a constraint."""
+    """Scores the pairs by the paper's three criteria, or returns None if they break a constraint."""
 
     def above(word):
         return [word.parent, *above(word.parent)] if word.parent else []
 
-    whole, score = {**pairs, source: target}, 0
-    if any((a in above(b)) != (whole[a] in above(whole[b])) for a, b in permutations(whole, 2)):
+    with_tops, score = {**pairs, source: target}, 0
+    if any((a in above(b)) != (with_tops[a] in above(with_tops[b])) for a, b in permutations(with_tops, 2)):
         return None
     for a, b in pairs.items():
-        if (a.place, b.place) not in licences and not any(a in above(own) for own in pairs):
+        if (a.place, b.place) not in licences and not any(a in above(word) for word in pairs):
             return None
         score += PAIR_SCORE + LICENCE_SCORE * licences.get((a.place, b.place), 0)
-        for word, paired in (a, whole), (b, whole.values()):
+        for word, paired in (a, with_tops), (b, with_tops.values()):
             path = above(word)
             score -= sum(
-                map(price_of_passing, path[: next(at for at, own in enumerate(path) if own in paired)])
+                map(price_of_passing, path[: next(at for at, node in enumerate(path) if node in paired)])
             )
     return score
 
@@ -104,17 +106,19 @@ def test_the_alignment_is_the_best_of_all(seed):
     )
     licences = {(dice.randrange(5), dice.randrange(4)): dice.random() for _ in range(5)}
     choices = (
-        own
-        for own in product([None, *target.words], repeat=5)
-        if len(set(filter(None, own))) == 5 - own.count(None)
+        partners
+        for partners in product([None, *target.words], repeat=5)
+        if len(set(filter(None, partners))) == 5 - partners.count(None)
     )
     scores = (
-        plain_score({a: b for a, b in zip(source.words, own, strict=True) if b}, source, target, licences)
-        for own in choices
+        plain_score(
+            {a: b for a, b in zip(source.words, partners, strict=True) if b}, source, target, licences
+        )
+        for partners in choices
     )
     match = align(source, target, licences)
     assert match.is_proven
-    assert match.score == pytest.approx(max(own for own in scores if own is not None))
+    assert match.score == pytest.approx(max(score for score in scores if score is not None))
     assert match.score == pytest.approx(
         plain_score({a: b for a, b in match.pairs.items() if a.form}, source, target, licences)
     )
@@ -200,10 +204,12 @@ def french(adjective, noun, verb, subject=None):
 def run(metla, write, tmp_path):
     """No example has 'isu' with 'kuroi'."""
     cases = [
-        own for own in product(ADJECTIVES, NOUNS, VERBS, [None, "Ken", "Aya"]) if own[:2] != ("kuroi", "isu")
+        case
+        for case in product(ADJECTIVES, NOUNS, VERBS, [None, "Ken", "Aya"])
+        if case[:2] != ("kuroi", "isu")
     ]
     files = (
-        write(f"{say.__name__}.conllu", conllu(*(say(*own) for own in cases))) for say in (japanese, french)
+        write(f"{say.__name__}.conllu", conllu(*(say(*case) for case in cases))) for say in (japanese, french)
     )
     result = metla("trees", "train", *files, "-o", tmp_path / "run", "--model", "transfer")
     assert result.status == 0, result.err

@@ -1,3 +1,5 @@
+"""Checks how tokens, capitals, punctuation and spacing go into and out of a translator."""
+
 import pytest
 
 from metla_jax import Translator

@@ -1,11 +1,11 @@
-"""Dependency trees, written briefly."""
+"""Builds dependency trees from a brief notation."""
 
 from metla_jax.trees.treebanks.reading import treebank_of
 from metla_jax.trees.treebanks.tree import words_of
 
 
 def conllu(*sentences):
-    """Each word is form/TAG/head/function, and then perhaps its lemma and its features."""
+    """Writes CoNLL-U. Each word is form/TAG/head/function, and then perhaps its lemma and its features."""
     lines = []
     for sentence in sentences:
         for number, word in enumerate(sentence.split(), start=1):

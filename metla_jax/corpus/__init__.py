@@ -1,1 +1,1 @@
-"""From files to sentence pairs and tokens. Nothing here imports JAX."""
+"""Reads users' files as sentence pairs and word lists. Nothing here imports JAX."""

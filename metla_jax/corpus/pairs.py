@@ -1,4 +1,4 @@
-"""Sentence pairs, and what was noticed while reading them."""
+"""Holds sentence pairs, and what was noticed while reading them."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -88,18 +88,19 @@ def collect(rows: Iterable[ReadPair], notes: Notes) -> Corpus:
 
 
 def with_idle_joiners(corpus: Corpus) -> Corpus:
-    """As it was read for the checkpoints of the first preparation."""
+    """Returns the corpus with the joiners that change no letter, as the oldest checkpoints have it."""
     return replace(corpus, pairs=tuple(corpus._joined.get(at, pair) for at, pair in enumerate(corpus)))
 
 
 def no_pairs(notes: Notes) -> InputError:
+    """Returns the error for a file without pairs, with the last note if anything was skipped."""
     last = f" ({notes.messages[-1].removeprefix(notes.file)[2:]})" if notes.skipped else ""
     remedy = "Give each sentence a finished translation."
     return InputError(f"there are no sentence pairs{last}", remedy, file=notes.file)
 
 
 def references(pairs: Iterable[Pair]) -> dict[str, tuple[str, ...]]:
-    """Each sentence's different translations."""
+    """Maps each source to its different translations."""
     found: dict[str, dict[str, None]] = {}
     for source, target in pairs:
         found.setdefault(source, {})[target] = None
@@ -107,11 +108,12 @@ def references(pairs: Iterable[Pair]) -> dict[str, tuple[str, ...]]:
 
 
 def first_lines(corpus: Corpus) -> dict[str, int]:
-    """Where each different source first stands."""
+    """Maps each different source to the line where it first stands."""
     return {source: line for (source, _), line in zip(corpus.pairs[::-1], corpus.lines[::-1], strict=True)}
 
 
 def as_corpus(pairs: Corpus | Iterable[tuple[str, str]]) -> Corpus:
+    """Makes a corpus of (source, target) strings, or raises `InputError`. A corpus is returned as it is."""
     if isinstance(pairs, Corpus):
         return pairs
     remedy = "Pass (source, target) pairs of strings, or read a file with read_corpus."
@@ -132,5 +134,5 @@ def as_tsv(corpus: Corpus) -> str:
 
 
 def fingerprint(corpus: Corpus) -> str:
-    """The SHA-256 of what `metla corpus` prints."""
+    """Returns the SHA-256 of what `metla corpus` prints."""
     return hashlib.sha256(as_tsv(corpus).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""Reading a training corpus or a test set."""
+"""Reads a training corpus or a test set."""
 
 import re
 from collections.abc import Iterator
@@ -18,11 +18,15 @@ _CURLY = re.compile(f"[{''.join(map(chr, STRAIGHT_QUOTES))}]")
 
 
 class Reading(NamedTuple):
+    """Holds a corpus, and a sentence that tells the user how it was read."""
+
     corpus: Corpus
     summary: str
 
 
 class Case(NamedTuple):
+    """Holds a test sentence, and the translations that count as right."""
+
     source: str
     references: tuple[str, ...]
 
@@ -86,7 +90,7 @@ def read_corpus(
 def read_pairs(
     path: PathLike, target_path: PathLike | None, options: Options, is_test_set: bool = False
 ) -> Reading:
-    """Each of a sentence's translations makes a pair."""
+    """Reads a pair for each of a sentence's translations. In a test set, further columns hold more."""
     notes = Notes(name_of(path))
     table, format = read_table(path, target_path, options, notes)
     source, target = choose_sides(table, options, notes, is_test_set)[:: -1 if options.reverse else 1]
@@ -105,13 +109,14 @@ def read_pairs(
 
 
 def read_test_set(path: PathLike) -> tuple[list[Case], tuple[str, ...]]:
-    """Test sentences, each with all its translations as references; and notes on the reading."""
+    """Returns the test sentences, each with all its translations, and the notes on the reading."""
     corpus = read_pairs(path, None, Options(), is_test_set=True).corpus
     return cases_of(corpus), corpus.notes
 
 
 def cases_of(corpus: Corpus) -> list[Case]:
-    return [Case(source, own) for source, own in references(corpus).items()]
+    """Returns a case for each different source, with all its normalised translations as references."""
+    return [Case(source, targets) for source, targets in references(corpus).items()]
 
 
 def cases_as_written(corpus: Corpus) -> list[Case]:

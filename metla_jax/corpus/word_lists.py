@@ -1,4 +1,4 @@
-"""Lists of words, with or without a second column."""
+"""Reads lists of words, with or without a second column."""
 
 from metla_jax.corpus.files.decoding import decode
 from metla_jax.corpus.files.opening import read_file, suffix_of
@@ -12,7 +12,7 @@ from metla_jax.text.normalising import normalise
 
 
 def read_word_list(notes: Notes) -> list[Row]:
-    """The rows of `notes.file`, without its header and its comments."""
+    """Returns the rows of `notes.file`, without its header and its comments."""
     data = read_file(notes.file)
     if is_workbook(data):
         rows = read_workbook(data, Options(), notes)

@@ -1,4 +1,4 @@
-"""From tokens back to text."""
+"""Joins tokens back into text."""
 
 import unicodedata
 from collections.abc import Container, Sequence
@@ -8,7 +8,10 @@ from metla_jax.text.tokens import BRACKETS, is_mark
 
 
 def join_tokens(tokens: Sequence[str], spaced: Container[str] = (), unspaced: bool = False) -> str:
-    """A mark touches its word, unless it is `spaced`. With `unspaced`, so do words in Thai and the like."""
+    """Joins tokens with spaces, but a mark touches its word unless it is `spaced`.
+
+    With `unspaced`, words in Thai and the like touch too.
+    """
     pieces = []
     awaited: list[str] = []
     joined = True
@@ -20,7 +23,7 @@ def join_tokens(tokens: Sequence[str], spaced: Container[str] = (), unspaced: bo
 
 
 def touches(token: str, spaced: Container[str], unspaced: bool, awaited: list[str]) -> tuple[bool, bool]:
-    """Whether a token touches its left and its right neighbour. `awaited` holds the open quotations."""
+    """Tells whether a token touches its left and its right neighbour. `awaited` tracks open quotations."""
     if unspaced and is_unspaced(token):
         return True, True
     if token in spaced or not is_mark(token) or token in "-–":

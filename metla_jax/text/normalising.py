@@ -18,7 +18,7 @@ _SHORT = 1000
 
 
 def normalise(text: str) -> str:
-    """NFC, with single spaces and no invisible characters."""
+    """Returns the text in NFC, with single spaces and no invisible characters."""
     if not text.isascii():
         if "\u200b" in text:  # Khmer and Thai part their words with it. Elsewhere it is debris.
             text = text.replace("\u200b", " " if is_unspaced(text) else "")
@@ -30,7 +30,10 @@ def normalise(text: str) -> str:
 
 
 def without_idle_joiners(sentence: str) -> str:
-    """For normalised sentences. A rules file may have such a joiner as a word."""
+    """Removes from a normalised sentence each ZWJ and ZWNJ that shapes no letter.
+
+    `normalise` leaves them, since a rules file may have such a joiner as a word.
+    """
     return (
         normalise(_IDLE_JOINERS.sub("", sentence))
         if "\u200c" in sentence or "\u200d" in sentence
@@ -39,4 +42,5 @@ def without_idle_joiners(sentence: str) -> str:
 
 
 def tidy(sentence: str) -> str:
+    """Normalises a sentence, and removes the joiners that shape no letter."""
     return without_idle_joiners(normalise(sentence))

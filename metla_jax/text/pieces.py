@@ -1,4 +1,4 @@
-"""Pieces of words. An affix carries GLUE on the side where it joins its neighbour."""
+"""Splits and joins pieces of words. An affix carries GLUE on the side where it joins its neighbour."""
 
 from collections.abc import Iterable
 
@@ -12,23 +12,26 @@ _UNSPACED = regex.compile(
 
 
 def letters(piece: str) -> str:
+    """Returns a piece without its GLUE."""
     return piece.strip(GLUE)
 
 
 def is_unspaced(text: str) -> bool:
-    """Whether it holds a letter of a script that is usually written without spaces."""
+    """Tells whether the text holds a letter of a script that is usually written without spaces."""
     return not text.isascii() and _UNSPACED.search(text) is not None
 
 
 def lacks_spaces(sentences: Iterable[str]) -> bool:
-    """Whether the text is in such a script, and nobody has put spaces between its words."""
+    """Tells whether most sentences are in an unspaced script, with no spaces put between their words."""
     sentences = list(sentences)
-    own = [sentence for sentence in sentences if is_unspaced(sentence)]
-    return 2 * len(own) > len(sentences) and sum(len(s.split()) - 1.5 - len(s) / 20 for s in own) < 0
+    unspaced = [sentence for sentence in sentences if is_unspaced(sentence)]
+    return (
+        2 * len(unspaced) > len(sentences) and sum(len(s.split()) - 1.5 - len(s) / 20 for s in unspaced) < 0
+    )
 
 
 def graphemes(text: str) -> list[str]:
-    """Letters with their marks. Digits and foreign words among an unspaced script stay whole."""
+    """Splits text into letters with their marks. Digits and foreign words in Thai or such stay whole."""
     found: list[str] = []
     mixed = is_unspaced(text)
     for letter in regex.findall(r"\X", text):
@@ -40,7 +43,7 @@ def graphemes(text: str) -> list[str]:
 
 
 def join_pieces(pieces: Iterable[str]) -> list[str]:
-    """Ordinary words. An affix with nothing to join stands alone."""
+    """Joins affixes and stems into ordinary words. An affix with nothing to join stands alone."""
     words: list[str] = []
     is_open = False
     for piece in pieces:
@@ -53,7 +56,7 @@ def join_pieces(pieces: Iterable[str]) -> list[str]:
 
 
 def units(word: str) -> list[str]:
-    """What a pattern matches one by one: the word, or in a script without spaces, its letters."""
+    """Returns what a pattern matches one by one: the word, or in a script without spaces, its letters."""
     return graphemes(word) if is_unspaced(word) else [word]
 
 

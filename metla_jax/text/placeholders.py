@@ -1,4 +1,4 @@
-"""Placeholders such as %(name)s and {{ limit }}. The models see <1>, <2>… in their place."""
+"""Hides placeholders such as %(name)s and {{ limit }}. The models see <1>, <2>… in their place."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -26,6 +26,8 @@ _MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d|:[a-z_]")
 
 
 class Placeholder(NamedTuple):
+    """Holds a placeholder or a markup tag, which is copied into the translation."""
+
     text: str
     is_tag: bool = False
     # A tag touches the word that it encloses, wherever that word goes.
@@ -34,7 +36,7 @@ class Placeholder(NamedTuple):
 
 
 def mask(sentence: str, is_word: Callable[[str], bool] = lambda _: False) -> tuple[str, list[Placeholder]]:
-    """The sentence with stand-ins, and what they stand for. Those that are words stay."""
+    """Returns the sentence with stand-ins, and what they stand for. Placeholders that are words stay."""
     found: list[Placeholder] = []
 
     def number(placeholder: Placeholder) -> int | None:
@@ -51,7 +53,11 @@ def without_placeholders(text: str) -> str:
 
 
 def mask_pairs(pairs: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Unchanged if the translations mostly lack them: then {PL} and the like are the corpus's own words."""
+    """Gives both sides of each pair the same stand-ins.
+
+    Nothing changes if the translations mostly lack the placeholders: then {PL} and the like are words of the
+    corpus.
+    """
     masked, wanted, copied = [], 0, 0
     for source, target in pairs:
         source, placeholders = mask(source)
@@ -62,10 +68,10 @@ def mask_pairs(pairs: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
-    """The translation with just the source's stand-ins, whatever the rules have added or dropped."""
-    places = {own: at for at, word in enumerate(source) for own in STAND_IN.findall(word)}
-    said = {own for word in words for own in STAND_IN.findall(word)}
-    missing, seen = [own for own in places if own not in said], set()
+    """Gives a translation each of the source's stand-ins once, whatever the rules added or dropped."""
+    places = {stand_in: at for at, word in enumerate(source) for stand_in in STAND_IN.findall(word)}
+    said = {stand_in for word in words for stand_in in STAND_IN.findall(word)}
+    missing, seen = [stand_in for stand_in in places if stand_in not in said], set()
 
     def kept(found: regex.Match[str]) -> str:
         if found[0] not in places or found[0] in seen:
@@ -73,19 +79,19 @@ def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
         seen.add(found[0])
         return found[0]
 
-    mended = [own for word in words if (own := STAND_IN.sub(kept, word))]
-    for own in missing:
-        mended.insert(round(places[own] * (len(mended) + 1) / len(source)), own)
+    mended = [remainder for word in words if (remainder := STAND_IN.sub(kept, word))]
+    for stand_in in missing:
+        mended.insert(round(places[stand_in] * (len(mended) + 1) / len(source)), stand_in)
     return mended
 
 
 def with_tags_in_order(
     words: Sequence[str], source: Sequence[str], placeholders: Sequence[Placeholder]
 ) -> list[str]:
-    """So that they still nest. Those at an edge of the sentence stay there."""
-    tags = {f"<{number}>" for number, own in enumerate(placeholders, start=1) if own.is_tag}.intersection(
-        words
-    )
+    """Puts the tags in the source's order, so that they nest. Those at an edge of it stay there."""
+    tags = {
+        f"<{number}>" for number, placeholder in enumerate(placeholders, start=1) if placeholder.is_tag
+    }.intersection(words)
     first = list(takewhile(tags.__contains__, source))
     last = list(takewhile(tags.__contains__, reversed(source[len(first) :])))[::-1]
     edges = {*first, *last}
@@ -94,6 +100,8 @@ def with_tags_in_order(
 
 
 def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:
+    """Puts each placeholder back in the place of its stand-in."""
+
     def restored(found: regex.Match[str]) -> str:
         if not 0 < (number := int(found[2])) <= len(placeholders):
             return found[0]
@@ -104,12 +112,13 @@ def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:
 
 
 def _as_in_source(target: str, placeholders: Sequence[Placeholder]) -> str:
-    """Translators write {{limit}} for {{ limit }}."""
+    """Numbers a target's placeholders as in its source, even if {{ limit }} has become {{limit}}."""
     numbers: dict[str, list[int]] = {}
     for number, placeholder in enumerate(placeholders, start=1):
         numbers.setdefault(placeholder.text.replace(" ", ""), []).insert(0, number)
     return _replaced(
-        target, lambda own: left.pop() if (left := numbers.get(own.text.replace(" ", ""))) else None
+        target,
+        lambda written: unused.pop() if (unused := numbers.get(written.text.replace(" ", ""))) else None,
     )
 
 

@@ -7,7 +7,7 @@ from metla_jax.text.tokens import fold, is_mark
 
 
 def usual_spellings(pairs: Sequence[tuple[Sequence[str], Sequence[str]]], dotless_i: bool) -> dict[str, str]:
-    """Each target word as it is written inside a sentence, where a capital marks a name or a German noun."""
+    """Finds how each target word is written inside a sentence, where a capital marks a name or a noun."""
     inside: dict[str, Counter[str]] = defaultdict(Counter)
     names = {word for source, _ in pairs for word in source[1:] if word.istitle() and len(word) > 1}
     spellings = {}
@@ -25,7 +25,10 @@ def usual_spellings(pairs: Sequence[tuple[Sequence[str], Sequence[str]]], dotles
 
 
 def _is_name(word: str, source: Sequence[str], names: set[str]) -> bool:
-    """For a first word: it has another capital (USA), or the source has it (Tom) or its like (Londres)."""
+    """Tells whether a first word is a name.
+
+    It is if it has another capital (USA), or the source has it (Tom) or its like (Londres).
+    """
     stems = [other.replace("’", "'").split("'")[0] for other in source]
     return (
         word[1:] != word[1:].lower()

@@ -1,4 +1,4 @@
-"""From a sentence to words and punctuation marks."""
+"""Splits a sentence into words and punctuation marks."""
 
 import functools
 import unicodedata
@@ -55,7 +55,7 @@ _NEXT_SENTENCE = regex.compile(
 
 
 class Sentence(NamedTuple):
-    """Tokens, with what stands around the sentence set apart."""
+    """Holds a sentence's tokens, with what stands around them set apart."""
 
     words: tuple[str, ...]
     opening: tuple[str, ...]  # Such as ¿.
@@ -65,9 +65,9 @@ class Sentence(NamedTuple):
 
 
 def tokenise(text: str, letters: str = "") -> list[str]:
-    """`letters` are signs that count as letters.
+    """Splits text into words and marks. `letters` are signs that count as letters.
 
-    Besides, an apostrophe at a word's edge is one, as in Mayan ma', unless such marks enclose a quotation.
+    An apostrophe at a word's edge is a letter too, as in Mayan ma', unless such marks enclose a quotation.
     """
     seen = _as_letters(text, letters)
     pattern = _TOKEN if _OPENS_QUOTATION.search(seen) else _TOKEN_WITH_APOSTROPHES
@@ -79,7 +79,7 @@ def tokenise(text: str, letters: str = "") -> list[str]:
 
 
 def letter_signs(sentences: Iterable[str]) -> str:
-    """The signs that these sentences use as letters, like the ‘ of Hawaiian ‘ōlelo and Uzbek tog‘."""
+    """Finds the signs that these sentences use as letters, like the ‘ of Hawaiian ‘ōlelo and Uzbek tog‘."""
     text = "\n".join(sentences)
     # A stray hyphen in one sentence of hundreds is a slip.
     signs = _GERESH * (_GERESH in text) + "-" * (100 * len(_LEADING_HYPHEN.findall(text)) > text.count("\n"))
@@ -96,10 +96,12 @@ def is_one_word(text: str) -> bool:
 
 
 def is_mark(token: str) -> bool:
+    """Tells whether a token is nothing but punctuation."""
     return _IS_MARK.fullmatch(token) is not None
 
 
 def split_sentence(text: str, letters: str = "") -> Sentence:
+    """Tokenises a sentence, and sets apart its final punctuation and whatever encloses it."""
     before, inside, _ = map(len, _unwrap(_as_letters(text, letters)))
     tokens = tuple(tokenise(text[before : before + inside], letters))
     start, end = 0, len(tokens)
@@ -111,7 +113,7 @@ def split_sentence(text: str, letters: str = "") -> Sentence:
 
 
 def _as_letters(text: str, signs: str) -> str:
-    """One that stands alone stays a sign."""
+    """Replaces each of the signs with a letter, unless it stands alone."""
     return _beside_others(signs).sub("ʻ", text) if signs else text
 
 
@@ -126,7 +128,7 @@ def is_question(sentence: Sentence) -> bool:
 
 
 def split_line(text: str) -> list[str]:
-    """The sentences of a line. A line that is one quotation stays whole."""
+    """Splits a line into its sentences. A line that is one quotation stays whole."""
     return [text] if _unwrap(text)[2].strip()[:1] in BRACKETS.values() else _NEXT_SENTENCE.split(text)
 
 
@@ -141,14 +143,14 @@ def _unwrap(text: str) -> tuple[str, str, str]:
 
 
 def fold(word: str, dotless_i: bool = False) -> str:
-    """The form under which a word is looked up: lower case, with one kind of apostrophe."""
+    """Returns the form under which a word is looked up: in lower case, with one kind of apostrophe."""
     if dotless_i:
         word = word.replace("I", "ı")
     return unicodedata.normalize("NFC", word.replace("İ", "i").replace("’", "'").lower())
 
 
 def loosely(word: str) -> str:
-    """Equal for what may be one word: STRASSE and Straße, curly and straight, with ZWNJ and without."""
+    """Returns one key for spellings of a word: STRASSE and Straße, curly and straight, with ZWNJ or not."""
     return word.casefold().translate(_LOOSE)
 
 
@@ -167,6 +169,6 @@ def first_letter(text: str) -> str:
 
 
 def has_dotless_i(sentences: Iterable[str]) -> bool:
-    """Whether I and ı are one letter, as in Turkish. A rare foreign name does not make it so."""
+    """Tells whether I and ı are one letter, as in Turkish. A rare foreign name does not make it so."""
     text = "".join(sentences)
     return 20 * (text.count("ı") + text.count("İ")) > text.count("i")

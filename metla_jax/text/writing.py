@@ -20,7 +20,7 @@ from metla_jax.text.tokens import (
 
 
 class Frame(NamedTuple):
-    """The marks around a translation."""
+    """Holds the marks that open and end a translation."""
 
     opening: tuple[str, ...]
     ending: tuple[str, ...]
@@ -28,6 +28,8 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Writing:
+    """Describes how the two languages use capitals, punctuation and spaces."""
+
     frames: Mapping[tuple[str, ...], Frame] = field(default_factory=dict)  # By the source's ending.
     spaced: frozenset[str] = frozenset()  # Marks that stand apart from the word they belong to.
     always_capital: bool = False
@@ -38,11 +40,11 @@ class Writing:
 
     @property
     def space(self) -> str:
-        """Between two sentences."""
+        """Returns what stands between two sentences."""
         return "" if self.unspaced else " "
 
     def compose(self, words: Sequence[str], source: Sentence) -> str:
-        """The translation as text, with the capital and the final punctuation that its source calls for."""
+        """Writes out a translation, with the capital and the final punctuation that its source calls for."""
         opening, ending = self.frames.get(source.ending, (source.opening, source.ending))
         text = join_tokens([*opening, *words, *ending], self.spaced, self.unspaced)
         # A tag may stand before the first word of both.
@@ -56,6 +58,7 @@ class Writing:
 
 
 def learn_writing(pairs: Sequence[tuple[str, str]], letters: str) -> Writing:
+    """Learns from the pairs how capitals, final punctuation and spaces are written."""
     frames: dict[tuple[str, ...], Counter[Frame]] = defaultdict(Counter)
     capitals = 0
     for source, target in pairs:

@@ -1,1 +1,1 @@
-"""Learning from parallel treebanks, after Grishman and Kosaka (transfer) and Way (DOT and LFG-DOT)."""
+"""Learns from parallel treebanks, after Grishman and Kosaka (transfer) and Way (DOT and LFG-DOT)."""

@@ -1,9 +1,9 @@
-"""From aligned treebanks to the text of one model's rules."""
+"""Learns one model's rules from aligned treebanks."""
 
 from collections import Counter
 
 from metla_jax.trees.dot.fstructure import agreements_in, annotate
-from metla_jax.trees.dot.learning import count_linked, count_own, fragments_for_a_node
+from metla_jax.trees.dot.learning import count_linked, count_source_fragments, fragments_for_a_node
 from metla_jax.trees.dot.words import learn_lexicon
 from metla_jax.trees.evidence.gathering import Evidence
 from metla_jax.trees.rules_file.grammar import Grammar
@@ -12,7 +12,7 @@ from metla_jax.trees.transfer.learning import forms_of, learn_transfer, split_on
 
 
 def learn_rules(evidence: Evidence, model: str, most_fragments: int | None = None) -> str:
-    """An LFG model annotates the evidence's trees in place, so they serve one model only."""
+    """Returns the text of a rules file. An LFG model changes the evidence's trees, so they serve once."""
     matches, grammar = evidence.matches, Grammar(model, evidence.writing, evidence.surface)
     if grammar.has("classes"):
         grammar.classes, grammar.triples = (
@@ -36,5 +36,5 @@ def learn_rules(evidence: Evidence, model: str, most_fragments: int | None = Non
     if grammar.has("fragments"):
         fragments["fragments"] = count_linked(matches, most, grammar.has("agreement"), model == "lfg-dot4")
     if grammar.has("source fragments"):
-        fragments["source fragments"] = count_own(matches, most)
+        fragments["source fragments"] = count_source_fragments(matches, most)
     return format_grammar(grammar, fragments)

@@ -1,4 +1,4 @@
-"""The corpus check: what a user should know about the pairs before training on them."""
+"""Finds what a user should know about the pairs before training on them."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,7 @@ _SAMPLE = 5000
 
 
 def vocabulary(corpus: Corpus) -> Iterator[str]:
+    """Yields a line for each side, with the counts of its words, different words and words seen once."""
     for side, name in enumerate(("Source", "Target")):
         sentences = [pair[side] for pair in corpus]
         counts = _word_counts(sentences)
@@ -26,16 +27,19 @@ def vocabulary(corpus: Corpus) -> Iterator[str]:
 
 
 def unfit(corpus: Corpus) -> Iterator[str]:
+    """Yields a message for each pair that training will skip."""
+
     def may_be_unfit(text: str) -> bool:
         return len(text) > LONGEST_SENTENCE or not any(map(str.isalnum, text))
 
     pairs = zip(corpus, corpus.lines, strict=True)
-    for pair, line in sentence_pairs(own for own in pairs if any(map(may_be_unfit, own[0]))):
+    for pair, line in sentence_pairs(numbered for numbered in pairs if any(map(may_be_unfit, numbered[0]))):
         if any(map(may_be_unfit, pair)) and (reason := why_unfit(*(split_sentence(s).words for s in pair))):
             yield f"{corpus.name}, line {line}: training will skip it, as {reason}"
 
 
 def misaligned(corpus: Corpus) -> Iterator[str]:
+    """Yields messages about stretches of lines, and single pairs, whose sides seem not to match."""
     from metla_jax.corpus.checks.misalignment import odd_pairs, shifts
 
     name, lines = corpus.name, corpus.lines
@@ -53,7 +57,7 @@ def misaligned(corpus: Corpus) -> Iterator[str]:
 
 
 def overlap(corpus: Corpus, test: Corpus) -> Iterator[str]:
-    """Capitals and punctuation do not make a sentence new."""
+    """Tells which test sentences also occur in training, ignoring capitals and punctuation."""
 
     def key(sentence: str) -> tuple[str, ...]:
         return tuple(
@@ -68,7 +72,7 @@ def overlap(corpus: Corpus, test: Corpus) -> Iterator[str]:
 
 
 def _word_counts(sentences: Sequence[str]) -> Counter[str]:
-    """Each different chunk between spaces is tokenised once, which is far faster than each sentence."""
+    """Counts words by tokenising each different chunk between spaces once, which is far faster."""
     sample = sentences[:_SAMPLE]
     dotless_i, letters = has_dotless_i(sample), letter_signs(sample)
     counts: Counter[str] = Counter()

@@ -1,4 +1,4 @@
-"""Which pairs the models can learn from."""
+"""Decides which pairs the models can learn from."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -10,7 +10,7 @@ LONGEST_SENTENCE = 200  # Words. Ordering costs the square of the length, so one
 
 
 def sentence_pairs(pairs: Iterable[tuple[Pair, int]]) -> Iterator[tuple[Pair, int]]:
-    """Translation goes sentence by sentence, so a line is split here too, where its two sides split alike."""
+    """Splits each pair into sentences, as translation does, if both sides have equally many."""
     for pair, line in pairs:
         sources, targets = map(split_line, pair)
         for part in map(Pair, sources, targets) if len(sources) == len(targets) else [pair]:
@@ -18,7 +18,7 @@ def sentence_pairs(pairs: Iterable[tuple[Pair, int]]) -> Iterator[tuple[Pair, in
 
 
 def why_unfit(source: Sequence[str], target: Sequence[str]) -> str:
-    """Empty for a pair that can be learned from."""
+    """Returns the reason why a pair cannot be learned from, or an empty string if it can."""
     shortest, longest = sorted(map(_length, (source, target)))
     if longest > LONGEST_SENTENCE and shortest:
         return f"it has {longest} words and the limit is {LONGEST_SENTENCE}; split it into sentences"
@@ -26,5 +26,5 @@ def why_unfit(source: Sequence[str], target: Sequence[str]) -> str:
 
 
 def _length(words: Sequence[str]) -> int:
-    """In a script without spaces, two letters count as a word."""
+    """Counts words. In a script without spaces, two letters count as one."""
     return sum(-(-len(graphemes(word)) // 2) if is_unspaced(word) else 1 for word in words)

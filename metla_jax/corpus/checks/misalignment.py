@@ -1,4 +1,4 @@
-"""Pairs that look misaligned, from their lengths, their question marks and their commonest words."""
+"""Finds pairs that look misaligned, from their lengths, their question marks and their commonest words."""
 
 import re
 from collections import Counter
@@ -28,18 +28,21 @@ Pairs = Sequence[tuple[str, str]]
 
 
 class Shift(NamedTuple):
+    """Marks a stretch of pairs, by their indices, whose targets seem to have moved."""
+
     first: int
     last: int
     by: int  # Each source fits the target so many pairs below its own.
 
 
 def length_spread(pairs: Pairs) -> float:
+    """Returns the standard deviation of the log ratio of the two sides' lengths."""
     sources, targets = _lengths(pairs)
     return float(np.std(targets - sources))
 
 
 def odd_pairs(pairs: Pairs) -> Iterator[tuple[int, str]]:
-    """Each one's index, and what is odd about it."""
+    """Yields the index of each pair whose lengths or numbers disagree, and what is odd about it."""
     sources, targets = _lengths(pairs)
     ratios = targets - sources
     ratios -= np.median(ratios)
@@ -48,12 +51,16 @@ def odd_pairs(pairs: Pairs) -> Iterator[tuple[int, str]]:
     for at, (source, target) in enumerate(pairs):
         if is_odd[at]:
             yield at, f"its target is unusually {'long' if ratios[at] > 0 else 'short'}"
-        elif (own := _numbers(source)) and (other := _numbers(target)) and own.isdisjoint(other):
+        elif (
+            (numbers := _numbers(source))
+            and (translated := _numbers(target))
+            and numbers.isdisjoint(translated)
+        ):
             yield at, "its two sides have different numbers"
 
 
 def shifts(pairs: Pairs) -> list[Shift]:
-    """Stretches in which each source fits a nearby target better than its own, as after a lost line."""
+    """Finds stretches in which each source fits a nearby target best, as after a lost line."""
     if len(pairs) < _FEWEST_PAIRS:
         return []
     sources, targets = _lengths(pairs)
@@ -71,30 +78,32 @@ def shifts(pairs: Pairs) -> list[Shift]:
         + np.minimum(lacking[by], _MOST_EVIDENCE)
         for by in offsets
     }
-    found = [(*own, by) for by in offsets if by for own in _stretches(costs[0] - costs[by] - _DOUBT)]
+    found = [(*stretch, by) for by in offsets if by for stretch in _stretches(costs[0] - costs[by] - _DOUBT)]
     kept: list[Shift] = []
     for _, first, last, by in sorted(found, reverse=True)[:100]:
-        if all(2 * (min(last, own.last) - max(first, own.first)) < last - first for own in kept):
+        if all(2 * (min(last, shift.last) - max(first, shift.first)) < last - first for shift in kept):
             kept.append(Shift(first, last, by))
     return sorted(kept)
 
 
 def _lacking_partners(pairs: Pairs, offsets: range) -> dict[int, Float[np.ndarray, "pairs"]]:
-    """For each offset, how many of a source's words lack, in that target, the word that they go with."""
+    """Returns, for each offset, a cost for the source's words whose usual partner that target lacks."""
     if len(pairs) > _MOST_PAIRS_FOR_WORDS:
         return {by: np.zeros(len(pairs)) for by in offsets}
     sources, targets = (_common_words([pair[side] for pair in pairs]) for side in (0, 1))
-    own, other, count = sources.sum(0)[:, None], targets.sum(0), len(pairs)
+    in_sources, in_targets, count = sources.sum(0)[:, None], targets.sum(0), len(pairs)
     together = np.array([sources.T @ np.roll(targets, -by, axis=0) for by in offsets])
-    spread = np.sqrt(own * other * (count - own) * (count - other)) + 1
-    correlation = ((count * together - own * other) / spread * (together >= _FEWEST_MEETINGS)).max(0)
+    spread = np.sqrt(in_sources * in_targets * (count - in_sources) * (count - in_targets)) + 1
+    correlation = (
+        (count * together - in_sources * in_targets) / spread * (together >= _FEWEST_MEETINGS)
+    ).max(0)
     is_sure = correlation.max(1) > _SURE_CORRELATION
     words, partners = sources[:, is_sure], targets[:, correlation.argmax(1)[is_sure]]
     return {by: (words > np.roll(partners, -by, axis=0)).sum(1) * _LACKING_WORD for by in offsets}
 
 
 def _common_words(sentences: Sequence[str]) -> Float[np.ndarray, "pairs words"]:
-    """Which of them each sentence holds."""
+    """Marks which of the commonest words each sentence holds."""
     bags = [dict.fromkeys(_WORD.findall(sentence.lower())) for sentence in sentences]
     common = Counter(word for bag in bags for word in bag).most_common(_COMMON_WORDS)
     numbers = {word: number for number, (word, _) in enumerate(common)}
@@ -105,7 +114,7 @@ def _common_words(sentences: Sequence[str]) -> Float[np.ndarray, "pairs words"]:
 
 
 def _stretches(evidence: Float[np.ndarray, "pairs"]) -> Iterator[tuple[float, int, int]]:
-    """The sum, the start and the end of each stretch that gathers enough."""
+    """Yields the sum, the start and the end of each stretch that gathers enough evidence."""
     totals = np.concatenate([[0], np.cumsum(evidence)])
     gathered = totals - np.minimum.accumulate(totals)
     starts = np.flatnonzero(gathered == 0)
@@ -120,10 +129,10 @@ def _lengths(pairs: Pairs) -> Float[np.ndarray, "2 pairs"]:
 
 
 def _spread(values: Float[np.ndarray, "pairs"]) -> float:
-    """A standard deviation that outliers do not move."""
+    """Estimates a standard deviation that outliers do not move."""
     return 1.48 * float(np.median(np.abs(values - np.median(values))))
 
 
 def _numbers(text: str) -> set[str]:
-    """Times are left out, as 2:30 may be 14:30."""
+    """Returns the numbers of two digits or more. Times are left out, as 2:30 may be 14:30."""
     return {number.translate(_SEPARATORS) for number in _NUMBER.findall(text) if ":" not in number}

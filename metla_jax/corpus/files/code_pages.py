@@ -1,4 +1,4 @@
-"""Which legacy code page some bytes are in, where only one reading spells the words of a language.
+"""Finds the legacy code page of some bytes, where only one reading spells the words of a language.
 
 Statistical detectors always name a winner, and on a few sentences it is often the wrong one. So they only
 supply the suggestion in a refusal.
@@ -60,13 +60,13 @@ _NO_SPELLING = regex.compile(
 
 
 def only_reading(data: bytes) -> str | None:
-    """The code page, if it gives plausible words, and more so than any page that gives other words."""
+    """Returns the code page whose words are plausible, and more so than any other words, or else None."""
     ranked = _plausible(_odd_words(data))
     return ranked[0][1] if len(ranked) == 1 or (ranked and ranked[0][0] < ranked[1][0]) else None
 
 
 def suggestions(data: bytes) -> str:
-    """Some words of the file in the likeliest code pages, for a person who knows the language."""
+    """Shows some words of the file in the likeliest code pages, for a person who knows the language."""
     import charset_normalizer
 
     words = _odd_words(data)
@@ -90,15 +90,17 @@ def _odd_words(data: bytes) -> list[bytes]:
 
 
 def _plausible(words: list[bytes]) -> list[tuple[int, str]]:
-    """Each page after its number of faults, the best first. Pages that give the same words count as one."""
+    """Lists (faults, page), the best first. Pages that give the same words count as one."""
     readings: dict[str, str] = {}
     for page in _LATIN_PAGES:
         readings.setdefault(b" ".join(words).decode(page, errors="replace"), page)
     ranked = []
     for text, page in readings.items():
-        odd = Counter(own for own in text.replace("İ", "ı").lower() if own > "~" and own not in _SIGNS)
+        odd = Counter(
+            letter for letter in text.replace("İ", "ı").lower() if letter > "~" and letter not in _SIGNS
+        )
         known = max(sum(odd[letter] for letter in alphabet) for alphabet in _ALPHABETS.values())
         faults = odd.total() - known + len(_NO_SPELLING.findall(text))
         if "\ufffd" not in text and faults <= _FAULTY_SHARE * odd.total():
             ranked.append((faults, page))
-    return sorted(ranked, key=lambda own: own[0])
+    return sorted(ranked, key=lambda reading: reading[0])

@@ -1,4 +1,4 @@
-"""From bytes to text. Every file that a user hands over is decoded here."""
+"""Turns bytes into text. Every file that a user hands over is decoded here."""
 
 import codecs
 import logging
@@ -43,7 +43,7 @@ def decode(
     first_line: int = 1,
     tell: Tell = log.warning,
 ) -> str:
-    """The text, with line feeds between its lines. `tell` hears of an encoding that had to be worked out."""
+    """Returns the text, with line feeds between its lines. `tell` hears of a guessed encoding."""
     for start, kind in _NOT_TEXT.items():
         if first_line == 1 and re.match(start, data):
             raise InputError(f"this is {kind}, and not plain text", "Save or unpack it as text.", file=name)
@@ -66,11 +66,12 @@ def decode(
 
 
 def marked_encoding(data: bytes) -> str | None:
+    """Returns the encoding that a byte order mark names, if the data begins with one."""
     return next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
 
 
 def wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a mark, which in any script has spaces and line ends as ASCII among zeros."""
+    """Detects unmarked UTF-16 or UTF-32, whose spaces and line ends are ASCII among zeros in any script."""
     if b"\0" not in (head := data[:_HEAD]):
         return None
     texts = {
@@ -90,6 +91,7 @@ def is_utf8(data: bytes) -> bool:
 
 
 def decode_as(data: bytes, name: object, encoding: str, first_line: int) -> str:
+    """Decodes in just that encoding, or raises `InputError` with the line that is not in it."""
     try:
         # What is called Latin-1 is in practice Windows-1252, which has quotation marks for its controls.
         is_windows = codecs.lookup(encoding).name == "iso8859-1" and not re.search(
@@ -106,7 +108,7 @@ def decode_as(data: bytes, name: object, encoding: str, first_line: int) -> str:
 
 
 def _declared(data: bytes) -> str | None:
-    """The legacy encoding that an XML or PO file names."""
+    """Returns the legacy encoding that an XML or PO file names, if it names one."""
     found = _DECLARATION.search(data[:_HEAD].replace(b"\r", b"\n"))
     try:
         encoding = codecs.lookup((found[1] or found[2]).decode()).name if found else None

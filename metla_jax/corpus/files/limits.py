@@ -1,4 +1,4 @@
-"""Bounds on what is read. Past one, a file is refused before it can fill the memory."""
+"""Sets bounds on what is read. Past one, a file is refused before it can fill the memory."""
 
 from metla_jax.errors import InputError
 
@@ -12,10 +12,12 @@ WORKBOOK_SECONDS = 120
 
 
 def past_limit(what: str, limit: int, unit: str, file: object, line: int | None = None) -> InputError:
+    """Returns the error that says which limit a file has passed."""
     remedy = "Check that it is the right file, or split it."
     return InputError(f"{what} is over the limit of {limit:,} {unit}", remedy, file=file, line=line)
 
 
 def check_size(size: int, what: str, file: object) -> None:
+    """Raises `InputError` if that many bytes are too many to read."""
     if size > MOST_BYTES:
         raise past_limit(what, MOST_BYTES >> 20, "MiB", file)

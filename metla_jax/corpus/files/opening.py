@@ -1,4 +1,4 @@
-"""From a file's name to its bytes, unpacked if they are in gzip."""
+"""Reads a file's bytes, and unpacks them if they are in gzip."""
 
 import gzip
 import io
@@ -29,20 +29,22 @@ def checked_path(path: object, argument: str) -> str:
 
 
 def name_of(path: PathLike) -> str:
+    """Returns what messages call a path, which for '-' is standard input."""
     return STANDARD_INPUT if str(path) == "-" else str(path)
 
 
 def suffix_of(name: str) -> str:
-    """In lower case, without the dot, and looking past .gz."""
+    """Returns a file's suffix in lower case, without the dot, and looking past .gz."""
     return Path(name.lower().removesuffix(".gz")).suffix[1:]
 
 
 def read_input(path: PathLike) -> bytes:
-    """A file, or standard input for the name '-'."""
+    """Reads a file, or standard input for the name '-'."""
     return read_stream(sys.stdin.buffer, STANDARD_INPUT) if str(path) == "-" else read_file(path)
 
 
 def read_file(path: PathLike) -> bytes:
+    """Returns a file's unpacked bytes, or raises `InputError` if it is unreadable or too large."""
     try:
         with Path(path).open("rb") as file:
             check_size(os.fstat(file.fileno()).st_size, "the file", path)
@@ -56,6 +58,7 @@ def read_file(path: PathLike) -> bytes:
 
 
 def read_stream(stream: io.BufferedIOBase | BinaryIO, name: object) -> bytes:
+    """Returns the rest of a stream, unpacked, or raises `InputError` if it is damaged or too large."""
     data = _bounded(stream, "the input", name)
     if not data.startswith(GZIP):
         return data

@@ -1,4 +1,4 @@
-"""Writing a file so that a kill, a power cut or a full disk leaves either the old one or the new one."""
+"""Writes a file so that a kill, a power cut or a full disk leaves either the old one or the new one."""
 
 import contextlib
 import os
@@ -9,7 +9,11 @@ from typing import BinaryIO
 
 @contextlib.contextmanager
 def replacing(path: Path, is_durable: bool = True) -> Iterator[BinaryIO]:
-    """The caller holds the folder's lock, so one name for the unfinished file will do."""
+    """Opens a new file that takes the place of `path` once the block has ended without an error.
+
+    The caller holds the folder's lock, so one name for the unfinished file will do. Unless `is_durable`, it
+    does not wait for the disk.
+    """
     unfinished = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(exist_ok=True)

@@ -12,7 +12,7 @@ from metla_jax.errors import InputError
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """The file's text, with line feeds between its lines."""
+    """Returns the file's text, with line feeds between its lines."""
     return decode(read_file(path), path, encoding)
 
 
@@ -28,7 +28,7 @@ def write_new(path: PathLike, text: str) -> None:
 
 
 def stream_lines(stream: io.BufferedReader, name: str, encoding: str | None = None) -> Iterator[str]:
-    """Lines as they arrive, so that a person at a terminal gets each answer at once."""
+    """Yields lines as they arrive, so that a person at a terminal gets each answer at once."""
     head = stream.peek(4)
     encoding = marked_encoding(head) or encoding or wide_encoding(head)
     if head.startswith(GZIP) or re.search(
@@ -47,11 +47,12 @@ def stream_lines(stream: io.BufferedReader, name: str, encoding: str | None = No
 
 
 def split_lines(text: str) -> list[str]:
-    """Unlike `str.splitlines`, does not split at U+2028 and the like, which would shift later pairs."""
+    """Splits only at line feeds. `str.splitlines` takes U+2028 too, which would shift later pairs."""
     return text.removesuffix("\n").split("\n") if text else []
 
 
 def bounded_lines(text: str, name: object) -> list[str]:
+    """Splits the text into lines, and raises `InputError` if one is too long."""
     lines = split_lines(text)
     if len(longest := max(lines, key=len, default="")) > LONGEST_LINE:
         raise past_limit("this line", LONGEST_LINE, "characters", name, lines.index(longest) + 1)

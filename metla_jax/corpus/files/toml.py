@@ -1,4 +1,4 @@
-"""TOML as editors and word processors leave it."""
+"""Reads TOML as editors and word processors leave it."""
 
 import contextlib
 import re
@@ -14,7 +14,7 @@ _DOUBLE, _SINGLE = (
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Odd spaces and curly quotes are mended only where the text is not TOML as it stands.
+    """Parses TOML, and mends odd spaces and curly quotes only if the text is not TOML as it stands.
 
     Raises the `ValueError` or `RecursionError` of the original text.
     """

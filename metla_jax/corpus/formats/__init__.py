@@ -1,4 +1,4 @@
-"""Recognising a file's format, and reading it into a table. A library is imported only for its own format."""
+"""Recognises a file's format, and reads it into a table. A library is imported only for its format."""
 
 import re
 from importlib import import_module
@@ -46,7 +46,7 @@ _HEAD = 1 << 16
 def read_table(
     path: PathLike, target_path: PathLike | None, options: Options, notes: Notes
 ) -> tuple[Table, str]:
-    """The table, and the name of its format."""
+    """Returns the table in a file, or in two aligned files, and the name of its format."""
     format = options.format and _OTHER_NAMES.get(options.format.lower(), options.format.lower())
     if format is not None and format not in FORMATS:
         raise InputError(f"'{options.format}' is not a corpus format", suggest(format, FORMATS))

@@ -1,4 +1,4 @@
-"""Two files whose lines correspond."""
+"""Reads two files whose lines correspond."""
 
 from collections.abc import Sequence
 
@@ -14,6 +14,7 @@ from metla_jax.text.normalising import normalise
 
 
 def read_aligned(source_path: PathLike, target_path: PathLike, options: Options, notes: Notes) -> Table:
+    """Returns a column for each file. Raises `InputError` if their lines seem out of step."""
     names = name_of(source_path), name_of(target_path)
     if names == (STANDARD_INPUT, STANDARD_INPUT):
         raise InputError("only one of the two files can be standard input")
@@ -72,7 +73,7 @@ def _first_gap(sources: Sequence[str], targets: Sequence[str]) -> int | None:
 
 
 def _fit_without_gaps(sources: Sequence[str], targets: Sequence[str]) -> bool:
-    """Whether the empty lines may be layout, and not missing translations: as many sentences on each side."""
+    """Tells whether the empty lines may be layout, as the sides have equally many other lines."""
     from metla_jax.corpus.checks.misalignment import length_spread
 
     closed = [list(filter(None, lines)) for lines in (sources, targets)]

@@ -1,4 +1,4 @@
-"""Lines of cells: TSV, CSV, and source ||| target."""
+"""Reads lines of cells: TSV, CSV, and source ||| target."""
 
 import csv
 import re
@@ -30,6 +30,7 @@ _CURLY_QUOTED = r"(?:^|(?<={0}))\s*“([^“”]*)”\s*(?={0}|$)"
 
 
 def find_separator(lines: Sequence[str], options: Options, file: str) -> str:
+    """Returns the separator that the options or the file state, or else the one that its lines suggest."""
     if options.separator:
         return {"tab": "\t", "\\t": "\t"}.get(options.separator, options.separator)
     if options.format in ("tsv", "pipes"):
@@ -48,10 +49,11 @@ def find_separator(lines: Sequence[str], options: Options, file: str) -> str:
 
 
 def read_rows(lines: list[str], separator: str, notes: Notes, is_from_windows: bool = False) -> list[Row]:
+    """Splits lines into rows of normalised cells, and undoes the quoting usual with that separator."""
     if lines and _STATED.fullmatch(lines[0]):
         lines = ["", *lines[1:]]
     lines = [
-        own for line in lines for own in (_parted_at_returns(line, separator) if "\r" in line else [line])
+        part for line in lines for part in (_parted_at_returns(line, separator) if "\r" in line else [line])
     ]
     if separator == "\t":
         return rows_of(_tab_separated(lines, notes, is_from_windows), notes.file)
@@ -64,13 +66,13 @@ def read_rows(lines: list[str], separator: str, notes: Notes, is_from_windows: b
 
 
 def _parted_at_returns(line: str, separator: str) -> list[str]:
-    """A carriage return among line feeds ends a line only where there is a whole row on each side of it."""
+    """Splits a line at its carriage returns, but only if there is a whole row on each side of each."""
     parts = line.strip("\r").split("\r")
     return parts if all(separator in part or not part.strip() for part in parts) else [" ".join(parts)]
 
 
 def _comma_or_semicolon(sample: Sequence[str], is_csv: bool, file: str) -> str | None:
-    """Sentences hold both marks. So the one is taken that gives a header, or else even rows, and no prose."""
+    """Picks the mark that gives a header, or else even rows and no prose, as sentences hold both."""
     evidence = {}
     for mark in ",;|":
         rows = [
@@ -85,7 +87,7 @@ def _comma_or_semicolon(sample: Sequence[str], is_csv: bool, file: str) -> str |
         is_tight = 2 * tight > widths.total()
         if has_header or (is_csv and (share > 0.3 or is_tight)) or (is_tight and share > 0.6):
             evidence[mark] = has_header, is_tight and 2 * widths.total() > len(rows), widths.total(), share
-    best = [mark for mark, own in evidence.items() if own == max(evidence.values())]
+    best = [mark for mark, score in evidence.items() if score == max(evidence.values())]
     if len(best) > 1:
         cause = f"the columns could be separated by '{best[0]}' or by '{best[1]}'"
         raise InputError(cause, "Say which with --separator.", file=file)
@@ -93,7 +95,7 @@ def _comma_or_semicolon(sample: Sequence[str], is_csv: bool, file: str) -> str |
 
 
 def _quoted(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
-    """CSV. A line whose quotes break its rules is taken as it stands, so that it swallows no other."""
+    """Reads CSV. A line whose quotes break its rules is taken as it stands, so it swallows no other."""
     records, at = [], 0
     curly = re.compile(_CURLY_QUOTED.format(re.escape(separator)))
     has_straight = any('"' in line for line in lines)
@@ -104,15 +106,15 @@ def _quoted(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
                 line = curly.sub(lambda found: f'"{found[1]}"' if separator in found[1] else found[0], line)
             cells = line.split(separator)
             if '"' in line:
-                own = [line, *lines[at + 1 : at + _MOST_LINES_IN_A_CELL]]
-                trimmed = (f"{text.strip(_BLANK)}\n" for text in own)
+                ahead = [line, *lines[at + 1 : at + _MOST_LINES_IN_A_CELL]]
+                trimmed = (f"{text.strip(_BLANK)}\n" for text in ahead)
                 reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=True)
                 try:
                     cells, length = next(reader), reader.line_num
                 except csv.Error:
                     cells = [_unquoted(cell.strip(_BLANK)) for cell in cells]
                     notes.add("its quotation marks break the rules of CSV, so they are read as text", at + 1)
-            if length > 1 and all(separator in own for own in lines[at : at + length]):
+            if length > 1 and all(separator in text for text in lines[at : at + length]):
                 notes.add(
                     f"a quoted cell runs on to line {at + length}; check that its quote is meant", at + 1
                 )
@@ -131,7 +133,7 @@ def _long_cells() -> Iterator[None]:
 
 
 def _doubt_prose(lines: Sequence[str], rows: Sequence[Row], separator: str, notes: Notes) -> None:
-    """With further columns, a comma that lacks its quotes shifts a row's cells without making it too long."""
+    """Notes a comma that seems to lack its quotes. With further columns, it shifts cells unseen."""
     wide = [row.line for row in rows if len(row.cells) > 2 and '"' not in lines[row.line - 1]]
     spaced = [line for line in wide if f"{separator} " in lines[line - 1].rstrip()]
     for line in spaced if 3 * len(spaced) <= len(rows) else ():
@@ -139,7 +141,7 @@ def _doubt_prose(lines: Sequence[str], rows: Sequence[Row], separator: str, note
 
 
 def _tab_separated(lines: Sequence[str], notes: Notes, is_from_windows: bool) -> Iterator[Cells]:
-    """A quote is text, unless the file shows that a program has put it there. None spans a tab."""
+    """Reads TSV. A quote is text, unless the file shows that a program put it there. None spans a tab."""
     if all(_QUOTED_BY_R.fullmatch(line) for line in lines[:_SAMPLE]):
         lines = [line.replace('\\"', '""') for line in lines]
     is_quoted = _has_quoting([line.split("\t") for line in lines[: 10 * _SAMPLE]], is_from_windows)
@@ -160,19 +162,23 @@ def _tab_separated(lines: Sequence[str], notes: Notes, is_from_windows: bool) ->
 
 
 def _has_quoting(rows: Sequence[Sequence[str]], is_from_windows: bool) -> bool:
-    """Some programs quote every text, and Excel those that hold a comma or a quote."""
-    cells = [own for cells in rows if len(cells) > 1 for cell in cells if (own := cell.strip(_BLANK))]
+    """Tells whether a program has quoted the cells: all, or like Excel those with a comma or a quote."""
+    cells = [bare for cells in rows if len(cells) > 1 for cell in cells if (bare := cell.strip(_BLANK))]
     quoted = [bool(_WHOLLY_QUOTED.fullmatch(cell)) for cell in cells]
     if not any(quoted):
         return False
     pairs = list(zip(cells, quoted, strict=True))
-    is_all = len(rows) > 1 and all(own or cell.isdecimal() or cell.count('"') % 2 for cell, own in pairs)
-    is_excel = all(own == ("," in cell or '"' in cell[1:-1]) or cell.count('"') % 2 for cell, own in pairs)
+    is_all = len(rows) > 1 and all(
+        is_quoted or cell.isdecimal() or cell.count('"') % 2 for cell, is_quoted in pairs
+    )
+    is_excel = all(
+        is_quoted == ("," in cell or '"' in cell[1:-1]) or cell.count('"') % 2 for cell, is_quoted in pairs
+    )
     return is_all or (is_from_windows and is_excel)
 
 
 def _lines_to_close(cell: str, below: Sequence[str]) -> int:
-    """How many more lines a cell with a line break takes. 0 if its quote is only text."""
+    """Counts the further lines that a cell with a line break takes, or 0 if its quote is only text."""
     if not _LEFT_OPEN.fullmatch(cell):
         return 0
     for length, line in enumerate(below, start=1):
@@ -185,5 +191,5 @@ def _lines_to_close(cell: str, below: Sequence[str]) -> int:
 
 
 def _unquoted(cell: str) -> str:
-    own = cell.strip(_BLANK)
-    return own[1:-1].replace('""', '"') if _WHOLLY_QUOTED.fullmatch(own) else cell
+    bare = cell.strip(_BLANK)
+    return bare[1:-1].replace('""', '"') if _WHOLLY_QUOTED.fullmatch(bare) else cell

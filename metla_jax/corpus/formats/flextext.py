@@ -1,4 +1,4 @@
-"""Interlinear texts from FieldWorks (FLEx) and ELAN: each phrase, and its free translation."""
+"""Reads interlinear texts from FieldWorks (FLEx) and ELAN: each phrase, and its free translation."""
 
 from collections.abc import Iterator
 
@@ -11,21 +11,26 @@ from metla_jax.text.tokens import tokenise
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
+    """Returns a row for each phrase, with a column for each writing system."""
     return table_of(_records(parse(text, "document", notes.file)), notes.file)
 
 
 def _records(document: Element) -> Iterator[Record]:
     # Some releases of FLEx call a phrase <word>.
-    for phrase in (own for phrases in document.find("phrases") for own in phrases.children("phrase", "word")):
+    for phrase in (
+        child for phrases in document.find("phrases") for child in phrases.children("phrase", "word")
+    ):
         baseline = _from_words(phrase) | _items(phrase, "txt")
-        record = {Side(tag, Role.SOURCE, usual_tag(tag)): own[:1] for tag, own in baseline.items()}
-        record |= {Side(tag, Role.TARGET, usual_tag(tag)): own for tag, own in _items(phrase, "gls").items()}
-        record |= {Side(f"lit-{tag}", Role.ASIDE): own for tag, own in _items(phrase, "lit").items()}
+        record = {Side(tag, Role.SOURCE, usual_tag(tag)): texts[:1] for tag, texts in baseline.items()}
+        record |= {
+            Side(tag, Role.TARGET, usual_tag(tag)): texts for tag, texts in _items(phrase, "gls").items()
+        }
+        record |= {Side(f"lit-{tag}", Role.ASIDE): texts for tag, texts in _items(phrase, "lit").items()}
         yield phrase.line, record
 
 
 def _items(element: Element, kind: str) -> dict[str, list[str]]:
-    """By writing system."""
+    """Returns the texts of an element's items of one kind, by their writing system."""
     found: dict[str, list[str]] = {}
     for item in element.children("item"):
         if item.get("type") == kind and item.text.strip():
@@ -34,20 +39,20 @@ def _items(element: Element, kind: str) -> dict[str, list[str]]:
 
 
 def _from_words(phrase: Element) -> dict[str, list[str]]:
-    """The sentence, in each writing system that has all its words."""
+    """Joins a phrase's words into a sentence, in each writing system that has them all."""
     words = [word for words in phrase.children("words") for word in words.children("word")]
     spellings = list(map(_spellings, words))
-    systems = list(dict.fromkeys(tag for own in spellings for tag in own))
-    whole = [tag for tag in systems if all(tag in own for own in spellings if own)]
+    systems = list(dict.fromkeys(tag for spelling in spellings for tag in spelling))
+    complete = [tag for tag in systems if all(tag in spelling for spelling in spellings if spelling)]
 
     def tokens(tag: str) -> Iterator[str]:
-        for word, own in zip(words, spellings, strict=True):
-            if own:
-                yield own.get(tag) or next(iter(own.values()))  # A borrowed word may be in another.
+        for word, spelling in zip(words, spellings, strict=True):
+            if spelling:
+                yield spelling.get(tag) or next(iter(spelling.values()))  # A borrowed word may be in another.
             else:
                 yield from (mark for marks in _items(word, "punct").values() for mark in tokenise(marks[0]))
 
-    return {tag: [join_tokens(list(tokens(tag)))] for tag in whole or systems[:1]}
+    return {tag: [join_tokens(list(tokens(tag)))] for tag in complete or systems[:1]}
 
 
 def _spellings(word: Element) -> dict[str, str]:
@@ -55,5 +60,7 @@ def _spellings(word: Element) -> dict[str, str]:
         return {tag: texts[0] for tag, texts in written.items()}
     joined: dict[str, str] = {}
     for morph in word.find("morph"):
-        joined |= {tag: joined.get(tag, "") + own[0].strip("-=") for tag, own in _items(morph, "txt").items()}
+        joined |= {
+            tag: joined.get(tag, "") + texts[0].strip("-=") for tag, texts in _items(morph, "txt").items()
+        }
     return joined

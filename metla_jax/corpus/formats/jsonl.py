@@ -1,4 +1,4 @@
-"""JSON Lines, and one JSON list of the same records."""
+"""Reads JSON Lines, and one JSON list of the same records."""
 
 import json
 import re
@@ -19,20 +19,21 @@ from metla_jax.errors import InputError
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
 _BETWEEN = re.compile(r"[\s,\ufeff\u200b]*")
 _LIST_OF_RECORDS = re.compile(r'\s*(?:\{\s*"[^"\n]*"\s*:\s*)?\[(?=\s*[\[{])')
-_WHOLE_ESCAPES = re.compile(r"(?i)\\\\|\\ud[89ab]..\\ud[c-f]..")
+_COMPLETE_ESCAPES = re.compile(r"(?i)\\\\|\\ud[89ab]..\\ud[c-f]..")
 _HALF_A_CHARACTER = re.compile(r"(?i)\\ud[89a-f]")
 _NESTED = "translation"  # Hugging Face's key for a sentence in several languages.
 _titled = lru_cache(MOST_COLUMNS)(side_titled)
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
-    values = list(_whole(_values(text, notes.file), notes))
+    """Returns a row for each record, with a column for each key."""
+    values = list(_without_half_characters(_values(text, notes.file), notes))
     if len(values) == 1 and (lists := _data_frame(values[0][1])):
         options = options._replace(header=True)
         values = [(values[0][0], row) for row in lists]
     if all(_is_flat_list(value) for _, value in values):
         rows = rows_of(
-            ((line, ["".join(_texts(own)) for own in value]) for line, value in values), notes.file
+            ((line, ["".join(_texts(cell)) for cell in value]) for line, value in values), notes.file
         )
         return titled_table(rows, options, notes) if rows else Table([], [])
     table = table_of(((line, _record(value, line, notes.file)) for line, value in values), notes.file)
@@ -42,23 +43,25 @@ def read(text: str, options: Options, notes: Notes) -> Table:
 
 
 def _data_frame(value: object) -> list[list[Any]] | None:
-    """The titles and the rows of a table that is one object, column by column or as pandas' 'split'."""
+    """Returns the titles and rows of a table that is one object, by columns or as pandas' 'split'."""
     if not isinstance(value, dict) or len(value) < 2 or _NESTED in value:
         return None
     if _is_flat_list(value.get("columns")) and isinstance(value.get("data"), list):
         return [value["columns"], *value["data"]]
-    columns = [list(own.values()) if isinstance(own, dict) else own for own in value.values()]
-    is_table = all(_is_flat_list(own) and len(own) == len(columns[0]) for own in columns)
+    columns = [list(column.values()) if isinstance(column, dict) else column for column in value.values()]
+    is_table = all(_is_flat_list(column) and len(column) == len(columns[0]) for column in columns)
     return [list(value), *map(list, zip(*columns, strict=True))] if is_table else None
 
 
 def _is_flat_list(value: object) -> bool:
-    return isinstance(value, list) and not any(isinstance(own, list | dict) for own in value)
+    return isinstance(value, list) and not any(isinstance(item, list | dict) for item in value)
 
 
-def _whole(values: Iterable[tuple[int, Any, str]], notes: Notes) -> Iterator[tuple[int, Any]]:
+def _without_half_characters(
+    values: Iterable[tuple[int, Any, str]], notes: Notes
+) -> Iterator[tuple[int, Any]]:
     for line, value, written in values:
-        if _HALF_A_CHARACTER.search(_WHOLE_ESCAPES.sub("", written)):
+        if _HALF_A_CHARACTER.search(_COMPLETE_ESCAPES.sub("", written)):
             notes.skip(line, "it holds half of a character (a lone \\ud800 to \\udfff)")
         else:
             yield line, value
@@ -66,29 +69,31 @@ def _whole(values: Iterable[tuple[int, Any, str]], notes: Notes) -> Iterator[tup
 
 def _record(value: object, line: int, file: str) -> dict[Side, list[str]]:
     if isinstance(value, list):
-        value = {f"item {number}": own for number, own in enumerate(value, start=1)}
+        value = {f"item {number}": item for number, item in enumerate(value, start=1)}
     if not isinstance(value, dict):
         raise InputError("this is not a record", 'Write {"source": …, "target": …}.', file=file, line=line)
     record: dict[Side, list[str]] = {}
-    for key, own in value.items():
-        if not isinstance(own, dict):
-            record[_titled(key)] = _texts(own)
+    for key, content in value.items():
+        if not isinstance(content, dict):
+            record[_titled(key)] = _texts(content)
         elif key == _NESTED:
-            return _translations(own)
+            return _translations(content)
         else:
-            record |= {_titled(f"{key}.{inner}"): _texts(texts) for inner, texts in own.items()}
+            record |= {_titled(f"{key}.{inner}"): _texts(texts) for inner, texts in content.items()}
     # One list holds alternatives. Several hold the words or the sentences of each side.
     lists = [side for side, texts in record.items() if len(texts) > 1 and side.role is not Role.ASIDE]
     return record | {side: [" ".join(record[side])] for side in lists if len(lists) > 1}
 
 
 def _translations(nested: dict[str, Any]) -> dict[Side, list[str]]:
-    """From {"en": …, "fr": …}, or from {"language": […], "translation": […]}."""
+    """Reads {"en": …, "fr": …}, or {"language": […], "translation": […]}."""
     languages, texts = nested.get("language"), nested.get(_NESTED)
     are_lists = isinstance(languages, list) and isinstance(texts, list) and len(languages) == len(texts)
     record: dict[Side, list[str]] = {}
-    for key, own in zip(nested["language"], nested[_NESTED], strict=True) if are_lists else nested.items():
-        record.setdefault(_language(str(key)), []).extend(_texts(own))
+    for key, translation in (
+        zip(nested["language"], nested[_NESTED], strict=True) if are_lists else nested.items()
+    ):
+        record.setdefault(_language(str(key)), []).extend(_texts(translation))
     return record
 
 
@@ -100,11 +105,11 @@ def _language(key: str) -> Side:
 
 def _texts(value: object) -> list[str]:
     values = value if isinstance(value, list) else [value]
-    return [own for own in values if isinstance(own, str)]
+    return [text for text in values if isinstance(text, str)]
 
 
 def _values(text: str, file: str) -> Iterator[tuple[int, Any, str]]:
-    """Each one's line, the value, and its text."""
+    """Yields each JSON value after its line, and before its text."""
     opening = _LIST_OF_RECORDS.match(text)
     if opening and "{" in opening[0] and re.match(r"\s*\{.*\}\s*\n\s*\{", text):  # Lines, each with a list.
         opening = None

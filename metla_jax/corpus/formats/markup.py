@@ -1,4 +1,4 @@
-"""XML as elements that know their lines. No entity is expanded, and nothing is fetched."""
+"""Parses XML into elements that know their lines. No entity is expanded, and nothing is fetched."""
 
 import re
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _BREAK = re.compile(r"(?i)^(?:x-)?(?:xlf:)?(?:lb|br|pb|cb|tab)$|<br\b|<mq:ch\b|^
 
 
 class Element:
-    """Names are without their namespaces."""
+    """Holds an XML element. Its name and those of its attributes lack their namespaces."""
 
     __slots__ = ("attributes", "content", "line", "name")
 
@@ -33,21 +33,25 @@ class Element:
         return self.attributes.get(attribute, "")
 
     def children(self, *names: str) -> list["Element"]:
-        return [own for own in self.content if isinstance(own, Element) and (not names or own.name in names)]
+        return [
+            child
+            for child in self.content
+            if isinstance(child, Element) and (not names or child.name in names)
+        ]
 
     def find(self, name: str) -> Iterator["Element"]:
-        """The outermost elements of that name, at any depth."""
+        """Yields the outermost elements of that name, at any depth."""
         for child in self.children():
             yield from [child] if child.name == name else child.find(name)
 
     @property
     def text(self) -> str:
-        """Without inline codes. One that stands for a line break leaves a space."""
+        """Returns the text without inline codes. A code for a line break leaves a space."""
         if self.name == "cp":
             return " "  # A control character.
         if self.get("mtype") == "x-sdl-deleted" or self.get("tctype") == "del":  # A tracked change.
             return ""
-        inside = "".join(own if isinstance(own, str) else own.text for own in self.content)
+        inside = "".join(part if isinstance(part, str) else part.text for part in self.content)
         if self.name not in _CODES:
             return inside
         return " " * any(
@@ -71,8 +75,8 @@ class _Builder:
             raise past_limit("the depth of this XML", DEEPEST_XML, "elements", self.file, self.line)
         if self.count > MOST_LINES:
             raise past_limit("the file", MOST_LINES, "XML elements", self.file)
-        own = {key.rpartition("}")[2]: value for key, value in attributes.items()}
-        self.open.append(Element(name.rpartition("}")[2], own, self.line))
+        unqualified = {key.rpartition("}")[2]: value for key, value in attributes.items()}
+        self.open.append(Element(name.rpartition("}")[2], unqualified, self.line))
         self.open[-2].content.append(self.open[-1])
 
     def data(self, text: str) -> None:
@@ -83,6 +87,7 @@ class _Builder:
 
 
 def parse(text: str, root: str, file: str) -> Element:
+    """Returns the document's element. Raises `InputError` if the XML is broken, or that is not `root`."""
     # The text is decoded already, and the declaration may name the encoding that it once had.
     text = _CONTROLS.sub(" ", _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text))
     builder = _Builder(file)

@@ -1,4 +1,4 @@
-"""The database of an elicitation project: its schema, and its answers as sentence pairs."""
+"""Defines the database of an elicitation project, and reads its answers as sentence pairs."""
 
 import json
 import os
@@ -46,7 +46,7 @@ _PATIENCE = 30  # Seconds to wait for another process's transaction.
 
 
 def database_of(path: PathLike) -> Path | None:
-    """If the path is a project's folder, or its file."""
+    """Returns the database if the path is a project's folder or its file, and else None."""
     file = Path(path) if Path(path).suffix == Path(PROJECT_FILE).suffix else Path(path, PROJECT_FILE)
     # Unlike `Path.is_file`, this raises nothing for a name that is too long, or in a closed folder.
     return file if os.path.isfile(file) else None  # noqa: PTH113
@@ -54,6 +54,7 @@ def database_of(path: PathLike) -> Path | None:
 
 @contextmanager
 def reporting(file: Path) -> Iterator[None]:
+    """Turns the errors of a locked, unwritable or damaged database into `InputError`."""
     try:
         yield
     except sqlite3.OperationalError as error:
@@ -73,7 +74,7 @@ def sqlite_address(file: PurePath) -> str:
 
 
 def connect(file: Path) -> sqlite3.Connection:
-    """To a project that exists, in a schema that this release reads."""
+    """Connects to a project that exists, and checks that this release reads its schema."""
     with reporting(file):
         address = sqlite_address(file.resolve())
         connection = sqlite3.connect(
@@ -98,12 +99,14 @@ def connect(file: Path) -> sqlite3.Connection:
 
 
 def read_project(file: Path, notes: Notes) -> Table:
-    """A row for each translation. Its line is the question's number."""
+    """Returns a row for each translation, with the question's number as its line."""
     with closing(connect(file)) as connection, reporting(file):
         rows = connection.execute(
             "SELECT question, text, translations FROM current ORDER BY question"
         ).fetchall()
-        answers = [(number, text, [own["text"] for own in json.loads(said)]) for number, text, said in rows]
+        answers = [
+            (number, text, [answer["text"] for answer in json.loads(stored)]) for number, text, stored in rows
+        ]
     if skipped := sum(not translations for _, _, translations in answers):
         notes.skipped += skipped
         notes.add(f"the speaker skipped {counted(skipped, 'sentence')}")
@@ -111,7 +114,7 @@ def read_project(file: Path, notes: Notes) -> Table:
         raise InputError(
             "no sentence has been translated yet", "Answer some with 'metla elicit'.", file=notes.file
         )
-    pairs = ((number, [text, own]) for number, text, translations in answers for own in translations)
+    pairs = ((number, [text, target]) for number, text, translations in answers for target in translations)
     return Table(
         [Side("question", Role.SOURCE), Side("translation", Role.TARGET)], rows_of(pairs, notes.file)
     )

@@ -1,4 +1,4 @@
-"""Translation memories."""
+"""Reads translation memories in TMX."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -10,11 +10,14 @@ from metla_jax.corpus.tables.table import Notes, Record, Role, Side, Table, tabl
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
+    """Returns a row for each unit, with a column for each language. The header names the source."""
     document = parse(text, "tmx", notes.file)
     sides, rows = table_of(_records(document), notes.file)
-    stated = usual_tag(next((own.get("srclang") for own in document.children("header")), ""))
+    stated = usual_tag(next((header.get("srclang") for header in document.children("header")), ""))
     languages = {side.language for side in sides}
-    near = {own for own in languages if is_variety(own, stated) or is_variety(stated, own)}
+    near = {
+        language for language in languages if is_variety(language, stated) or is_variety(stated, language)
+    }
     sources = {stated} & languages or near
     return Table([s._replace(role=Role.SOURCE) if s.language in sources else s for s in sides], rows)
 
@@ -30,6 +33,6 @@ def _records(document: Element) -> Iterator[Record]:
         record: dict[Side, list[str]] = {}
         for variant in unit.children("tuv"):
             record.setdefault(side(variant.get("lang")), []).extend(
-                own.text for own in variant.children("seg")
+                segment.text for segment in variant.children("seg")
             )
         yield unit.line, record

@@ -1,4 +1,4 @@
-"""Toolbox and Shoebox: fields that begin with a marker, such as \\tx and \\ft."""
+"""Reads Toolbox and Shoebox files, whose fields begin with a marker, such as \\tx and \\ft."""
 
 import re
 from collections.abc import Container, Iterator, Sequence
@@ -22,9 +22,10 @@ class _Field(NamedTuple):
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
+    """Returns a row for each sentence, with a column for each marker."""
     fields = _fields(bounded_lines(text, notes.file))
     markers = list(dict.fromkeys(field.marker for field in fields))
-    named_source, named_target = (str(own).lstrip("\\") for own in (options.source, options.target))
+    named_source, named_target = (str(column).lstrip("\\") for column in (options.source, options.target))
     targets = [marker for marker in markers if _TARGET.fullmatch(marker)]
     # A unit is cut at its sentence, even if that is asked for as the target.
     wanted = [named_source, *_SOURCES] if named_source not in targets else [*_SOURCES, named_target]
@@ -45,7 +46,7 @@ def read(text: str, options: Options, notes: Notes) -> Table:
 
 
 def _fields(lines: Sequence[str]) -> list[_Field]:
-    """A line without a marker goes on with the field above it."""
+    """Splits the lines into fields. A line without a marker goes on with the field above it."""
     found: list[tuple[int, str, list[str]]] = []
     for number, line in enumerate(lines, start=1):
         if field := _FIELD.match(line):
@@ -74,14 +75,14 @@ def _records(
         if len(lines) > 1 and not has_records:
             notes.add(f"joined to line {lines[0]}; if it is a new sentence, put \\ref above it", lines[1])
         # A text repeats a marker where it wraps, and a dictionary for another sense.
-        joined = texts if is_dictionary else {side: [" ".join(own)] for side, own in texts.items()}
+        joined = texts if is_dictionary else {side: [" ".join(parts)] for side, parts in texts.items()}
         yield (lines or [unit[0].line])[0], joined
 
 
 def _units(
     fields: Sequence[_Field], starters: Container[str], source: str | None, enders: Container[str]
 ) -> Iterator[list[_Field]]:
-    """A record, or one sentence of a record that has several. A source after one of `enders` is a new one."""
+    """Yields each record, or each of its sentences. A source after one of `enders` begins a new one."""
     unit: list[_Field] = []
     has_source = is_done = False
     for field in fields:

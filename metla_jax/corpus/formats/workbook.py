@@ -1,4 +1,4 @@
-"""Spreadsheets: xlsx, ods, and the older xls."""
+"""Reads spreadsheets: xlsx, ods, and the older xls."""
 
 import io
 import json
@@ -24,7 +24,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, options: Options, notes: Notes) -> list[Row]:
-    """The rows of the sheet that is asked for, or else of the only one that holds pairs."""
+    """Returns the rows of the sheet that is asked for, or else of the only one that holds pairs."""
     sheets = _sheets(data, notes.file)
     rows = {sheet["name"]: rows_of(sheet["rows"], notes.file) for sheet in sheets}
     if options.sheet is None:

@@ -1,4 +1,4 @@
-"""Run as a program: a workbook on standard input, and its sheets as JSON on standard output.
+"""Reads a workbook from standard input, and prints its sheets as JSON. It is run as a program.
 
 Calamine allocates the whole rectangle around a sheet's cells, and aborts its process if that fails. One stray
 cell far from the table asks for gigabytes, so it gets a process of its own, with a limit on memory.
@@ -13,7 +13,7 @@ from typing import Any
 
 
 def _text(value: object) -> str:
-    """As the spreadsheet shows it: 7, and not 7.0."""
+    """Writes a value as the spreadsheet shows it: 7, and not 7.0."""
     if isinstance(value, bool):
         return str(value).upper()
     return f"{value:.15g}" if isinstance(value, float) else str(value)
@@ -23,7 +23,7 @@ def _sheets(data: bytes) -> list[dict[str, Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
-    for about in (own for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet):
+    for about in (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
         rows, dates = [], []
         for line, values in enumerate(book.get_sheet_by_name(about.name).to_python(skip_empty_area=False), 1):
             if values.count("") < len(values):

@@ -1,4 +1,4 @@
-"""XLIFF 1.2 and 2."""
+"""Reads XLIFF 1.2 and 2."""
 
 from collections.abc import Iterator
 
@@ -21,6 +21,7 @@ Segment = tuple[int, str, str]
 
 
 def read(text: str, options: Options, notes: Notes) -> Table:
+    """Returns a row for each segment whose translation is finished."""
     return table_of(_records(parse(text, "xliff", notes.file), notes), notes.file)
 
 
@@ -40,7 +41,7 @@ def _records(document: Element, notes: Notes) -> Iterator[Record]:
 def _segments(element: Element, is_translated: bool, notes: Notes) -> Iterator[Segment]:
     is_translated = {"yes": True, "no": False}.get(element.get("translate"), is_translated)
     if element.name == "unit":  # Its codes may be line breaks, which it keeps apart.
-        codes = {own.get("id"): own.text for own in element.find("data")}
+        codes = {data.get("id"): data.text for data in element.find("data")}
         for code in element.find("ph"):
             code.content.append(codes.get(code.get("dataRef"), ""))
     if element.name not in ("trans-unit", "segment"):
@@ -69,22 +70,22 @@ def _why_unfinished(unit: Element) -> str:
 
 
 def _sentences(unit: Element, notes: Notes) -> Iterator[Segment]:
-    """XLIFF 1.2 marks the sentences of a unit in a second copy of its source."""
+    """Yields a unit's sentences, which XLIFF 1.2 marks in a second copy of its source."""
     sources, targets = _marked(unit, "seg-source"), _marked(unit, "target")
     if not (sources and targets):
         source, target = (
-            "".join(own.text for own in unit.children(name)[:1]) for name in ("source", "target")
+            "".join(side.text for side in unit.children(name)[:1]) for name in ("source", "target")
         )
         yield unit.line, source, target
         return
-    states = {own.get("id"): own.get("conf") for own in unit.find("seg")}
-    for key, own in sources.items():
+    states = {segment.get("id"): segment.get("conf") for segment in unit.find("seg")}
+    for key, mark in sources.items():
         if states.get(key) in _UNFINISHED_IN_TRADOS:
-            notes.skip(own.line, f"its state is '{states[key]}'")
+            notes.skip(mark.line, f"its state is '{states[key]}'")
         else:
-            yield own.line, own.text, targets[key].text if key in targets else ""
+            yield mark.line, mark.text, targets[key].text if key in targets else ""
 
 
 def _marked(unit: Element, side: str) -> dict[str, Element]:
-    marks = (mark for own in unit.children(side) for mark in own.find("mrk"))
+    marks = (mark for child in unit.children(side) for mark in child.find("mrk"))
     return {mark.get("mid"): mark for mark in marks if mark.get("mtype") == "seg"}

@@ -1,4 +1,4 @@
-"""Finding the row of titles in a grid, if it has one."""
+"""Finds the row of titles in a grid, if it has one."""
 
 import re
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ _RULE = re.compile(r":?-{3,}:?|")  # Under a header in Markdown.
 
 
 def titled_table(rows: list[Row], options: Options, notes: Notes) -> Table:
+    """Makes a table of a grid's rows, and describes its columns from its header and its cells."""
     rows = [row for row in rows if not all(map(_RULE.fullmatch, row.cells))] or rows
     at = None if options.header is False else header_index(rows, options)
     titles = [] if at is None else rows[at].cells
@@ -46,6 +47,7 @@ def titled_table(rows: list[Row], options: Options, notes: Notes) -> Table:
 
 
 def header_index(rows: Sequence[Row], options: Options) -> int | None:
+    """Returns the index of the row of titles, or None if there seems to be none."""
     wide = [at for at, row in enumerate(rows[:_SAMPLE]) if sum(map(bool, row.cells)) > 1][:_FIRST_ROWS]
     if not wide:
         return None
@@ -65,7 +67,7 @@ def header_index(rows: Sequence[Row], options: Options) -> int | None:
 
 
 def is_surely_header(cells: Sequence[str], is_first: bool = True) -> bool:
-    """Two titles that are not translations of each other, as 'English, anglais' are in a word list."""
+    """Looks for two titles that do not translate each other, as 'English, anglais' do in a word list."""
     if not all(map(could_be_title, cells)):
         return False
     sides = [side_titled(cell) for cell in cells if is_title(cell)]
@@ -90,13 +92,13 @@ def _only_languages(cells: Sequence[str]) -> bool:
 
 
 def _are_codes(cells: Sequence[str], with_english: bool) -> bool:
-    """Many codes are also words, as in 'it, es'. The one for English seldom stands beside another."""
+    """Looks for language codes. Many are also words, as in 'it, es', but 'en' seldom stands beside one."""
     codes = [language_of_tag(cell) for cell in cells if cell and not (len(cells) > 2 and is_title(cell))]
     return len(set(codes)) > 1 and all(codes) and ("en" in codes or not with_english)
 
 
 def _is_likely_header(rows: Sequence[Row]) -> bool:
-    """One known title beside the name of a small language, or codes above sentences."""
+    """Looks for one known title beside the name of a small language, or for codes above sentences."""
     cells = list(filter(None, rows[0].cells))
     texts = [cell for cell in cells if side_titled(cell).role is not Role.ASIDE]
     if len(texts) < 2 or not all(map(could_be_title, cells)):
@@ -113,7 +115,7 @@ def _is_likely_header(rows: Sequence[Row]) -> bool:
 
 
 def _names_a_language(cell: str) -> bool:
-    """A short name may be a word too."""
+    """Accepts only a language's long name, since a short one may be a word too."""
     return len(cell) > 5 and bool(language_of_name(cell))
 
 
@@ -123,7 +125,7 @@ def _may_be_header(rows: Sequence[Row]) -> bool:
 
 
 def _stands_out(rows: Sequence[Row]) -> bool:
-    """Whether the first row has only short titles, above sentences."""
+    """Tells whether the first row has only short titles, above sentences."""
     first, below = rows[0].cells, rows[1:_SAMPLE]
     if not below or len(first) < 2 or not all(could_be_title(cell) and cell.count(" ") < 2 for cell in first):
         return False

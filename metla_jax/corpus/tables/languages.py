@@ -1,4 +1,4 @@
-"""Names and codes of languages, as people write them above a column. The data is Unicode's CLDR."""
+"""Recognises the names and codes of languages that people write above a column, from Unicode's CLDR."""
 
 import functools
 import re
@@ -29,13 +29,13 @@ _TAG = re.compile(r"([a-z]{2,3})((?:[-_](?:[a-z]{2}|[a-z]{4}|\d{3}|x[-_]\w+|foni
 
 
 def language_of_name(name: str) -> str:
-    """Its code, or an empty string."""
+    """Returns the code of the language with that name, or an empty string."""
     name = name.casefold()
-    return _OTHER_NAMES.get(name) or next(filter(None, (_codes(own).get(name) for own in _LOCALES)), "")
+    return _OTHER_NAMES.get(name) or next(filter(None, (_codes(locale).get(name) for locale in _LOCALES)), "")
 
 
 def language_of_tag(tag: str) -> str:
-    """The tag in one spelling, so that eng and EN are en, and pt_BR is pt-br. Empty for an unknown code."""
+    """Spells a tag in one way: eng and EN are en, and pt_BR is pt-br. An unknown code gives ''."""
     from babel.core import get_global
 
     if not (found := _TAG.fullmatch(tag.lower())):
@@ -46,11 +46,12 @@ def language_of_tag(tag: str) -> str:
 
 
 def usual_tag(tag: str) -> str:
-    """For a tag that a file states to be a language's, known or not."""
+    """Spells in one way a tag that a file states to be a language's, whether it is known or not."""
     return language_of_tag(tag.strip()) or tag.strip().lower().replace("_", "-")
 
 
 def is_variety(tag: str, of: str) -> bool:
+    """Tells whether a tag narrows another, as pt-br does pt."""
     return tag.startswith(f"{of}-")
 
 

@@ -1,4 +1,4 @@
-"""What a user may say about how to read a corpus. None leaves it to be found from the file."""
+"""Holds what a user may say about how to read a corpus."""
 
 import reprlib
 from numbers import Integral
@@ -11,6 +11,8 @@ Column = str | int | None
 
 
 class Options(NamedTuple):
+    """Holds the options that `read_corpus` describes. None leaves one to be found from the file."""
+
     format: str | None = None
     encoding: str | None = None
     source: Column = None
@@ -23,7 +25,7 @@ class Options(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """The sides that are chosen by a title or a language, and not by number."""
+        """Lists the sides that are chosen by a title or a language, and not by number."""
         return [normalise(str(column)) for column in (self.source, self.target) if is_name(column)]
 
     def check_types(self) -> None:
@@ -43,4 +45,5 @@ class Options(NamedTuple):
 
 
 def is_name(column: Column) -> bool:
+    """Tells whether a column or a sheet is given by its name, and not by its number."""
     return isinstance(column, str) and not (column.isdecimal() and len(column) < 10)

@@ -1,4 +1,4 @@
-"""Which columns hold sentences, judged from their titles together and from their cells."""
+"""Judges which columns hold sentences, from their titles together and from their cells."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -21,6 +21,7 @@ _COMMENT = regex.compile(r"(?i)(?:#|//|(?:note|nb|todo|comment|source)\s?:|TODO\
 
 
 def with_roles(table: Table, notes: Notes) -> Table:
+    """Sets aside the columns of ids, credits, labels and comments, and drops rows that are marked fuzzy."""
     table = table._replace(rows=_finished(table, notes))
     rows = [row for row in table.rows[:: len(table.rows) // _SAMPLE + 1] if len(row.cells) > 1]
     filled = {column for row in table.rows for column, cell in enumerate(row.cells) if cell}
@@ -30,9 +31,9 @@ def with_roles(table: Table, notes: Notes) -> Table:
     def texts() -> list[int]:
         return [at for at, side in enumerate(sides) if side.role is not Role.ASIDE]
 
-    for at, own in cells.items():
-        is_indonesian = _mostly(own, lambda cell: " " in cell and not _ID.fullmatch(cell), 0.5)
-        if sides[at].title == "id" and (is_indonesian or (len(filled) == 2 and not _are_ids(own))):
+    for at, column in cells.items():
+        is_indonesian = _mostly(column, lambda cell: " " in cell and not _ID.fullmatch(cell), 0.5)
+        if sides[at].title == "id" and (is_indonesian or (len(filled) == 2 and not _are_ids(column))):
             sides[at] = Side("id", language="id")
     for reason, holds in ("ids", _are_ids), ("attribution", _are_attribution), ("labels", _are_labels):
         for at in texts():
@@ -58,7 +59,7 @@ def with_roles(table: Table, notes: Notes) -> Table:
 
 
 def _among(side: Side, others: Sequence[Side], is_later: bool) -> Side:
-    """Some titles mean one thing or another, depending on the rest."""
+    """Settles the role of a column whose title means one thing or another, depending on the rest."""
     words, roles = set(words_of(side.title)), {other.role for other in others}
     plain = [other for other in others if _is_plain(other)]
     if _is_plain(side) and not plain and Role.TARGET in roles and Role.SOURCE not in roles:
@@ -78,7 +79,7 @@ def _among(side: Side, others: Sequence[Side], is_later: bool) -> Side:
 
 
 def _is_plain(side: Side) -> bool:
-    """Titled 'text', 'sentence' or the like, and no more."""
+    """Tells whether a column is titled 'text', 'sentence' or the like, and no more."""
     return bool(words := set(words_of(side.title))) and words <= TEXT
 
 
@@ -92,7 +93,7 @@ def _join_alternatives(sides: list[Side], texts: Sequence[int]) -> None:
 
 
 def _finished(table: Table, notes: Notes) -> list[Row]:
-    """Exports from gettext keep its mark in a column."""
+    """Drops the fuzzy rows. Exports from gettext keep that mark in a column."""
     titles = [side.title.casefold() for side in table.sides]
     if "fuzzy" not in titles:
         return table.rows
@@ -106,7 +107,7 @@ def _finished(table: Table, notes: Notes) -> list[Row]:
 
 
 def _is_in_doubt(sides: Sequence[Side], at: int) -> bool:
-    """Whether the title leaves it open that the column is not text."""
+    """Tells whether the title leaves it open that the column is not text."""
     side = sides[at]
     if side.language:
         return side.title.casefold() == "no"  # Norwegian, or a number.
@@ -130,7 +131,7 @@ def _are_attribution(cells: Sequence[str]) -> bool:
 
 
 def _are_labels(cells: Sequence[str]) -> bool:
-    """A few values, such as a speaker's name or a language's code, again and again."""
+    """Tells whether a few values, such as a speaker's name or a language's code, come again and again."""
     different = set(cells)
     if len(different) == 1:
         return len(cells) > 1
@@ -138,6 +139,6 @@ def _are_labels(cells: Sequence[str]) -> bool:
 
 
 def _numbers_sentences(first: Sequence[str], second: Sequence[str]) -> bool:
-    """Unlike a list of numerals, in which '21' is a text and 'twenty-one' its translation."""
+    """Tells numbered sentences from a list of numerals, where '21' is translated by 'twenty-one'."""
     are_sentences = _mostly(second, lambda cell: " " in cell and not could_be_title(cell[-10:]), 0.7)
     return len(first) > 1 and _are_ids(first) and are_sentences

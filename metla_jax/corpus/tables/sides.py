@@ -1,4 +1,4 @@
-"""Choosing the columns of the source and of the target."""
+"""Chooses the columns of the source and of the target."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,10 @@ _MOST_LISTED = 30
 
 
 def choose_sides(table: Table, options: Options, notes: Notes, is_test_set: bool) -> tuple[Columns, Columns]:
-    """In a test set, further columns are further references, unless they are in other languages."""
+    """Returns the source's columns and the target's, or raises `InputError` if the user must choose.
+
+    In a test set, further columns are further references, unless they are in other languages.
+    """
     chooser = _Chooser(table, notes.file)
     source = None if options.source is None else chooser.named(options.source, "--source")
     target = None if options.target is None else chooser.named(options.target, "--target")
@@ -30,6 +33,7 @@ def choose_sides(table: Table, options: Options, notes: Notes, is_test_set: bool
 
 
 def describe(table: Table, columns: Columns) -> str:
+    """Names some columns for a message, by their titles or else by their numbers."""
     titles = dict.fromkeys(table.sides[at].title or f"column {at + 1}" for at in columns)
     return " and ".join(titles)
 
@@ -72,11 +76,11 @@ class _Chooser:
         marked = [] if is_turned else self._with_role(free, Role.TARGET)
         if not free:
             raise self.lacks_a_side()
-        languages = [{self.sides[at].language for at in _joined(own)} - {""} for own in (marked, free)]
+        languages = [{self.sides[at].language for at in _joined(groups)} - {""} for groups in (marked, free)]
         if has_references and len(languages[1]) <= (not marked or len(languages[0])):
             return _joined(free)
         # An untitled column may hold what a stray separator has cut off.
-        choices = marked + [own for own in free if not self.sides[own[0]].title] if marked else free
+        choices = marked + [group for group in free if not self.sides[group[0]].title] if marked else free
         if len(choices) > 1 and not self._are_one_language(choices):
             raise self._ask("there are more than two columns", self._free([]))
         return _joined(choices)
@@ -89,9 +93,9 @@ class _Chooser:
     def _in_language(self, name: str) -> Columns:
         tag = language_of_name(name) or usual_tag(name)
         known = [(at, side.language) for at, side in enumerate(self.sides) if side.language]
-        same = [at for at, own in known if own == tag]
-        varieties = [at for at, own in known if is_variety(own, tag)]
-        wider = [at for at, own in known if is_variety(tag, own)]
+        same = [at for at, language in known if language == tag]
+        varieties = [at for at, language in known if is_variety(language, tag)]
+        wider = [at for at, language in known if is_variety(tag, language)]
         if same and varieties and not self._meet([same, varieties]):
             return same + varieties
         # A PO file, for one, does not state the language of its source.
@@ -107,22 +111,23 @@ class _Chooser:
 
     def _free(self, taken: Columns) -> list[Columns]:
         texts = [at for at, side in enumerate(self.sides) if side.role is not Role.ASIDE]
-        return [own for own in self._groups(texts) if not set(own) & set(taken)]
+        return [group for group in self._groups(texts) if not set(group) & set(taken)]
 
     def _with_role(self, groups: Sequence[Columns], role: Role) -> list[Columns]:
-        return [own for own in groups if self.sides[own[0]].role is role]
+        return [group for group in groups if self.sides[group[0]].role is role]
 
     def _meet(self, groups: Sequence[Columns]) -> bool:
-        return any(sum(any(map(row.cell, own)) for own in groups) > 1 for row in self.table.rows)
+        """Tells whether some row has text in more than one of the groups."""
+        return any(sum(any(map(row.cell, group)) for group in groups) > 1 for row in self.table.rows)
 
     def _are_one_language(self, groups: Sequence[Columns]) -> bool:
-        languages = {self.sides[own[0]].language.partition("-")[0] for own in groups}
+        languages = {self.sides[group[0]].language.partition("-")[0] for group in groups}
         return len(languages) == 1 and "" not in languages and not self._meet(groups)
 
     def _ask(self, cause: str, groups: Sequence[Columns], ask: str = "") -> InputError:
         """Points to the first row that has the rarest column, if that has no title."""
         rows, line = self.table.rows, None
-        if untitled := [own[0] for own in groups if not self.sides[own[0]].title]:
+        if untitled := [group[0] for group in groups if not self.sides[group[0]].title]:
             rarest = min(reversed(untitled), key=lambda at: sum(bool(row.cell(at)) for row in rows))
             row = next(row for row in rows if row.cell(rarest))
             line, ask = row.line, "Remove a stray separator, or choose two with --source and --target"
@@ -141,4 +146,4 @@ class _Chooser:
 
 
 def _joined(groups: Sequence[Columns]) -> Columns:
-    return [at for own in groups for at in own]
+    return [at for group in groups for at in group]

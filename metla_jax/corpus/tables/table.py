@@ -1,4 +1,4 @@
-"""What every format is read into: rows of cells, and what is known about each column."""
+"""Defines what every format is read into: rows of cells, and what is known about each column."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ _FAILED_FORMULAS = frozenset({"#NAME?", "#N/A", "#REF!", "#VALUE!", "#ERROR!"})
 
 
 class Role(Enum):
+    """Says what part a column can play in a pair."""
+
     SOURCE = auto()
     TARGET = auto()
     TEXT = auto()  # It could be either.
@@ -20,6 +22,8 @@ class Role(Enum):
 
 
 class Side(NamedTuple):
+    """Describes one column of a table."""
+
     title: str
     role: Role = Role.TEXT
     language: str = ""
@@ -28,6 +32,8 @@ class Side(NamedTuple):
 
 
 class Row(NamedTuple):
+    """Holds the cells of one row, and its line in the file."""
+
     line: int
     cells: list[str]  # Normalised.
     written: Mapping[int, str] | None = None  # By column, the cells that normalising has changed.
@@ -41,13 +47,15 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
+    """Holds a file's rows, and a description of each column."""
+
     sides: list[Side]
     rows: list[Row]
 
 
 @dataclass
 class Notes:
-    """What was noticed about one file."""
+    """Collects messages about what was noticed in one file, and counts what was skipped."""
 
     file: str
     messages: list[str] = field(default_factory=list)
@@ -88,7 +96,7 @@ def changed_texts(texts: Sequence[str], normalised: Sequence[str], padding: str 
 
 
 def table_of(records: Iterable[Record], file: str, padding: str = "") -> Table:
-    """A column for each side, in the order of their first use, and more for its alternatives."""
+    """Makes a table with a column for each side, in the order of first use, and more for alternatives."""
     columns: dict[tuple[Side, int], int] = {}
 
     def cells(line: int, record: Mapping[Side, Sequence[str]]) -> list[str]:

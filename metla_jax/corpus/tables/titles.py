@@ -1,4 +1,4 @@
-"""What the title of a column, or the key of a field, says about it."""
+"""Works out what the title of a column, or the key of a field, says about it."""
 
 import regex
 
@@ -31,16 +31,18 @@ _SENTENCE_MARK = regex.compile(r"[\p{Sentence_Terminal},;:]$|^[¿¡]")
 
 
 def words_of(title: str) -> list[str]:
-    """Parted at capitals too, as in sourceText."""
+    """Splits a title into lower-case words, at capitals too, as in sourceText."""
     return [word.casefold() for word in _WORD.findall(title)]
 
 
 def could_be_title(cell: str) -> bool:
+    """Tells whether a cell is short, and is not punctuated like a sentence."""
     is_short = len(cell) <= _LONGEST_TITLE and cell.count(" ") < 4
     return is_short and (cell.casefold() in ("no.", "nr.") or not _SENTENCE_MARK.search(cell))
 
 
 def side_titled(title: str) -> Side:
+    """Describes a column by the role and the language that its title suggests."""
     words = words_of(title)
     if title.casefold() == "no." or (ASIDE.intersection(words) and not language_of_tag(title)[2:]):
         return Side(title, Role.ASIDE)
@@ -61,7 +63,7 @@ def side_titled(title: str) -> Side:
 
 
 def is_title(cell: str) -> bool:
-    """Whether every word of it is usual in a title, or names a language."""
+    """Tells whether every word of a cell is usual in a title, or names a language."""
     if not (could_be_title(cell) and words_of(cell)):
         return False
     rest = [word for word in _telling_words(cell) if word not in ASIDE]

@@ -1,1 +1,1 @@
-"""Pattern pairs, after Prószéky's MetaMorpho: parsed from the bottom up, and read out from the top down."""
+"""Translates with Prószéky's MetaMorpho pattern pairs: it parses bottom up, and reads out top down."""

@@ -1,4 +1,4 @@
-"""The bottom-up parse. For each word in turn, it builds the spans that end there, the shortest first."""
+"""Parses from the bottom up. For each word in turn, it builds the spans that end there, shortest first."""
 
 import heapq
 from collections import defaultdict
@@ -14,7 +14,7 @@ _MOST_WORK, _LEAST_WORK_FOR_A_WORD = 600_000, 3000
 
 
 class _Partial(NamedTuple):
-    """Patterns whose first items have matched."""
+    """Holds the patterns whose first items have matched."""
 
     prefix: Prefix
     start: int
@@ -22,6 +22,8 @@ class _Partial(NamedTuple):
 
 
 class Chart:
+    """Finds where the patterns match a sentence, within a limit on the work for each word."""
+
     def __init__(self, index: Prefix, words: Sequence[str]) -> None:
         self.is_cut_short = False  # Whether some long spans were given up.
         self._index, self._work_left = index, 0
@@ -39,7 +41,7 @@ class Chart:
             self._read(word, end)
 
     def cover(self, start: int, end: int) -> list[Edge]:
-        """Edges that do not overlap: those that name most words, then cover most, and then are fewest."""
+        """Picks edges that do not overlap: those that name most words, then cover most, then are fewest."""
         while len(best := self._covers[start]) <= end - start:
             self._extend_cover(start)
         edges = []
@@ -51,14 +53,14 @@ class Chart:
     def _extend_cover(self, start: int) -> None:
         best = self._covers[start]
         score, last = best[-1][0], None
-        for edge in (own for own in self._ending[start + len(best)] if own.start >= start):
+        for edge in (edge for edge in self._ending[start + len(best)] if edge.start >= start):
             gain = self._named[edge], edge.end - edge.start, -1, *edge.merit
-            if (own := tuple(map(sum, zip(best[edge.start - start][0], gain, strict=True)))) > score:
-                score, last = own, edge
+            if (total := tuple(map(sum, zip(best[edge.start - start][0], gain, strict=True)))) > score:
+                score, last = total, edge
         best.append((score, last))
 
     def _words_named(self, edge: Edge) -> int:
-        """By its patterns, and by those that match inside its slots."""
+        """Counts the words that an edge's patterns name, and those that match inside its slots."""
         count = edge.pattern.words
         for child in edge.children:
             if isinstance(child, Edge):
@@ -78,15 +80,17 @@ class Chart:
         self._pending.clear()
         fits_a_slot = not is_mark(word)
         for prefix, start, children in _Partial(self._index, end - 1, ()), *self._waiting[end - 1]:
-            self._offer(prefix.next.get(word), start, children)
+            self._queue(prefix.next.get(word), start, children)
             for kind in (Kind.ONE_WORD, Kind.WORDS) if fits_a_slot else ():
-                self._offer(prefix.next.get(kind), start, (*children, Slot(end - 1, end)))
+                self._queue(prefix.next.get(kind), start, (*children, Slot(end - 1, end)))
             if prefix.is_in_slot and fits_a_slot:
-                self._offer(prefix, start, (*children[:-1], Slot(children[-1].start, end)))
+                self._queue(prefix, start, (*children[:-1], Slot(children[-1].start, end)))
         while self._starts and self._can_work():
             start = -heapq.heappop(self._starts)
             partials = list(self._pending[start].values())
-            self._waiting[end] += (own for own in partials if own.prefix.next or own.prefix.is_in_slot)
+            self._waiting[end] += (
+                partial for partial in partials if partial.prefix.next or partial.prefix.is_in_slot
+            )
             self._finish(start, end, self._edges(partials, end))
 
     def _can_work(self) -> bool:
@@ -94,17 +98,21 @@ class Chart:
         self.is_cut_short |= self._work_left < 0
         return self._work_left >= 0
 
-    def _offer(self, prefix: Prefix | None, start: int, children: tuple[Edge | Slot, ...]) -> None:
+    def _queue(self, prefix: Prefix | None, start: int, children: tuple[Edge | Slot, ...]) -> None:
+        """Queues a partial match for its span, unless an equivalent one with as much merit is there."""
         if prefix is None or not self._can_work():
             return
         if start not in self._pending:
             heapq.heappush(self._starts, -start)
-        rivals, key = self._pending[start], (prefix, *(own.key for own in children if isinstance(own, Edge)))
+        rivals, key = (
+            self._pending[start],
+            (prefix, *(child.key for child in children if isinstance(child, Edge))),
+        )
         if key not in rivals or merit_of(children) > merit_of(rivals[key].children):
             rivals[key] = _Partial(prefix, start, children)
 
     def _edges(self, partials: Sequence[_Partial], end: int) -> list[Edge]:
-        """Those of one span, without the overridden ones and what was built on them."""
+        """Returns the edges of one span, without the overridden ones and what was built on them."""
         found = (
             matched(pattern, start, end, children)
             for prefix, start, children in partials
@@ -121,7 +129,7 @@ class Chart:
     def _with_unary(
         self, direct: Iterable[Edge], blocked: set[Pattern]
     ) -> tuple[list[Edge], dict[Pattern, Merit]]:
-        """The edges, and the best merit of each pattern that fired. None is used twice in a chain."""
+        """Adds unary patterns, once each in a chain. Returns the edges and each pattern's best merit."""
         best: dict[tuple, Edge] = {}
         fired: dict[Pattern, Merit] = {}
         agenda = [(edge, frozenset[Pattern]()) for edge in direct]
@@ -133,7 +141,9 @@ class Chart:
                 continue
             best[edge.key] = edge
             for prefix in _following(self._index, _links(edge)):
-                for pattern in (own for own in prefix.complete if own not in chain and self._can_work()):
+                for pattern in (
+                    pattern for pattern in prefix.complete if pattern not in chain and self._can_work()
+                ):
                     if above := matched(pattern, edge.start, edge.end, (edge,)):
                         agenda.append((above, chain | {pattern}))
         return list(best.values()), fired
@@ -143,7 +153,7 @@ class Chart:
         # One that is made only of slots translates nothing itself.
         if worded := [edge for edge in edges if edge.merit[0]]:
             self._ending[end].append(max(worded, key=lambda edge: (self._named[edge], edge.rank)))
-        for edge in (own for own in edges if own.pattern.category):
+        for edge in (edge for edge in edges if edge.pattern.category):
             links = _links(edge)
             self._waiting[end] += (
                 _Partial(p, start, (edge,)) for p in _following(self._index, links) if p.next
@@ -152,14 +162,14 @@ class Chart:
                 if not self._can_work():
                     return
                 for prefix in _following(partial.prefix, links):
-                    self._offer(prefix, partial.start, (*partial.children, edge))
+                    self._queue(prefix, partial.start, (*partial.children, edge))
 
 
 def _links(edge: Edge) -> list[Link]:
     category = edge.pattern.category
     return [
         (category,),
-        *((category, name, own) for name, own in edge.features.items() if isinstance(own, str)),
+        *((category, name, value) for name, value in edge.features.items() if isinstance(value, str)),
     ]
 
 
@@ -168,7 +178,10 @@ def _following(prefix: Prefix, links: Sequence[Link]) -> list[Prefix]:
 
 
 def _overridden(fired: Mapping[Pattern, Merit]) -> set[Pattern]:
-    """By name, or else by a pattern of their category that has more words, and no less specific parts."""
+    """Finds the patterns that another overrides.
+
+    It does so by name, or else by being of their category, with more words and no less specific parts.
+    """
     if len(fired) < 2:
         return set()
     names = {name for pattern in fired for name in pattern.overrides if name != pattern.name}

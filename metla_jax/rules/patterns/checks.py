@@ -1,4 +1,4 @@
-"""What must hold between the lines of `[patterns]`."""
+"""Checks what must hold between the lines of `[patterns]`."""
 
 from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -11,7 +11,11 @@ EXAMPLE = "NP[number=?n] = the @N[number=?n] -> le @N"
 
 
 def check_patterns(patterns: Sequence[Pattern], places: Mapping[int, Line]) -> None:
-    categories, names = {own.category for own in patterns} - {""}, {own.name for own in patterns} - {""}
+    """Raises `InputError` for an unknown category, name or variable, or if no target might fit."""
+    categories, names = (
+        {pattern.category for pattern in patterns} - {""},
+        {pattern.name for pattern in patterns} - {""},
+    )
     handed = handed_down(patterns)
     for pattern in patterns:
         line = places[pattern.line]
@@ -26,6 +30,7 @@ def check_patterns(patterns: Sequence[Pattern], places: Mapping[int, Line]) -> N
 
 
 def check_choices(choices: Sequence[Choice], patterns: Sequence[Pattern], places: Mapping[int, Line]) -> None:
+    """Raises `InputError` for an unknown choice or variable, a cycle, or if no target might fit."""
     if not choices:
         return
     names = {choice.name for choice in choices if choice.line}
@@ -38,7 +43,9 @@ def check_choices(choices: Sequence[Choice], patterns: Sequence[Pattern], places
     for choice in choices:
         _check_targets(choice, known, places)
     try:
-        TopologicalSorter({own: [c for t in own.targets for c in t.choices] for own in choices}).prepare()
+        TopologicalSorter(
+            {choice: [c for t in choice.targets for c in t.choices] for choice in choices}
+        ).prepare()
     except CycleError as error:
         first, *others = error.args[1][::-1]
         way = " to ".join(f"{{{choice.name}}}" for choice in others)
@@ -49,8 +56,8 @@ def check_choices(choices: Sequence[Choice], patterns: Sequence[Pattern], places
 
 def _check_targets(owner: Pattern | Choice, known: Collection[str], places: Mapping[int, Line]) -> None:
     for target in owner.targets:
-        values = (own for part in target.parts for own in (part.value, *dict(part.given).values()))
-        for name in {own.name for own in values if isinstance(own, Variable)}.difference(known):
+        values = (value for part in target.parts for value in (part.value, *dict(part.given).values()))
+        for name in {value.name for value in values if isinstance(value, Variable)}.difference(known):
             remedy = suggest(name, known) if known else f"For example: {EXAMPLE}"
             raise places[target.line].error(f"nothing gives '?{name}' a value", remedy)
     if all(target.conditions for target in owner.targets):

@@ -1,4 +1,4 @@
-"""A pattern that has matched a span, with its features unified."""
+"""Matches a pattern to the parts of a span, and unifies their features."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -7,11 +7,15 @@ from metla_jax.rules.patterns.pattern import Child, Pattern, Test, Value, Variab
 
 
 class Slot(NamedTuple):
+    """Marks the span of words that a pattern's * or ... has taken."""
+
     start: int
     end: int
 
 
 class Edge:
+    """Holds a pattern that has matched a span, with its parts and its features."""
+
     __slots__ = ("children", "end", "features", "key", "merit", "pattern", "start", "variables")
 
     def __init__(
@@ -34,6 +38,7 @@ class Edge:
 
     @property
     def rank(self) -> tuple[int, ...]:
+        """Orders rival edges by merit, and then prefers the pattern on the earlier line."""
         return (*self.merit, -self.pattern.line)
 
 
@@ -42,6 +47,7 @@ Features = Mapping[str, str | Edge | Slot]
 
 
 def merit_of(children: Sequence[Edge | Slot]) -> Merit:
+    """Sums the merits of the children that are edges."""
     words = weight = size = 0
     for child in children:
         if isinstance(child, Edge):
@@ -50,13 +56,14 @@ def merit_of(children: Sequence[Edge | Slot]) -> Merit:
 
 
 def resolved(value: Value, children: Sequence[Edge | Slot], known: Features) -> str | Edge | Slot | None:
+    """Looks up a variable or a child, and returns text as it is. An unbound variable gives None."""
     if isinstance(value, Variable):
         return known.get(value.name)
     return children[value.number] if isinstance(value, Child) else value
 
 
 def matched(pattern: Pattern, start: int, end: int, children: Sequence[Edge | Slot]) -> Edge | None:
-    """A part that lacks a feature agrees with any value of a variable."""
+    """Returns the edge if the parts pass the pattern's tests. A missing feature agrees with any variable."""
     variables: dict[str, str | Edge | Slot] = {}
     tests = [
         (test, child.features)
@@ -72,6 +79,7 @@ def matched(pattern: Pattern, start: int, end: int, children: Sequence[Edge | Sl
 
 
 def holds(test: Test, features: Features, variables: Features) -> bool:
+    """Tells whether the features pass a test, with these values for the variables."""
     value = features.get(test.feature)
     if test.variable:
         return (

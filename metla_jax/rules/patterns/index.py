@@ -1,4 +1,4 @@
-"""Patterns in a trie of their sources, so that a sentence meets only those that it could match."""
+"""Puts patterns in a trie of their sources, so that a sentence meets only those that it could match."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ Link = str | Kind | tuple[str, ...]  # A word, a slot, or a category with at mos
 
 
 class Prefix:
-    """The patterns that begin alike."""
+    """Holds the patterns that begin alike, as a node of the trie."""
 
     __slots__ = ("complete", "is_in_slot", "next")
 
@@ -19,6 +19,7 @@ class Prefix:
 
 
 def index_of(patterns: Iterable[Pattern]) -> Prefix:
+    """Builds the trie of the patterns' sources, and returns its root."""
     root = Prefix()
     for pattern in patterns:
         prefix = root

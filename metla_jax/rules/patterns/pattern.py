@@ -1,4 +1,4 @@
-"""What a pattern states."""
+"""Defines what a pattern states."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 
 class Variable(NamedTuple):
+    """Stands for the value that ?name is bound to."""
+
     name: str
 
 
 class Child(NamedTuple):
-    """One of the source's items that are not words, counted from 0."""
+    """Points to one of the source's items that are not words, counted from 0."""
 
     number: int
 
@@ -22,7 +24,7 @@ Settings = tuple[tuple[str, Value], ...]  # Features, and their values.
 
 
 class Test(NamedTuple):
-    """With neither values nor a variable, it asks only that the feature be there."""
+    """States a condition on a feature. Without values or a variable, it asks only that it be there."""
 
     feature: str
     values: tuple[str, ...] = ()
@@ -31,6 +33,8 @@ class Test(NamedTuple):
 
 
 class Kind(Enum):
+    """Says what an item of a source matches."""
+
     WORD = "word"
     CATEGORY = "category"
     ONE_WORD = "*"
@@ -38,19 +42,23 @@ class Kind(Enum):
 
 
 class Item(NamedTuple):
+    """Holds one word, category or slot of a pattern's source."""
+
     kind: Kind
     name: str = ""
     tests: tuple[Test, ...] = ()
 
 
 class Part(NamedTuple):
-    """Of a target: a word, a choice, or something to read out with these features handed down."""
+    """Holds one part of a target: a word, a choice, or something to read out with features handed down."""
 
     value: "Value | Choice"
     given: Settings = ()
 
 
 class Target(NamedTuple):
+    """Holds one translation of a pattern or a choice, and the conditions for using it."""
+
     line: int
     parts: tuple[Part, ...]
     conditions: tuple[Test, ...] = ()
@@ -63,7 +71,7 @@ class Target(NamedTuple):
 
 @dataclass(eq=False)
 class Choice:
-    """Targets with a name and no source. They are chosen by what is known where the name stands."""
+    """Holds targets with a name and no source. They are chosen by what is known where the name stands."""
 
     name: str
     line: int = 0
@@ -72,6 +80,8 @@ class Choice:
 
 @dataclass(eq=False)
 class Pattern:
+    """Pairs a source, made of words, categories and slots, with its targets."""
+
     line: int
     category: str  # Empty if it is part of nothing larger.
     features: Settings
@@ -87,17 +97,18 @@ class Pattern:
 
     @property
     def names(self) -> set[str]:
-        """Of its features and its variables."""
+        """Returns the names of its features and its variables."""
         variables = (test.variable for item in self.children for test in item.tests if test.variable)
         return {*dict(self.features), *variables}
 
     @property
     def words(self) -> int:
+        """Counts the source's items that are words."""
         return len(self.items) - len(self.children)
 
     @cached_property
     def weight(self) -> int:
-        """How specific it is. A word counts for more, the more it is tied to."""
+        """Measures how specific the pattern is. A word counts for more, the more it is tied to."""
         tests = sum(bool(test.values) for item in self.children for test in item.tests)
         return (self.words + tests) * (len(self.items) - 1) + tests
 
@@ -107,6 +118,6 @@ class Pattern:
 
 
 def handed_down(patterns: Iterable[Pattern]) -> set[str]:
-    """The features that some target gives to a part."""
+    """Returns the features that some target gives to a part."""
     parts = (part for pattern in patterns for target in pattern.targets for part in target.parts)
     return {feature for part in parts for feature, _ in part.given}

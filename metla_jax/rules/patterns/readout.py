@@ -1,4 +1,4 @@
-"""Reading the translation out of a parse, from the top down."""
+"""Reads the translation out of a parse, from the top down."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -10,7 +10,7 @@ _MOST_STEPS = 20_000  # A target that says a part twice doubles the work at each
 
 
 class Readout:
-    """Of one sentence. `slot_step` translates the words of a slot."""
+    """Reads out the edges of one sentence. `slot_step` translates the words of a slot."""
 
     def __init__(self, words: Sequence[str], slot_step: Callable[[Slot], Step]) -> None:
         self.is_cut_short = False
@@ -18,6 +18,7 @@ class Readout:
         self._steps_left = _MOST_STEPS
 
     def step(self, root: Edge) -> Step:
+        """Returns the trace of an edge's translation, with the words that each part says."""
         steps = self._tree(root)
         waiting: list[tuple[Edge, Step, Features]] = [(root, steps[root], {})]
         read = {root}
@@ -28,10 +29,12 @@ class Readout:
                 said = resolved(value, edge.children, known)
                 if isinstance(said, Edge):
                     # Said again, it may have other features, and so other words.
-                    own = _unsaid(steps[said]) if said in read else steps[said]
-                    values = ((name, resolved(own, edge.children, known)) for name, own in handed)
-                    waiting.append((said, own, {name: found for name, found in values if found is not None}))
-                    step.spoken.append(own)
+                    child = _unsaid(steps[said]) if said in read else steps[said]
+                    values = ((name, resolved(setting, edge.children, known)) for name, setting in handed)
+                    waiting.append(
+                        (said, child, {name: found for name, found in values if found is not None})
+                    )
+                    step.spoken.append(child)
                     read.add(said)
                 elif isinstance(said, Slot):
                     self._steps_left -= sum(1 for _ in steps[said].speech())
@@ -43,7 +46,7 @@ class Readout:
     def _chosen(
         self, targets: Sequence[Target], step: Step, features: Features, known: Features
     ) -> Iterator[tuple[Value, Settings]]:
-        """The parts of the first target that fits, with those of each choice in its place."""
+        """Yields the parts of the first target that fits, with those of each choice in its place."""
 
         def parts_of(targets: Sequence[Target]) -> list[Part]:
             target = next(t for t in targets if all(holds(c, features, known) for c in t.conditions))
@@ -62,7 +65,7 @@ class Readout:
                 yield value, handed
 
     def _tree(self, root: Edge) -> dict[Edge | Slot, Step]:
-        """The source's tree, with nothing said yet."""
+        """Builds the source's tree, with nothing said yet."""
         edges = [root]
         for edge in edges:
             edges += (child for child in edge.children if isinstance(child, Edge))

@@ -1,4 +1,4 @@
-"""The section `[patterns]`, read."""
+"""Reads the section `[patterns]` of a rules file."""
 
 import re
 from collections.abc import Sequence
@@ -33,6 +33,7 @@ _TEST = re.compile(r"\??([^=!?@|]+)(?:(!?=)([^=]+))?")
 
 
 def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> tuple[list[Pattern], list[Choice]]:
+    """Returns the section's patterns and choices. Raises `InputError` at the first faulty line."""
     patterns: list[Pattern] = []
     choices: dict[str, Choice] = {}
     places: dict[int, Line] = {}
@@ -40,7 +41,7 @@ def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> tuple
     owner: Pattern | Choice | None = None
     for line in lines:
         line.meaning, places[line.number] = ("pattern", line.number), line
-        line.tokens = tuple(own for token in line.tokens for own in _parted(token))
+        line.tokens = tuple(part for token in line.tokens for part in _parted(token))
         if line.at("{"):
             owner, ending = _choice(line, choices), ()
             if owner.line:
@@ -65,7 +66,7 @@ def parse_patterns(lines: Sequence[Line], fold: Fold, writing: Writing) -> tuple
 
 
 def format_word(piece: str) -> str:
-    """As it stands in a source or a target, so that it is read as a word or an affix."""
+    """Writes a piece for a source or a target, in quotes if it would not be read as a word or an affix."""
     text = spelt_piece(piece)
     return quote(
         text,
@@ -83,7 +84,7 @@ def _choice(line: Line, choices: dict[str, Choice]) -> Choice:
 
 
 def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, ...]]:
-    """And its final punctuation, which is set aside here as it is in a sentence."""
+    """Reads a pattern's source, and returns its final punctuation apart, as is done for a sentence."""
     signs = [token.text for token in line.tokens if token.kind != "quoted" and token.text in ("=", ARROW)]
     category, written = "", []
     if signs[:1] == ["="] and (line.tokens[1].text in ("=", "[") if line.tokens[1:] else False):
@@ -97,7 +98,7 @@ def _source(line: Line, fold: Fold, letters: str) -> tuple[Pattern, tuple[str, .
         if is_bare and text in _SLOTS:
             items.append(Item(Kind(text)))
         elif is_bare and text[0] == "@" and text[1:]:
-            items.append(Item(Kind.CATEGORY, text[1:], tuple(_test(line, own) for own in _bracketed(line))))
+            items.append(Item(Kind.CATEGORY, text[1:], tuple(_test(line, test) for test in _bracketed(line))))
         elif is_bare and "=" in text:
             remedy = 'A category is one word, with spaces around its =. As a word, write it in "quotes".'
             raise line.error(f"'{text}' stands among the source's words", remedy)
@@ -147,17 +148,17 @@ def _target(line: Line, children: Sequence[Item], choices: dict[str, Choice]) ->
 
 
 def _without_frame(target: Target, frame: Frame | None) -> Target:
-    """The sentence brings its own final punctuation, and any mark that opens it."""
+    """Removes a target's final punctuation and the mark that opens it, since the sentence brings those."""
     parts = list(target.parts)
     while parts and isinstance(last := parts[-1].value, str) and _is_ending(last[-1]):
         parts[-1:] = [Part(last[:-1])] * bool(last[:-1])
     if frame and parts and isinstance(first := parts[0].value, str):
-        parts[:1] = [Part(own) for own in [first.removeprefix("".join(frame.opening))] if own]
+        parts[:1] = [Part(rest) for rest in [first.removeprefix("".join(frame.opening))] if rest]
     return target._replace(parts=tuple(parts))
 
 
 def _parted(token: Token) -> list[Token]:
-    """A slot, a category or a variable, apart from the punctuation that touches it."""
+    """Parts a slot, a category or a variable from the punctuation that touches it."""
     found = _BESIDE_MARKS.fullmatch(token.text) if token.kind == "bare" and not token.text.isalnum() else None
     return [Token(text.replace("…", "..."), "bare") for text in found.groups() if text] if found else [token]
 
@@ -216,8 +217,8 @@ def _value(line: Line, text: str, children: Sequence[Item]) -> Value:
     names = [f"@{item.name}" if item.name else item.kind.value for item in children]
     numbers = [f"@{number}" for number in range(1, len(names) + 1)]
     if names.count(text) > 1:
-        own = " or ".join(number for number, name in zip(numbers, names, strict=True) if name == text)
-        raise line.error(f"the source has several '{text}'", f"Say which: {own}.")
+        choices = " or ".join(number for number, name in zip(numbers, names, strict=True) if name == text)
+        raise line.error(f"the source has several '{text}'", f"Say which: {choices}.")
     if text not in names + numbers:
         remedy = suggest(text, {*names, *numbers}) if names else f'If it is a word, write "{text}".'
         raise line.error(f"the source has no '{text}'", remedy)

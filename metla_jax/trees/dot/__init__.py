@@ -1,1 +1,1 @@
-"""Data-oriented translation: linked fragments, with or without functional structures."""
+"""Does data-oriented translation, with linked fragments, and with or without functional structures."""

@@ -1,4 +1,4 @@
-"""All the derivations of a sentence, packed, with the summed chance of each part."""
+"""Packs all the derivations of a sentence into a chart, with the summed chance of each part."""
 
 import heapq
 from collections.abc import Sequence
@@ -9,6 +9,8 @@ from metla_jax.trees.dot.fragments import Fragment, Fragments, Label, Prefix
 
 
 class Beam(NamedTuple):
+    """Limits how much the parser and the decoder keep."""
+
     labels: int  # In a span.
     beginnings: int  # Of fragments, in a span.
     ways: int  # Of deriving one item, when its translations are worked out.
@@ -22,7 +24,7 @@ _LONGEST_SPAN = 40
 
 @dataclass(eq=False, slots=True)
 class Partial:
-    """The beginning of some fragments, matched. Each of its ways is a shorter one, and a word or an item."""
+    """Holds the matched beginning of some fragments. Each way is a shorter one, and a word or an item."""
 
     inside: float
     ways: list[tuple["Partial | None", "Item | None"]]
@@ -30,6 +32,8 @@ class Partial:
 
 @dataclass(eq=False, slots=True)
 class Item:
+    """Holds the ways to derive a span under one label, and their summed chance."""
+
     label: Label
     start: int
     end: int
@@ -41,7 +45,7 @@ EMPTY = Partial(1.0, [(None, None)])
 
 
 class Chart:
-    """`extra` has further fragments for each word, which the index lacks."""
+    """Parses the words with the fragments. `extra` has more for each word, which the index lacks."""
 
     def __init__(
         self, fragments: Fragments, words: Sequence[str], extra: Sequence[Sequence[Fragment]], beam: Beam
@@ -83,7 +87,7 @@ class Chart:
         self._keep(start, end, items, partials)
 
     def _begin_with(self, items: dict[Label, Item], partials: dict[Prefix, Partial]) -> None:
-        """Fragments that begin with one of the span's items. One that has nothing else makes an item."""
+        """Starts the fragments that begin with an item of the span. One with no more makes an item."""
         index, ranks = self._fragments.index, self._fragments.unary
         waiting = sorted((ranks[label], label) for label in items if label in index.next)
         while waiting:
@@ -103,8 +107,8 @@ class Chart:
             )
             items = {item.label: item for item in best[: beam.labels]}
         self.items[start, end] = items
-        unfinished = [own for own in partials.items() if own[0].next]
-        self._partials[start, end] = sorted(unfinished, key=lambda own: -own[0].hope * own[1].inside)[
+        unfinished = [entry for entry in partials.items() if entry[0].next]
+        self._partials[start, end] = sorted(unfinished, key=lambda entry: -entry[0].hope * entry[1].inside)[
             : beam.beginnings
         ]
 

@@ -1,4 +1,4 @@
-"""Root and Frontier: the fragments of two linked trees, as text."""
+"""Cuts two linked trees into fragments with the operations Root and Frontier, and writes them as text."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -9,49 +9,56 @@ from metla_jax.trees.treebanks.tree import HEAD, Tree
 
 Links = Mapping[Tree, Tree]
 
-_LONGEST_WHOLE = 5  # A phrase of so few words is kept whole too, however many links it has.
+_LONGEST_UNCUT = 5  # A phrase of so few words is kept whole too, however many links it has.
 
 
 def frontiers(root: Tree, links: Links, most: int) -> list[tuple[Tree, ...]]:
-    """Each is the linked nodes left open in one fragment.
+    """Lists, for each fragment under a root, the linked nodes that it leaves open.
 
     Their number is exponential in the links. So they are taken by size, while all of a size fit in `most`.
     """
 
     def below(node: Tree) -> tuple[Tree, ...]:
-        return tuple(own for child in node.children for own in ((child,) if child in links else below(child)))
+        return tuple(
+            linked for child in node.children for linked in ((child,) if child in links else below(child))
+        )
 
     found = level = [below(root)]
     while level:
-        opened = ((*own[:at], *below(node), *own[at + 1 :]) for own in level for at, node in enumerate(own))
+        opened = (
+            (*frontier[:at], *below(node), *frontier[at + 1 :])
+            for frontier in level
+            for at, node in enumerate(frontier)
+        )
         level = list(dict.fromkeys(opened))
         if len(found) + len(level) > most:
-            return [*found, *[()] * (() not in found and len(root.leaves) <= _LONGEST_WHOLE)]
+            return [*found, *[()] * (() not in found and len(root.leaves) <= _LONGEST_UNCUT)]
         found = found + level
     return found
 
 
 def linked_fragments(links: Links, most: int) -> Iterator[tuple[str, str]]:
+    """Yields the source's text and the target's for about `most` fragments under each linked node."""
     for root in links:
         for frontier in frontiers(root, links, most):
             yield _texts(root, links[root], {node: (links[node], "@") for node in frontier})
 
 
 def lemma_fragments(links: Links, lemmas: Links) -> Iterator[tuple[str, str]]:
-    """Extended transfer: each smallest fragment again, with one pair of its words left open for any lemma."""
+    """Yields each smallest fragment with a pair of its words open to any lemma (extended transfer)."""
     for root in links:
         frontier = frontiers(root, links, 1)[0]
         ours, theirs = (
             _outside(top, slots)
             for top, slots in ((root, frontier), (links[root], tuple(map(links.__getitem__, frontier))))
         )
-        for leaf in (own for own in ours if lemmas.get(own) in theirs):
+        for leaf in (leaf for leaf in ours if lemmas.get(leaf) in theirs):
             slots = {node: (links[node], "@") for node in frontier} | {leaf: (lemmas[leaf], "~")}
             yield _texts(root, links[root], {node: slots[node] for node in root.walk() if node in slots})
 
 
-def own_fragments(tree: Tree, most: int) -> Iterator[str]:
-    """Of one language, where every node is open to Root and Frontier."""
+def monolingual_fragments(tree: Tree, most: int) -> Iterator[str]:
+    """Yields the fragments of a tree in one language, where every node is open to Root and Frontier."""
     links = {node: node for node in tree.walk()}
     for root in links:
         for frontier in frontiers(root, links, most):
@@ -59,7 +66,7 @@ def own_fragments(tree: Tree, most: int) -> Iterator[str]:
 
 
 def bare(tree: Tree, copies: dict[Tree, Tree]) -> Tree:
-    """Without functions, features or lemmas. `copies` gets the copy of each node."""
+    """Copies a tree without its functions, features and lemmas. `copies` gets the copy of each node."""
     children = tuple(bare(child, copies) for child in tree.children)
     copies[tree] = replace(tree, function=HEAD, features={}, children=children, lemma=fold(tree.word))
     return copies[tree]

@@ -1,4 +1,4 @@
-"""The most probable translation of a sentence, and what to do where no derivation covers it."""
+"""Finds the most probable translation of a sentence, and falls back where no derivation covers it."""
 
 import math
 from collections import Counter
@@ -26,6 +26,8 @@ _PIECE_PRICE = 3.0  # In log units, for each piece of a sentence that is transla
 
 
 class Candidate(NamedTuple):
+    """Holds one translation of a sentence, with its chance and its best derivation."""
+
     words: tuple[str, ...]
     chance: float  # Its share among the candidates.
     status: str
@@ -34,6 +36,8 @@ class Candidate(NamedTuple):
 
 
 class Decoder:
+    """Translates with fragments, or parses with those of one language if `is_monolingual`."""
+
     def __init__(
         self,
         fragments: Fragments,
@@ -49,13 +53,14 @@ class Decoder:
             self._open += labels
 
     def candidates(self, words: Sequence[str], keys: Sequence[str]) -> list[Candidate]:
-        """The likeliest first. `keys` are the words as they are looked up."""
+        """Returns the translations, the likeliest first. `keys` are the words as they are looked up."""
         is_small = len(self.fragments.all) <= _MOST_FOR_A_WIDE_BEAM and len(words) <= _LONGEST_FOR_A_WIDE_BEAM
         beam, extra = WIDE if is_small else NARROW, list(map(self._lemmas, words, keys))
         for may_guess in (False, True) if self.fragments.words.issuperset(keys) or any(extra) else (True,):
             if may_guess:
                 extra = [
-                    own + self._guesses(word, key) for own, word, key in zip(extra, words, keys, strict=True)
+                    fragments + self._guesses(word, key)
+                    for fragments, word, key in zip(extra, words, keys, strict=True)
                 ]
             chart, translations = (
                 Chart(self.fragments, keys, extra, beam),
@@ -71,7 +76,7 @@ class Decoder:
         return self._lexicon.get(key) or Entry("", fold(word), (word,), "", "")
 
     def _lemmas(self, word: str, key: str) -> list[Fragment]:
-        """What a slot for a lemma can take. An unknown word is copied, and inflected like a name."""
+        """Makes the fragments that a slot for a lemma can take. An unknown word is copied, like a name."""
         if not self._forms:
             return []
         entry = self._entry(word, key)
@@ -101,7 +106,7 @@ class Decoder:
         return inflect(self._forms, facts, "" if filler.target.lemma else filler.target.word)[0]
 
     def _guesses(self, word: str, key: str) -> list[Fragment]:
-        """Its usual translation, under each label that such a word can have."""
+        """Makes fragments of a word's usual translation, under each label that such a word can have."""
         entry = self._entry(word, key)
         alike = Counter[Label]()
         for tag, labels in self.fragments.tags.items():
@@ -126,7 +131,7 @@ class Decoder:
     def _in_pieces(
         self, chart: Chart, translations: Translations, words: Sequence[str], keys: Sequence[str]
     ) -> Candidate:
-        """The likeliest row of phrases, each translated by itself."""
+        """Finds the likeliest row of phrases, and translates each by itself."""
         best: list[tuple[float, tuple[Said | Fragment, ...]]] = [(0.0, ())]
         for end in range(1, len(words) + 1):
             guess = self._guess(
@@ -142,14 +147,17 @@ class Decoder:
                 for item in chart.items.get((start, end), {}).values()
                 if (weight := item.inside * self.fragments.priors.get(item.label, 0)) and item.label[0] != TOP
             ]
-            for score, start, item in sorted(options, key=lambda own: -own[0]):
+            for score, start, item in sorted(options, key=lambda option: -option[0]):
                 if score > best[end][0] and (said := translations.of(item)):
                     best[end] = score, (*best[start][1], said[0])
         pieces = [
-            Derivation(own, (), own.chance) if isinstance(own, Fragment) else own.best for own in best[-1][1]
+            Derivation(piece, (), piece.chance) if isinstance(piece, Fragment) else piece.best
+            for piece in best[-1][1]
         ]
         said_words = (
-            word for own in best[-1][1] for word in (own.says if isinstance(own, Fragment) else own.words)
+            word
+            for piece in best[-1][1]
+            for word in (piece.says if isinstance(piece, Fragment) else piece.words)
         )
         return Candidate(tuple(map(str, said_words)), 1.0, PARTIAL, tuple(pieces))
 
@@ -163,8 +171,8 @@ def _made(label: Label, source: Tree, target: Tree, says: tuple[str, ...], chanc
 
 
 def _ranked(found: Sequence[Said]) -> list[Candidate]:
-    """A translation is grammatical if a derivation of it needs no Discard. If any is, the others go."""
-    kept = [own for own in found if own.is_grammatical] or found
+    """Ranks the translations. If any is grammatical, with a derivation that needs no Discard, the rest go."""
+    kept = [said for said in found if said.is_grammatical] or found
     totals, best = Counter[tuple[str, ...]](), dict[tuple[str, ...], Said]()
     for said in kept:
         totals[said.words] += said.chance  # type: ignore[assignment]
@@ -178,4 +186,4 @@ def _ranked(found: Sequence[Said]) -> list[Candidate]:
 def _status(said: Said) -> str:
     if said.is_grammatical:
         return GRAMMATICAL
-    return PARTIAL if any(own.fragment.is_guess for own, _ in said.best.walk()) else UNGRAMMATICAL
+    return PARTIAL if any(step.fragment.is_guess for step, _ in said.best.walk()) else UNGRAMMATICAL

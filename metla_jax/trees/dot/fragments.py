@@ -1,4 +1,4 @@
-"""Fragments, ready to be composed."""
+"""Weighs and indexes fragments, so that they are ready to be composed."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -17,6 +17,8 @@ DISCARD_WEIGHT = 0.01  # For each use of Discard, so that a grammatical derivati
 
 @dataclass(eq=False)
 class Fragment:
+    """Holds two linked pieces of trees, with their count."""
+
     source: Tree
     target: Tree | None  # One of a single language has none, and says its own brackets.
     count: float
@@ -33,7 +35,7 @@ class Fragment:
 
 @dataclass(eq=False)
 class Prefix:
-    """The fragments whose source words and slots begin alike."""
+    """Holds the fragments whose source words and slots begin alike, as a node of a trie."""
 
     next: dict[Symbol, "Prefix"] = field(default_factory=dict)
     ending: dict[Label, list[Fragment]] = field(default_factory=dict)  # The likeliest first.
@@ -42,7 +44,7 @@ class Prefix:
 
 
 class Fragments:
-    """A fragment's chance is its share of those with the same root labels.
+    """Indexes fragments, and gives each as its chance its share of those with the same root labels.
 
     DOT1 fills the target's slots from left to right whatever they are linked to, and so is not `by_links`.
     """
@@ -67,7 +69,7 @@ class Fragments:
             )
             if fragment.source.word:
                 self.tags[fragment.source.label][fragment.label] += 1
-        for fragment in sorted(self.all, key=lambda own: -own.chance):
+        for fragment in sorted(self.all, key=lambda fragment: -fragment.chance):
             self._add(fragment)
         self.unary = self._unary_order()
 
@@ -87,23 +89,26 @@ class Fragments:
         prefix.totals[fragment.label] = prefix.totals.get(fragment.label, 0) + fragment.chance
 
     def _unary_order(self) -> dict[Label, int]:
-        """Each label before those that can be made from it alone. A cycle loses its rarest fragment."""
+        """Ranks each label before those that can be made from it alone. A cycle loses its rarest fragment."""
         alone = {label: prefix for label, prefix in self.index.next.items() if isinstance(label, tuple)}
         while True:
             try:
                 order = list(
-                    TopologicalSorter({label: own.ending for label, own in alone.items()}).static_order()
+                    TopologicalSorter(
+                        {label: prefix.ending for label, prefix in alone.items()}
+                    ).static_order()
                 )
                 return {label: rank for rank, label in enumerate(reversed(order))}
             except CycleError as error:
                 above, below = min(
                     zip(error.args[1], error.args[1][1:], strict=False),
-                    key=lambda own: alone[own[1]].totals[own[0]],
+                    key=lambda link: alone[link[1]].totals[link[0]],
                 )
                 del alone[below].ending[above], alone[below].totals[above]
 
 
 def lemma_label(source: Tree, target: Tree) -> Label:
+    """Returns the label of a slot for a lemma, from the parts of speech of its two words."""
     return tag_of(source) + LEMMA, tag_of(target) + LEMMA
 
 

@@ -1,9 +1,9 @@
-"""From aligned trees to counted fragments."""
+"""Counts the fragments of aligned trees."""
 
 from collections import Counter
 from collections.abc import Sequence
 
-from metla_jax.trees.dot.cutting import Links, bare, lemma_fragments, linked_fragments, own_fragments
+from metla_jax.trees.dot.cutting import Links, bare, lemma_fragments, linked_fragments, monolingual_fragments
 from metla_jax.trees.dot.linking import linked_phrases
 from metla_jax.trees.evidence.aligner import Match
 from metla_jax.trees.treebanks.tree import Tree
@@ -12,13 +12,14 @@ _BUDGET, _FEWEST, _MOST = 100_000, 8, 2000  # Fragments in all, and for each lin
 
 
 def fragments_for_a_node(matches: Sequence[Match]) -> int:
-    """A small treebank keeps every fragment."""
+    """Returns how many fragments each linked node may give. A small treebank keeps them all."""
     return max(_FEWEST, min(_MOST, _BUDGET // (2 * sum(len(match.pairs) for match in matches))))
 
 
 def count_linked(
     matches: Sequence[Match], most: int, has_structures: bool, has_lemmas: bool
 ) -> Counter[tuple[str, ...]]:
+    """Counts the texts of linked fragments, with their functions and features if `has_structures`."""
     counts = Counter[tuple[str, ...]]()
     for match in matches:
         links = linked_phrases(match)
@@ -31,8 +32,11 @@ def count_linked(
     return counts
 
 
-def count_own(matches: Sequence[Match], most: int) -> Counter[tuple[str, ...]]:
-    return Counter((text,) for match in matches for text in own_fragments(match.source.spine[0], most // 2))
+def count_source_fragments(matches: Sequence[Match], most: int) -> Counter[tuple[str, ...]]:
+    """Counts the texts of the fragments of the source trees alone."""
+    return Counter(
+        (text,) for match in matches for text in monolingual_fragments(match.source.spine[0], most // 2)
+    )
 
 
 def _bare_links(match: Match, links: Links) -> Links:

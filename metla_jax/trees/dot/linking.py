@@ -1,4 +1,4 @@
-"""From paired words to linked phrases: the function γ."""
+"""Derives linked phrases from paired words. This is the function γ."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ WordLink = tuple[Word, Word]
 
 
 def linked_phrases(match: Match) -> dict[Tree, Tree]:
-    """Two phrases are linked if each holds the partners of all the other's words: of several, the largest.
+    """Links two phrases if each holds the partners of all the other's words: of several, the largest.
 
     The smallest are linked too if they are single words that the dictionary takes for translations.
     """
@@ -20,7 +20,7 @@ def linked_phrases(match: Match) -> dict[Tree, Tree]:
         for side, top in enumerate((match.source, match.target))
     )
     links = {match.source.spine[0]: match.target.spine[0]}
-    for held in (own for own in ours if own in theirs):
+    for held in (mask for mask in ours if mask in theirs):
         source, target = pairs[held.bit_length() - 1]
         is_one_word = held.bit_count() == 1
         if is_one_word and not _are_equivalent(match, source, target):
@@ -32,13 +32,13 @@ def linked_phrases(match: Match) -> dict[Tree, Tree]:
 
 
 def _are_equivalent(match: Match, source: Word, target: Word) -> bool:
-    """Where the trees disagree, as in 'schwimmt gerne' and 'likes to swim', they must be of one kind."""
-    kinds = ((own.tag, own.features.get("VerbForm")) for own in (source, target))
+    """Asks that words be of one kind where the trees disagree, as in 'schwimmt gerne', 'likes to swim'."""
+    kinds = ((word.tag, word.features.get("VerbForm")) for word in (source, target))
     return match.pairs.get(source) is target or next(kinds) == next(kinds)
 
 
 def _by_content(top: Word, words: Sequence[Word]) -> dict[int, list[Tree]]:
-    """The phrases that hold each set of the words, as a bit mask. The largest comes first."""
+    """Maps each set of the words, as a bit mask, to the phrases that hold it, the largest first."""
     masks: dict[Tree, int] = {word.spine[0]: 1 << at for at, word in enumerate(words)}
     nodes = list(top.spine[0].walk())[1:]
     for node in reversed(nodes):

@@ -1,4 +1,4 @@
-"""The translations of a chart's items, each with its chance summed over its derivations."""
+"""Works out the translations of a chart's items, each with its chance summed over its derivations."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -13,18 +13,23 @@ _UNKNOWN = Summary(), Summary()
 
 
 class Derivation(NamedTuple):
+    """Holds a fragment, and the derivations that fill its slots."""
+
     fragment: Fragment
     parts: tuple["Derivation", ...]
     chance: float
     discarded: tuple[str, ...] = ()
 
     def walk(self, depth: int = 0) -> Iterator[tuple["Derivation", int]]:
+        """Yields this derivation and all those inside it, from the top down, each with its depth."""
         yield self, depth
         for part in self.parts:
             yield from part.walk(depth + 1)
 
 
 class Said(NamedTuple):
+    """Holds one translation of an item, with its summed chance and its best derivation."""
+
     words: tuple[str, ...]
     structures: tuple[Summary, Summary]
     is_grammatical: bool
@@ -33,7 +38,7 @@ class Said(NamedTuple):
 
 
 class Translations:
-    """With `agreements`, functional structures filter them. `inflect` gives a lemma its slot's form."""
+    """Translates items. With `agreements`, unification filters the results. `inflect` fills lemma slots."""
 
     def __init__(
         self, beam: Beam, agreements: Agreements | None, inflect: Callable[[Fragment, Tree], str]
@@ -43,7 +48,7 @@ class Translations:
         self._paths: dict[Partial, list[tuple[float, tuple[Item, ...]]]] = {EMPTY: [(1.0, ())]}
 
     def of(self, item: Item) -> list[Said]:
-        """The likeliest first."""
+        """Returns an item's translations, the likeliest first."""
         if item not in self._said:
             found: dict[tuple, Said] = {}
             least = 0.0
@@ -53,16 +58,18 @@ class Translations:
                 for chance, fillers in self._combinations(fragment.chance, parts):
                     if chance >= least and (said := self._composed(fragment, chance, fillers)):
                         if earlier := found.get(said[:3]):
-                            best = max(earlier.best, said.best, key=lambda own: own.chance)
+                            best = max(earlier.best, said.best, key=lambda derivation: derivation.chance)
                             said = said._replace(chance=said.chance + earlier.chance, best=best)
                         found[said[:3]] = said
                         least = max(least, self._beam.least_share * said.chance)
-            self._said[item] = sorted(found.values(), key=lambda own: -own.chance)[: self._beam.translations]
+            self._said[item] = sorted(found.values(), key=lambda said: -said.chance)[
+                : self._beam.translations
+            ]
         return self._said[item]
 
     def _ways(self, item: Item) -> list[tuple[float, Fragment, tuple[Item, ...]]]:
         most = self._beam.ways
-        likeliest = sorted(item.ways, key=lambda own: -own[0][0].chance * own[1].inside)[:most]
+        likeliest = sorted(item.ways, key=lambda way: -way[0][0].chance * way[1].inside)[:most]
         ways = [
             (fragment.chance * inside, fragment, parts)
             for fragments, partial in likeliest
@@ -85,16 +92,18 @@ class Translations:
         found: list[tuple[float, tuple[Said, ...]]] = [(chance, ())]
         for part in parts:
             found = [
-                (own * said.chance, (*fillers, said)) for own, fillers in found for said in self.of(part)
+                (so_far * said.chance, (*fillers, said))
+                for so_far, fillers in found
+                for said in self.of(part)
             ]
-            found = sorted(found, key=lambda own: -own[0])[: self._beam.translations]
+            found = sorted(found, key=lambda combination: -combination[0])[: self._beam.translations]
         return found
 
     def _composed(self, fragment: Fragment, chance: float, fillers: Sequence[Said]) -> Said | None:
         structures, discarded = _UNKNOWN, tuple[str, ...]()
         if self._agreements and not fragment.is_guess:
             source, target = (
-                unify(tree, tuple([own.structures[side] for own in fillers]), self._agreements[side])
+                unify(tree, tuple([filler.structures[side] for filler in fillers]), self._agreements[side])
                 if tree
                 else Unified(Summary())
                 for side, tree in enumerate((fragment.source, fragment.target))
@@ -112,11 +121,11 @@ class Translations:
         for filler in fillers:
             best *= filler.best.chance
         is_plain = not (discarded or fragment.takes_lemma or fragment.is_guess)
-        derivation = Derivation(fragment, tuple(own.best for own in fillers), best * weight, discarded)
+        derivation = Derivation(fragment, tuple(filler.best for filler in fillers), best * weight, discarded)
         return Said(
             tuple(words),
             structures,
-            is_plain and all(own.is_grammatical for own in fillers),
+            is_plain and all(filler.is_grammatical for filler in fillers),
             chance * weight,
             derivation,
         )

@@ -1,4 +1,4 @@
-"""Which nodes of two trees correspond (Grishman and Kosaka, section 2.2).
+"""Finds which nodes of two trees correspond (Grishman and Kosaka, section 2.2).
 
 The source's nodes are paired from the bottom up, and dominance is kept in both directions. A match scores for
 each pair, more for one that the dictionary licenses, and less the further a node is from the pairs below it.
@@ -22,6 +22,8 @@ _MOST_TRIALS = 20_000
 
 @dataclass(eq=False)
 class Match:
+    """Holds a source tree, a target tree, and the pairs of their words."""
+
     source: Word
     target: Word
     licences: Licences
@@ -31,20 +33,21 @@ class Match:
 
     @cached_property
     def sources(self) -> dict[Word, Word]:
+        """Maps each paired target word to its source."""
         return {target: source for source, target in self.pairs.items()}
 
     @cached_property
     def translations(self) -> dict[Word, Word]:
-        """What the dictionary pairs: first where the trees allow it, and then wherever it is sure."""
+        """Pairs words by the dictionary: first where the trees allow it, and then wherever it is sure."""
         found = {a: b for a, b in self.pairs.items() if (a.place, b.place) in self.licences}
-        for (at, to), licence in sorted(self.licences.items(), key=lambda own: -own[1]):
+        for (at, to), licence in sorted(self.licences.items(), key=lambda entry: -entry[1]):
             one, other = self.source.words[at], self.target.words[to]
             if licence >= _SURE and one not in found and other not in found.values():
                 found[one] = other
         return found
 
     def is_structural(self, source: Word) -> bool:
-        """Whether only their daughters pair it with its partner."""
+        """Tells whether only their daughters pair a word with its partner."""
         return (
             source.place >= 0
             and source not in self.translations
@@ -52,7 +55,7 @@ class Match:
         )
 
     def wrappers(self, source: Word) -> list[Word]:
-        """The target's unpaired nodes around a pair, such as a relative clause, from the outside in."""
+        """Lists the target's unpaired nodes around a pair, such as a relative clause, from the outside in."""
         found, node = list[Word](), self.pairs[source].parent
         while node and node not in self.sources:
             found.insert(0, node)
@@ -61,10 +64,12 @@ class Match:
 
 
 def price_of_passing(node: Word) -> float:
+    """Returns what an unpaired node costs a match, if it lies between a pair and the pair above."""
     return _CLAUSE_PRICE if plain_function(node.function) in _CLAUSES else _STEP_PRICE
 
 
 def align(source: Word, target: Word, licences: Licences) -> Match:
+    """Finds the best match of two trees, or the best so far if the search takes too long."""
     search = _Search(source, target, licences)
     search.extend(0, 0.0, 0, 0)
     return Match(source, target, licences, search.best, search.best_score, search.trials <= _MOST_TRIALS)
@@ -77,7 +82,7 @@ class _Search:
         self._nodes = _depth_first(source)[:-1]
         self._pairs: dict[Word, Word] = {}
         self._bit = {node: 1 << at for at, node in enumerate(target.upwards)}
-        self._below = {node: sum(self._bit[own] for own in node.upwards[:-1]) for node in target.upwards}
+        self._below = {node: sum(self._bit[lower] for lower in node.upwards[:-1]) for node in target.upwards}
         self._depth = {
             source: 0.0,
             target: 0.0,
@@ -91,12 +96,14 @@ class _Search:
         self._inner = [node for node in target.words if node.children]
         self._hopes = [0.0]  # The most that the remaining nodes can score.
         for node in reversed(self._nodes):
-            could_pair = any(self._licensed[own] for own in node.upwards)
-            most = max((licences[node.place, own.place] for own in self._licensed[node]), default=0)
+            could_pair = any(self._licensed[lower] for lower in node.upwards)
+            most = max(
+                (licences[node.place, target_word.place] for target_word in self._licensed[node]), default=0
+            )
             self._hopes.insert(0, self._hopes[0] + could_pair * PAIR_SCORE + LICENCE_SCORE * most)
 
     def extend(self, at: int, score: float, used: int, shut: int) -> None:
-        """`shut` has the target nodes that are paired, or lie below one that is."""
+        """Tries each partner for the node `at`. `shut` has the target nodes that are paired, or below one."""
         if score + self._hopes[at] <= self.best_score + 1e-9:
             return
         if at == len(self._nodes):
@@ -109,8 +116,8 @@ class _Search:
         node = self._nodes[at]
         nearest = list(self._nearest(node))
         inside = 0
-        for own in nearest:
-            inside |= self._bit[self._pairs[own]] | self._below[self._pairs[own]] & used
+        for paired in nearest:
+            inside |= self._bit[self._pairs[paired]] | self._below[self._pairs[paired]] & used
         options = []
         for other in {**dict.fromkeys(self._licensed[node]), **dict.fromkeys(self._inner if inside else ())}:
             if not shut & self._bit[other] and self._below[other] & used == inside:
@@ -129,15 +136,15 @@ class _Search:
         self.extend(at + 1, score, used, shut)
 
     def _nearest(self, node: Word) -> Iterator[Word]:
-        """The paired nodes below it that have no paired one in between."""
+        """Yields the paired nodes below a node that have no paired one in between."""
         for child in node.children:
             yield from [child] if child in self._pairs else self._nearest(child)
 
     def _distance(self, nearest: list[Word], node: Word, other: Word) -> float:
         depth = self._depth
-        parents = (own.parent or own for below in nearest for own in (below, self._pairs[below]))
+        parents = (word.parent or word for below in nearest for word in (below, self._pairs[below]))
         return sum(depth[parent] for parent in parents) - len(nearest) * (depth[node] + depth[other])
 
 
 def _depth_first(node: Word) -> list[Word]:
-    return [*(own for child in node.children for own in _depth_first(child)), node]
+    return [*(lower for child in node.children for lower in _depth_first(child)), node]

@@ -1,4 +1,4 @@
-"""What all the models learn from: the two treebanks, aligned."""
+"""Aligns the two treebanks, and gathers what all the models learn from."""
 
 import math
 from collections import Counter
@@ -26,6 +26,8 @@ _WEIGHT_OF_CHANCE = 0.02  # Of a parse's log probability, so that it decides bet
 
 
 class Evidence(NamedTuple):
+    """Holds the aligned trees, and what was counted and learned from them for every model."""
+
     matches: list[Match]
     triples: Triples  # Of the source.
     classes: dict[str, str]
@@ -36,17 +38,21 @@ class Evidence(NamedTuple):
 def gather(
     source: Sequence[Sentence], target: Sequence[Sentence], dictionary: Path | None, notes: Notes
 ) -> Evidence:
-    """The words are respelt in place: the source's in lower case, the target's as inside a sentence."""
+    """Aligns and counts the sentences, with a dictionary that is given or else learned.
+
+    The words are respelt in place: the source's in lower case, the target's as inside a sentence.
+    """
     writing = learn_writing(
         [Pair(one.text, other.text) for one, other in zip(source, target, strict=True)], ""
     )
     _respell(source, target, writing)
     firsts = [(one.parses[0], other.parses[0]) for one, other in zip(source, target, strict=True)]
     licences = listed_licences(firsts, dictionary, notes) if dictionary else learned_licences(firsts)
-    sides = [[list(map(words_of, own.parses)) for own in side] for side in (source, target)]
+    sides = [[list(map(words_of, sentence.parses)) for sentence in side] for side in (source, target)]
     triples = list(map(count_triples, sides))
     matches = [
-        _best_match((one, other), triples, own) for one, other, own in zip(*sides, licences, strict=True)
+        _best_match((one, other), triples, licensed)
+        for one, other, licensed in zip(*sides, licences, strict=True)
     ]
     tags = Counter((word.lemma, word.tag) for match in matches for word in match.source.words)
     classes = word_classes(triples[0], dict(pair for pair, _ in reversed(tags.most_common())))
@@ -55,20 +61,25 @@ def gather(
 
 def _best_match(parses: Sequence[Sequence[Word]], triples: Sequence[Triples], licences: Licences) -> Match:
     likeliest = (
-        sorted(zip(own.chances(side), side, strict=True), key=lambda pair: -pair[0])[:_MOST_PARSES]
-        for own, side in zip(triples, parses, strict=True)
+        sorted(zip(counts.chances(side), side, strict=True), key=lambda pair: -pair[0])[:_MOST_PARSES]
+        for counts, side in zip(triples, parses, strict=True)
     )
     matches = [(align(one, other, licences), p * q) for (p, one), (q, other) in product(*likeliest)]
-    return max(matches, key=lambda own: own[0].score + _WEIGHT_OF_CHANCE * math.log(own[1] + 1e-9))[0]
+    return max(matches, key=lambda option: option[0].score + _WEIGHT_OF_CHANCE * math.log(option[1] + 1e-9))[
+        0
+    ]
 
 
 def _respell(source: Sequence[Sentence], target: Sequence[Sentence], writing: Writing) -> None:
-    words = ([tuple(leaf.word for leaf in own.parses[0].leaves) for own in side] for side in (source, target))
+    words = (
+        [tuple(leaf.word for leaf in sentence.parses[0].leaves) for sentence in side]
+        for side in (source, target)
+    )
     spellings = usual_spellings(list(zip(*words, strict=True)), writing.target_dotless_i)
-    for leaf in (leaf for own in source for parse in own.parses for leaf in parse.leaves):
+    for leaf in (leaf for sentence in source for parse in sentence.parses for leaf in parse.leaves):
         leaf.word = fold(leaf.word, writing.source_dotless_i)
-    inside = {leaf.word for own in target for leaf in own.parses[0].leaves[1:]}
-    for first in (parse.leaves[0] for own in target for parse in own.parses):
+    inside = {leaf.word for sentence in target for leaf in sentence.parses[0].leaves[1:]}
+    for first in (parse.leaves[0] for sentence in target for parse in sentence.parses):
         usual = spellings.get(fold(first.word, writing.target_dotless_i), first.word)
         if usual in inside or not first.label.startswith(_NAMES):
             first.word = usual

@@ -1,4 +1,4 @@
-"""What is learned from treebanks, as it stands in a rules file."""
+"""Defines what is learned from treebanks, as it stands in a rules file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -29,6 +29,8 @@ MODELS = {
 
 @dataclass
 class Grammar:
+    """Holds the sections of one file of tree rules. Those that its model lacks are empty."""
+
     model: str
     writing: Writing = field(default_factory=Writing)
     surface: Surface = field(default_factory=lambda: Surface({}, {}))

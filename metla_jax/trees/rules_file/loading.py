@@ -1,4 +1,4 @@
-"""Reading a file of tree rules."""
+"""Reads a file of tree rules."""
 
 import functools
 import re
@@ -29,8 +29,8 @@ _WORD = re.compile(r"(?:\\.|[^\s\\])+")
 _COMMENT = re.compile(r"^((?:\\.|[^#\\])*)#.*")
 _CHANCE = re.compile(r"(.*?)(?: ~(0?\.\d+|0|1(?:\.0*)?))?")
 _CONDITIONS = {
-    name: {word for level in own for word in level.names.split()}
-    for name, own in {**LEVELS, "forms": FORM_LEVELS}.items()
+    name: {word for level in levels for word in level.names.split()}
+    for name, levels in {**LEVELS, "forms": FORM_LEVELS}.items()
 }
 _OF_A_SOURCE_WORD = set().union(*(_CONDITIONS[name] for name in PIECE_TABLES)) - {"lacks"}
 _CONDITIONS |= {name: _CONDITIONS[name] | _OF_A_SOURCE_WORD for name in PIECE_TABLES}
@@ -40,6 +40,7 @@ _WITH_AN_ARROW = "splits", "joins", "classes", "dictionary", *TRANSFER_TABLES
 
 
 def read_grammar(text: str, name: str) -> Grammar:
+    """Parses the text of a rules file. Raises `InputError`, with `name` and the line, at a fault."""
     reader, lines = _Reader(), bounded_lines(text, name)
     writing = [f"{notation.FORMAT_NAME} {notation.FORMAT_VERSION}", *[""] * len(lines)]
     for number, line in enumerate(lines, start=1):
@@ -198,7 +199,7 @@ class _Reader:
 
 
 def _one_tree(text: str, has_heads: bool = False) -> Tree:
-    """A transfer rule's trees have words at their inner nodes, and a fragment's have none."""
+    """Parses one tree. A transfer rule's has words at its inner nodes, and a fragment's has none."""
     trees = list(read_trees(text, has_slots=True)) if text.lstrip().startswith("(") else []
     if len(trees) != 1 or any(
         bool(node.word) != has_heads or node.slot for node in trees[0].walk() if node.children

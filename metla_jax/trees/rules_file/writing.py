@@ -1,4 +1,4 @@
-"""Writing a file of tree rules."""
+"""Writes a file of tree rules."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
@@ -33,20 +33,20 @@ _ABOUT = {
 
 
 def format_grammar(grammar: Grammar, fragments: Mapping[str, Counter[tuple[str, ...]]]) -> str:
-    """`fragments` has the counted texts of each section of them."""
+    """Returns the text of a rules file. `fragments` has the counted texts for each section of them."""
     lines = [
         f"{FORMAT_NAME} {FORMAT_VERSION}",
         "# Rules learned from treebanks, which you can edit. See docs/trees.md.",
     ]
     lines += [f"model {grammar.model}", "", *format_writing(grammar.writing)]
     for section in "splits", "joins", *MODELS[grammar.model]:
-        own = _counted(fragments[section]) if section in fragments else _section(grammar, section)
-        lines += ["", f"[{section}]", f"# {_ABOUT[section]}", *own]
+        body = _counted(fragments[section]) if section in fragments else _section(grammar, section)
+        lines += ["", f"[{section}]", f"# {_ABOUT[section]}", *body]
     return "\n".join(lines) + "\n"
 
 
 def _counted(counts: Counter[tuple[str, ...]]) -> Iterator[str]:
-    for texts, count in sorted(counts.items(), key=lambda own: (-own[1], own[0])):
+    for texts, count in sorted(counts.items(), key=lambda entry: (-entry[1], entry[0])):
         yield f"{count} {' -> '.join(texts)}"
 
 
@@ -63,8 +63,8 @@ def _section(grammar: Grammar, section: str) -> Iterator[str]:
             )
         case "joins":
             yield from (
-                f"{_words(*words)} -> {_words(spelt_piece(own))}"
-                for words, own in sorted(grammar.surface.joins.items())
+                f"{_words(*words)} -> {_words(spelt_piece(joined))}"
+                for words, joined in sorted(grammar.surface.joins.items())
             )
         case "classes":
             members = defaultdict(list)
@@ -72,11 +72,11 @@ def _section(grammar: Grammar, section: str) -> Iterator[str]:
                 members[name].append(word)
             yield from (f"{_words(name)} -> {_words(*words)}" for name, words in members.items())
         case "triples":
-            for triple, count in sorted(grammar.triples.items(), key=lambda own: (-own[1], own[0])):
+            for triple, count in sorted(grammar.triples.items(), key=lambda entry: (-entry[1], entry[0])):
                 yield from [f"{count:.2f}".rstrip("0").rstrip(".") + f" {_words(*triple)}"] * (count >= 0.005)
         case "agreement":
             sides = zip(("source", "target"), grammar.agreements, strict=True)
-            yield from (_words(side, *own) for side, agreements in sides for own in agreements)
+            yield from (_words(side, *agreement) for side, agreements in sides for agreement in agreements)
         case "dictionary":
             for word, (tag, lemma, words, *target, _) in grammar.lexicon.items():
                 yield f"{_words(word, tag, lemma)} -> {_words(' '.join(words), *map(str, target))}"

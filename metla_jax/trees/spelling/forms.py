@@ -1,4 +1,4 @@
-"""Word forms, learned from the target trees: from a lemma and its features to its spelling."""
+"""Learns from the target trees how a lemma is spelt with given features."""
 
 import re
 from collections.abc import Iterable
@@ -15,32 +15,40 @@ FORM_LEVELS = *_GENERAL, *_PARTICULAR
 
 
 def form_facts(lemma: str, tag: str, features: Features, source: str) -> Facts:
-    """`source` is the lemma that it translates, since one lemma may stand for several derived words."""
+    """Returns what a rule for forms can ask about.
+
+    `source` is the lemma that the word translates, since one lemma may stand for several derived words.
+    """
     endings = {f"ending{size}": lemma[-size:] for size in (1, 2, 3)}
     listed = ",".join(f"{name}:{value}" for name, value in sorted(features.items()))
     return {"lemma": lemma, "tag": tag, "features": listed, "source": source, **endings}
 
 
 def learn_forms(words: Iterable[tuple[Facts, str]]) -> Table:
-    """An ending is general if many lemmas have it, however rare they are. A lemma's usual form comes last."""
+    """Learns rules for forms, of which a lemma's usual form comes last.
+
+    An ending is general if many lemmas have it, however rare they are.
+    """
     examples = [Example(facts, (_change(str(facts["lemma"]), form),)) for facts, form in words]
-    kinds = {(own.facts["lemma"], own.facts["features"], own.results): own for own in examples}
-    general = learn_table([own for own in kinds.values() if own.results[0][0] != "="], _GENERAL)
+    kinds = {
+        (example.facts["lemma"], example.facts["features"], example.results): example for example in examples
+    }
+    general = learn_table([example for example in kinds.values() if example.results[0][0] != "="], _GENERAL)
     usual = learn_table(examples, [Level("lemma")], ["+"] * len(examples))
     table = Table([*general.rules, *usual.rules])
-    said = [rule.result if (rule := table.find(own.facts)) else "+" for own in examples]
+    said = [rule.result if (rule := table.find(example.facts)) else "+" for example in examples]
     return Table([*learn_table(examples, _PARTICULAR, said).rules, *table.rules])
 
 
 def inflect(forms: Table, facts: Facts, copied: str = "") -> tuple[str, Rule | None]:
-    """A word that is `copied` from the source keeps its letters, and gains an ending if it has none."""
+    """Returns a form and its rule. A `copied` source word keeps its letters, and may only gain an ending."""
     lemma, rule = copied or str(facts["lemma"]), forms.find(facts)
     if not (rule and (found := CHANGE.fullmatch(rule.result))):
         return lemma, None
-    capital, lost, added, whole = found.groups("")
-    if not lemma.endswith(lost) or (copied and (lost or whole or fold(copied) != facts["lemma"])):
+    capital, lost, added, irregular = found.groups("")
+    if not lemma.endswith(lost) or (copied and (lost or irregular or fold(copied) != facts["lemma"])):
         return lemma, None
-    form = whole or lemma.removesuffix(lost) + added
+    form = irregular or lemma.removesuffix(lost) + added
     return capitalise(form) if capital and not copied else form, rule
 
 

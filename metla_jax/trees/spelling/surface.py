@@ -1,4 +1,4 @@
-"""Between text and a treebank's words: contractions, clitics and capitals."""
+"""Converts between text and a treebank's words, for contractions, clitics and capitals."""
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -15,11 +15,13 @@ _LONGEST_WORD = 12  # Letters, in a script without spaces.
 
 
 class Surface(NamedTuple):
+    """Says which source tokens are several words, and which target words are written together."""
+
     splits: Mapping[str, Words]  # Of the source: du -> de le.
     joins: Mapping[Words, str]  # Of the target: de le -> du, and l' -> l'+.
 
     def words(self, text: str, known: Container[str]) -> list[str]:
-        """Without the sentence's final punctuation."""
+        """Splits a source sentence into a treebank's words, without its final punctuation."""
         sentence = split_sentence(text)
         text = text[len(sentence.before) : len(text) - len(sentence.after)]
         for mark in sentence.opening:
@@ -27,11 +29,13 @@ class Surface(NamedTuple):
         for mark in reversed(sentence.ending):
             text = text.rstrip().removesuffix(mark)
         chunks = (
-            [own] if fold(own) in known or fold(own) in self.splits else tokenise(own) for own in text.split()
+            [chunk] if fold(chunk) in known or fold(chunk) in self.splits else tokenise(chunk)
+            for chunk in text.split()
         )
         return [word for tokens in chunks for token in tokens for word in self._split(token, known)]
 
     def joined(self, words: Sequence[str]) -> list[str]:
+        """Writes together the target words that form contractions or are clitics."""
         pieces, at = [], 0
         while at < len(words):
             size = next(
@@ -55,9 +59,9 @@ class Surface(NamedTuple):
         clitic = (
             pair
             for pair in halves
-            if any(fold(own) in known and not own.isalnum() and not is_mark(own) for own in pair)
+            if any(fold(half) in known and not half.isalnum() and not is_mark(half) for half in pair)
         )
-        return max(clitic, key=lambda pair: sum(fold(own) in known for own in pair), default=[token])
+        return max(clitic, key=lambda pair: sum(fold(half) in known for half in pair), default=[token])
 
 
 def _longest_first(text: str, known: Container[str]) -> Iterator[str]:
@@ -69,10 +73,11 @@ def _longest_first(text: str, known: Container[str]) -> Iterator[str]:
 
 
 def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Surface:
+    """Learns the splits and joins from where the treebanks' tokens differ from their words."""
     readings: dict[str, Counter[Words]] = defaultdict(Counter)
-    for text, words in (own for own in _tokens(source) if not is_unspaced(own.text)):
+    for text, words in (token for token in _tokens(source) if not is_unspaced(token.text)):
         readings[text][words] += 1
-    splits = {text: own.most_common(1)[0][0] for text, own in readings.items()}
+    splits = {text: counts.most_common(1)[0][0] for text, counts in readings.items()}
     fused, touching = Counter[tuple[Words, str]](), Counter[tuple[Words, str]]()
     for text, words in _tokens(target):
         if text != "".join(words):
@@ -82,7 +87,7 @@ def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Sur
         for before, after in (pair for pair in pairwise(words) if not any(map(is_mark, pair))):
             touching[(before,), before + GLUE] += 1
             touching[(after,), GLUE + after] += 1
-    sentences = ([fold(word) for token in own.tokens for word in token.words] for own in target)
+    sentences = ([fold(word) for token in sentence.tokens for word in token.words] for sentence in target)
     uses = Counter(
         tuple(words[at : at + n])
         for words in sentences
@@ -98,8 +103,8 @@ def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Sur
 
 
 def _tokens(sentences: Sequence[Sentence]) -> Iterator[Token]:
-    """In lower case, and without the punctuation at their edges."""
-    for token in (own for sentence in sentences for own in sentence.tokens):
+    """Yields the tokens in lower case, and without the punctuation at their edges."""
+    for token in (token for sentence in sentences for token in sentence.tokens):
         text, words = fold(token.text), list(map(fold, token.words))
         while words and is_mark(words[-1]):
             text = text.removesuffix(words.pop())

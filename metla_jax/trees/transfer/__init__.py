@@ -1,1 +1,1 @@
-"""Transfer rules between dependency trees, and generation from the result."""
+"""Learns and applies transfer rules between dependency trees, and generates text from the result."""

@@ -1,4 +1,4 @@
-"""Translating a parsed sentence: transfer to a target structure, and then generation."""
+"""Translates a parsed sentence, by transfer to a target structure and then by generation."""
 
 import functools
 import math
@@ -23,11 +23,12 @@ from metla_jax.trees.treebanks.tree import GOVERNED, TOP, Tree, Word, plain_func
 
 @functools.lru_cache(1 << 14)
 def piece_of(result: str) -> Tree:
+    """Parses the result of a rule into its tree."""
     return next(read_trees(result, has_slots=True))
 
 
 class Transferred:
-    """One sentence's translation, in `words`, with the rules that made it."""
+    """Translates one sentence into `words`, and keeps the rules that made it."""
 
     def __init__(
         self,
@@ -55,8 +56,8 @@ class Transferred:
                 name: rule.result for name, rule in rules if rule and rule.result != NOTHING
             } | node.features
         values = [{name: value for name in node.features if (value := _agreed(node, name))} for node in nodes]
-        for node, own in zip(nodes, values, strict=True):
-            node.features = own
+        for node, agreed in zip(nodes, values, strict=True):
+            node.features = agreed
             self._inflect(node)
         self.words = [node.form for child in self.top.children for node in self._ordered(child)]
 
@@ -66,7 +67,7 @@ class Transferred:
         return rule
 
     def _transfer(self, word: Word, head: Node) -> None:
-        """The dependents of a word that is dropped go to its head."""
+        """Transfers a word and its dependents. Those of a word that is dropped go to its head."""
         facts = source_facts(word, self._classes)
         rule = self._find("words", facts)
         if not rule or rule.result != NOTHING:
@@ -74,8 +75,10 @@ class Transferred:
             head = self._placed(piece, word, head, self._find("operands", facts))
             head.is_copied = not rule
             self.unknown += [word.form] * head.is_copied
-            present = {plain_function(own.function) for own in word.children}
-            for function in (own for own in GOVERNED if own not in present and self._tables["fillers"].rules):
+            present = {plain_function(child.function) for child in word.children}
+            for function in (
+                function for function in GOVERNED if function not in present and self._tables["fillers"].rules
+            ):
                 if (
                     filler := self._tables["fillers"].find({**facts, "lacks": function})
                 ) and filler.result != NOTHING:
@@ -89,11 +92,11 @@ class Transferred:
         while not place.slot:
             # Two phrases that call for the same clause share it.
             same = (
-                own
-                for own in head.children
-                if not own.source and (own.lemma, own.function) == (place.lemma, place.function)
+                child
+                for child in head.children
+                if not child.source and (child.lemma, child.function) == (place.lemma, place.function)
             )
-            inner = next(own for own in place.children if any(node.slot for node in own.walk()))
+            inner = next(child for child in place.children if any(node.slot for node in child.walk()))
             head, place = next(same, None) or _inserted(place, head, inner), inner
         node = _inserted(piece, head)
         node.source, node.function = word, place.function
@@ -109,14 +112,14 @@ class Transferred:
         self.fired += [rule] if rule else []
 
     def _ordered(self, head: Node) -> list[Node]:
-        """Each part goes after as many as the rules put before it."""
+        """Orders a phrase's words. Each part goes after as many as the rules put before it."""
         parts = in_order(head, head.children)
         before = dict.fromkeys(parts, 0)
         for one, other in combinations(parts, 2):
             rule = self._find("order", order_facts(head, one, other))
             is_swapped = rule.result == SWAP if rule else _place(other, head) < _place(one, head)
             before[one if is_swapped else other] += 1
-        ordered = sorted(parts, key=lambda own: (before[own], _place(own, head)))
+        ordered = sorted(parts, key=lambda part: (before[part], _place(part, head)))
         return [node for part in ordered for node in ([part] if part is head else self._ordered(part))]
 
 
@@ -128,25 +131,25 @@ def _inserted(piece: Tree, head: Node, left_out: Tree | None = None) -> Node:
     node = Node(piece.lemma, piece.label, piece.function, parent=head, features=dict(piece.features))
     node.form = piece.word if piece.word != piece.lemma else ""  # As someone has spelt it.
     head.children.append(node)
-    for child in (own for own in piece.children if own is not left_out):
+    for child in (child for child in piece.children if child is not left_out):
         _inserted(child, node)
     return node
 
 
 def _drop_doubles(head: Node) -> None:
-    """A word that a rule brings along gives way to the source's own."""
-    own = {(child.function, child.lemma) for child in head.children if child.source}
-    taken = {function for function, _ in own if plain_function(function) in (*GOVERNED, "det")}
+    """Drops a word that a rule has brought along, if a source word already fills its place."""
+    translated = {(child.function, child.lemma) for child in head.children if child.source}
+    taken = {function for function, _ in translated if plain_function(function) in (*GOVERNED, "det")}
     head.children = [
         child
         for child in head.children
         if any(node.source for node in child.upwards)
-        or not (child.function in taken or (child.function, child.lemma) in own)
+        or not (child.function in taken or (child.function, child.lemma) in translated)
     ]
 
 
 def _agreed(start: Node, name: str) -> str:
-    """The value at the end of a chain of agreements, unless that leads round in a circle."""
+    """Returns the value at the end of a chain of agreements, unless that leads round in a circle."""
     node: Node | None = start
     passed = set()
     while node and node not in passed and (value := node.features.get(name, "")).startswith(AS):

@@ -1,4 +1,4 @@
-"""Cutting two aligned trees at their paired nodes. Each piece is an example for a rule."""
+"""Cuts two aligned trees at their paired nodes. Each piece is an example for a rule."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
@@ -25,6 +25,8 @@ _NAMING = "NOUN", "PROPN", "NUM"
 
 
 class Cut:
+    """Yields, from one match, the examples for each table of transfer rules."""
+
     def __init__(self, match: Match, classes: Mapping[str, str]) -> None:
         self.match = match
         self.facts = {word: source_facts(word, classes) for word in match.source.words}
@@ -44,14 +46,14 @@ class Cut:
         for word, node in self.nodes.items():
             node.parent, node.children = (
                 self.nodes[word.parent] if word.parent else None,
-                [self.nodes[own] for own in word.children],
+                [self.nodes[child] for child in word.children],
             )
         self._inserted = {
-            word for word in match.target.words if not any(own in match.sources for own in word.upwards)
+            word for word in match.target.words if not any(lower in match.sources for lower in word.upwards)
         }
 
     def words(self, has_fillers: bool) -> Iterator[Example]:
-        """A word's partner, with the unpaired words that hang from it."""
+        """Yields each word's partner, with the unpaired words that hang from it."""
         for word, facts in self.facts.items():
             partner = self.match.pairs.get(word)
             if partner and not self.match.is_structural(word) and word not in self.match.translations:
@@ -61,35 +63,41 @@ class Cut:
                     yield Example(facts, (NOTHING,))
                 continue
             piece = _lemma(partner)
-            extra = (own for own in partner.children if self._is_inserted(own))
+            extra = (child for child in partner.children if self._is_inserted(child))
             piece.children = tuple(
-                _whole(own) for own in extra if not (has_fillers and _is_omitted(own, word))
+                _subtree(child) for child in extra if not (has_fillers and _is_omitted(child, word))
             )
             yield Example(facts, (tree_text(piece),))
 
     def operands(self) -> Iterator[Example]:
-        """The function of a word's partner, within any unpaired words between it and the pair above."""
+        """Yields the function of each word's partner, within any unpaired words up to the pair above."""
         for word in self.facts:
             if not (partner := self.match.translations.get(word) or self.match.pairs.get(word)):
                 continue
             wrappers = self.match.wrappers(word) if self.match.pairs.get(word) is partner else []
             piece = Tree("X", partner.function, slot=1)
             for wrapper in reversed(wrappers) if self._translated.isdisjoint(wrappers) else ():
-                outer = _whole(wrapper, [own for own in wrapper.children if self._is_inserted(own)])
+                outer = _subtree(wrapper, [child for child in wrapper.children if self._is_inserted(child)])
                 outer.children, piece = (*outer.children, piece), outer
             yield Example(self.facts[word], (tree_text(piece),))
 
     def fillers(self) -> Iterator[Example]:
-        """For each argument that a word lacks, what the target supplies, if anything."""
-        for word, partner in ((own, self.match.pairs[own]) for own in self.facts if own in self.match.pairs):
-            supplied = {plain_function(own.function): own for own in partner.children}
-            for function in set(GOVERNED).difference(plain_function(own.function) for own in word.children):
-                if (own := supplied.get(function)) is None or self._is_inserted(own):
+        """Yields, for each argument that a word lacks, what the target supplies, if anything."""
+        for word, partner in (
+            (word, self.match.pairs[word]) for word in self.facts if word in self.match.pairs
+        ):
+            supplied = {plain_function(child.function): child for child in partner.children}
+            for function in set(GOVERNED).difference(
+                plain_function(child.function) for child in word.children
+            ):
+                if (filler := supplied.get(function)) is None or self._is_inserted(filler):
                     yield Example(
-                        {**self.facts[word], "lacks": function}, (tree_text(_whole(own)) if own else NOTHING,)
+                        {**self.facts[word], "lacks": function},
+                        (tree_text(_subtree(filler)) if filler else NOTHING,),
                     )
 
     def features(self, names: Mapping[str, Sequence[str]]) -> Iterator[Example]:
+        """Yields each target word's value for each feature of its tag, and what that agrees with."""
         for node in (self.nodes[word] for word in self.match.target.words):
             for name in names[node.tag]:
                 value = node.features.get(name, NOTHING)
@@ -100,7 +108,7 @@ class Cut:
                 yield Example(feature_facts(node, name), (value, *agreeing))
 
     def orders(self) -> Iterator[Example]:
-        """Of a head's dependents, and of those that the source would give it, where the trees disagree."""
+        """Yields the order of a head's dependents, and of those that the source's tree would give it."""
         places = {node: word.place for word, node in self.nodes.items()}
         translating = {node.source: node for node in self.nodes.values() if node.source}
 
@@ -114,19 +122,21 @@ class Cut:
                 yield Example(order_facts(head, one, other), (KEEP if places[one] < places[other] else SWAP,))
 
     def _is_inserted(self, word: Word) -> bool:
-        """Not if the dictionary has a partner for it that the trees would not allow."""
+        """Tells whether a word and all below it lack a partner, both in the trees and in the dictionary."""
         return word in self._inserted and self._translated.isdisjoint(word.upwards)
 
 
 def _is_omitted(argument: Word, source: Word) -> bool:
     function = plain_function(argument.function)
-    return function in GOVERNED and all(plain_function(own.function) != function for own in source.children)
+    return function in GOVERNED and all(
+        plain_function(child.function) != function for child in source.children
+    )
 
 
 def _lemma(word: Word) -> Tree:
     return Tree(word.tag, word=word.lemma, lemma=word.lemma)
 
 
-def _whole(word: Word, children: Sequence[Word] | None = None) -> Tree:
-    own = tuple(map(_whole, word.children if children is None else children))
-    return Tree(word.tag, word.function, {}, own, word.lemma, word.lemma)
+def _subtree(word: Word, children: Sequence[Word] | None = None) -> Tree:
+    subtrees = tuple(map(_subtree, word.children if children is None else children))
+    return Tree(word.tag, word.function, {}, subtrees, word.lemma, word.lemma)

@@ -1,4 +1,4 @@
-"""What a transfer rule can ask about. Learning and translating see the same."""
+"""Lists what a transfer rule can ask about. Learning and translating see the same facts."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ NOTHING = "ε"
 
 @dataclass(eq=False)
 class Node:
-    """A word of the target's functional structure."""
+    """Holds a word of the target's functional structure."""
 
     lemma: str
     tag: str
@@ -30,6 +30,7 @@ class Node:
 
     @property
     def upwards(self) -> list["Node"]:
+        """Lists the node and all that it dominates, each after its dependents."""
         found = [self]
         for node in found:
             found += node.children
@@ -37,17 +38,19 @@ class Node:
 
     @property
     def place(self) -> float:
-        """Of its first source word."""
-        return min((own.source.place for own in self.upwards if own.source), default=float("inf"))
+        """Returns the place of the first source word under the node."""
+        return min((node.source.place for node in self.upwards if node.source), default=float("inf"))
 
     def agreeing(self, kind: str) -> "Node | None":
-        subjects = (own for own in self.children if plain_function(own.function) == "nsubj")
+        """Returns the node's subject, or else its head. An argument does not agree with its head."""
+        subjects = (child for child in self.children if plain_function(child.function) == "nsubj")
         if kind == SUBJECT:
             return next(subjects, None)
         return None if plain_function(self.function) in GOVERNED else self.parent
 
 
 def source_facts(word: Word, classes: Mapping[str, str]) -> Facts:
+    """Returns what the rules for words, operands and fillers can ask about a source word."""
     head = word.parent or word
     return {
         "word": word.lemma,
@@ -65,6 +68,7 @@ def source_facts(word: Word, classes: Mapping[str, str]) -> Facts:
 
 
 def feature_facts(node: Node, name: str) -> Facts:
+    """Returns what a rule can ask when it gives a target word the feature `name`."""
     source = node.source
     # A name of several words has its marker on the first, and may need its ending on another.
     marked = (
@@ -77,7 +81,7 @@ def feature_facts(node: Node, name: str) -> Facts:
         "function": node.function,
         "head": node.parent.lemma if node.parent else "",
         "parts": "+".join(
-            sorted({own.function for own in node.children if own.function in ("flat", "case")})
+            sorted({child.function for child in node.children if child.function in ("flat", "case")})
         ),
         "source-value": source.features.get(name, "") if source else (),
         "source-form": fold(source.form) if source else (),
@@ -87,6 +91,7 @@ def feature_facts(node: Node, name: str) -> Facts:
 
 
 def order_facts(head: Node, one: Node, other: Node) -> Facts:
+    """Returns what a rule can ask when it orders two parts of the phrase of `head`."""
     return {
         "tag": head.tag,
         "one": _part(head, one),
@@ -99,12 +104,12 @@ def order_facts(head: Node, one: Node, other: Node) -> Facts:
 
 
 def in_order(head: Node, dependents: Iterable[Node]) -> list[Node]:
-    """The head and its dependents by their names, and those of one name as in the source."""
-    return sorted([head, *dependents], key=lambda own: (_part(head, own), own.place))
+    """Sorts the head and its dependents by their names, and those of one name as in the source."""
+    return sorted([head, *dependents], key=lambda part: (_part(head, part), part.place))
 
 
 def _origin(head: Node, node: Node) -> str:
-    """The source's function and marker."""
+    """Names a part by its source's function and marker."""
     if node is head or not node.source:
         return ITSELF if node is head else node.lemma
     return "/".join(filter(None, [plain_function(node.source.function), marker_of(node.source)]))

@@ -1,4 +1,4 @@
-"""From the pieces of all the trees to a few tables of rules."""
+"""Learns a few tables of rules from the pieces of all the trees."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -68,11 +68,12 @@ _TREES_FOR_A_WITNESS = 40
 def learn_transfer(
     matches: Sequence[Match], classes: Mapping[str, str], has_fillers: bool
 ) -> dict[str, Table]:
+    """Learns each table of transfer rules, and returns them by the names of their sections."""
     cuts = [Cut(match, classes) for match in matches]
     names: dict[str, dict[str, None]] = defaultdict(dict)
     for word in (word for match in matches for word in match.target.words):
         names[word.tag] |= dict.fromkeys(word.features)
-    listed = {tag: sorted(own) for tag, own in names.items()}
+    listed = {tag: sorted(features) for tag, features in names.items()}
     makers = {
         "words": lambda cut: cut.words(has_fillers),
         "operands": Cut.operands,
@@ -82,9 +83,11 @@ def learn_transfer(
     }
     # In a small treebank, one example has to be enough for an exception.
     enough = 1 + len(matches) // _TREES_FOR_A_WITNESS
-    levels = {name: [Level(names, min(gain, enough)) for names, gain in own] for name, own in LEVELS.items()}
+    levels = {
+        name: [Level(names, min(gain, enough)) for names, gain in table] for name, table in LEVELS.items()
+    }
     tables = {
-        name: learn_table([own for cut in cuts for own in make(cut)], levels[name])
+        name: learn_table([example for cut in cuts for example in make(cut)], levels[name])
         for name, make in makers.items()
     }
     if all(rule.result == NOTHING for rule in tables["fillers"].rules):
@@ -93,6 +96,7 @@ def learn_transfer(
 
 
 def forms_of(matches: Sequence[Match]) -> Table:
+    """Learns the table of word forms from the target trees."""
     return learn_forms(
         (form_facts(word.lemma, word.tag, word.features, sources.get(word, "")), word.form)
         for match in matches
@@ -102,7 +106,7 @@ def forms_of(matches: Sequence[Match]) -> Table:
 
 
 def split_on_conflict(matches: Sequence[Match], classes: Mapping[str, str]) -> dict[str, str]:
-    """Where a class's words give an operand different target functions, they are parted by that function."""
+    """Splits a class whose words give an operand different target functions, by that function."""
     operands = [
         ((word.parent.lemma, word.lemma), (word.function, marker_of(word)), match.pairs[word].function)
         for match in matches
@@ -119,7 +123,7 @@ def split_on_conflict(matches: Sequence[Match], classes: Mapping[str, str]) -> d
                 ][result] += 1
         is_split: set[str] = set()
         for (name, *_), uses in rules.items():
-            clear = {word: own.most_common(1)[0] for word, own in uses.items()}
+            clear = {word: results.most_common(1)[0] for word, results in uses.items()}
             sure = {
                 w: r
                 for w, (r, n) in clear.items()

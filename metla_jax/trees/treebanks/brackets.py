@@ -1,4 +1,4 @@
-"""Trees as text: (S (NP:nsubj (N[Number=Sing] John)) (VP (V[lemma=swim] swims))).
+"""Reads and writes trees as text: (S (NP:nsubj (N[Number=Sing] John)) (VP (V[lemma=swim] swims))).
 
 A label may have a function after a colon, and features in square brackets. A backslash escapes a sign.
 """
@@ -20,6 +20,7 @@ _SIGNS = re.compile(r"[\s()\[\]=|\\#]|^[@~*ε]|(?<=-)>")
 
 
 def escaped(text: str) -> str:
+    """Puts a backslash before each sign that would be read as part of the notation."""
     return text if text.isalpha() and text[0] != "ε" else _SIGNS.sub(r"\\\g<0>", text)
 
 
@@ -28,7 +29,7 @@ def unescaped(text: str) -> str:
 
 
 def read_trees(text: str, has_slots: bool = False) -> Iterator[Tree]:
-    """Raises `InputError` without a place."""
+    """Yields the trees in the text. Raises `InputError` without a place, for the caller to add."""
     waiting: list[tuple[Tree, list[Tree]]] = []
     for token in _TOKEN.findall(text):
         if token[0] == "(":
@@ -83,6 +84,7 @@ def _read_label(text: str) -> tuple[str, str, Features, str]:
 
 
 def label_text(node: Tree, function: str | None = None) -> str:
+    """Writes a node's label with its function, or else with `function`, and with its features."""
     function = node.function if function is None else function
     lemma = {"lemma": node.lemma} if node.word and node.lemma != fold(node.word) else {}
     features = "|".join(
@@ -98,10 +100,12 @@ def label_text(node: Tree, function: str | None = None) -> str:
 
 
 def tree_text(node: Tree, slots: Mapping[Tree, str] | None = None, function: str | None = None) -> str:
-    """`slots` gives the nodes to leave open, each with its sign. `function` replaces the root's."""
+    """Writes a tree. `slots` has the nodes to leave open, and their signs. `function` is the root's."""
     if slots and node in slots:
         features = {} if slots[node][0] == "@" else node.features
         return f"({label_text(Tree(node.label, node.function, features), function)} {slots[node]})"
-    own = [f"{'@~'[node.takes_lemma]}{node.slot}"] if node.slot else [escaped(node.word)] * bool(node.word)
-    parts = label_text(node, function), *own, *(tree_text(child, slots) for child in node.children)
+    content = (
+        [f"{'@~'[node.takes_lemma]}{node.slot}"] if node.slot else [escaped(node.word)] * bool(node.word)
+    )
+    parts = label_text(node, function), *content, *(tree_text(child, slots) for child in node.children)
     return f"({' '.join(parts)})"

@@ -1,4 +1,4 @@
-"""One sentence of a CoNLL-U file."""
+"""Reads one sentence of a CoNLL-U file."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ _COLUMNS = 10
 
 
 def read_block(lines: Sequence[tuple[int, str]], id: str) -> Sentence:
-    """The lines are without comments. Empty nodes belong to the enhanced graph, and are passed over."""
+    """Reads a sentence's lines, without comments. Empty nodes, of the enhanced graph, are passed over."""
     rows = [(number, _row(number, text)) for number, text in lines]
     words = [(number, row) for number, row in rows if isinstance(row["id"], int)]
     if not 0 < len(words) <= MOST_WORDS:
@@ -51,7 +51,7 @@ def _row(number: int, text: str) -> dict[str, Any]:
         raise InputError(
             f"cannot read the column '{column}'", "Write a word's number there.", line=number
         ) from None
-    if cells[5] != "_" and not all("=" in own for own in cells[5].split("|")):
+    if cells[5] != "_" and not all("=" in feature for feature in cells[5].split("|")):
         raise InputError(
             f"'{cells[5]}' is not a list of features", "For example: Case=Nom|Number=Sing", line=number
         )
@@ -93,7 +93,7 @@ def _leaf(row: dict[str, Any]) -> Tree:
         for name, value in (row["feats"] or {}).items()
         if name and value
     }
-    tag = next((own for own in (row["upos"], row["xpos"]) if own not in (None, "_")), "X")
+    tag = next((tag for tag in (row["upos"], row["xpos"]) if tag not in (None, "_")), "X")
     lemma = fold(row["form"] if row["lemma"] == "_" else row["lemma"])
     return Tree(
         tag, "dep" if row["deprel"] == "_" else row["deprel"], features, word=row["form"], lemma=lemma

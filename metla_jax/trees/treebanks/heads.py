@@ -1,4 +1,4 @@
-"""Heads and functions, as in Universal Dependencies, for bracketed trees that do not state them."""
+"""Gives heads and functions, as in Universal Dependencies, to bracketed trees that do not state them."""
 
 import re
 from collections.abc import Sequence
@@ -46,7 +46,7 @@ _ANYWHERE = {"adverb": "advmod", "determiner": "det", "number": "nummod", "conju
 
 
 def with_heads(tree: Tree) -> Tree | None:
-    """And without the Penn Treebank's traces and indices. None if only traces were there."""
+    """Marks heads in place, and drops the Penn Treebank's traces and indices. Only traces give None."""
     if not tree.children:
         if tree.word in _PENN_SIGNS:
             tree.word = tree.lemma = _PENN_SIGNS[tree.word]

@@ -1,4 +1,4 @@
-"""Phrases from a dependency tree: each head takes its dependents one at a time, the closest-bound first."""
+"""Builds phrases from a dependency tree. Each head takes its dependents in turn, the closest-bound first."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,7 +28,7 @@ _SMALL_WORDS = {*_TIERS[3], *_TIERS[5], "fixed"}
 
 
 def phrases_of(words: Sequence[Tree], heads: Sequence[int]) -> Tree:
-    """`heads` counts from 0, with -1 for a root. The words have their functions."""
+    """Builds the tree of words that have their functions. `heads` counts from 0, with -1 for a root."""
     heads = _projective(heads)
     children: dict[int, list[int]] = {at: [] for at in range(-1, len(words))}
     for at, head in enumerate(heads):
@@ -42,8 +42,8 @@ def phrases_of(words: Sequence[Tree], heads: Sequence[int]) -> Tree:
         case = f".{word.features['Case']}" if "Case" in word.features else ""
         node, label = replace(word, label=word.label + case, function=HEAD), _PHRASES.get(word.label, "XP")
         left, right = (
-            [own for own in children[at] if own < at],
-            [own for own in children[at] if own > at][::-1],
+            [child for child in children[at] if child < at],
+            [child for child in children[at] if child > at][::-1],
         )
         if plain_function(word.function) not in _SMALL_WORDS:
             node = Tree(label + case, children=(node,))
@@ -59,7 +59,7 @@ def phrases_of(words: Sequence[Tree], heads: Sequence[int]) -> Tree:
 
 
 def _projective(given: Sequence[int]) -> list[int]:
-    """An arc that crosses another is lifted to its head's head, the shortest first."""
+    """Lifts each arc that crosses another to its head's head, the shortest first."""
     heads = list(given)
 
     def is_under(at: int, head: int) -> bool:

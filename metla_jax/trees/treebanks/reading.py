@@ -1,4 +1,4 @@
-"""Treebank files, in CoNLL-U or in brackets."""
+"""Reads treebank files, in CoNLL-U or in brackets."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,15 +25,19 @@ Lines = list[tuple[int, str]]
 
 
 class Treebank(NamedTuple):
+    """Holds a treebank's sentences, and the name of its file."""
+
     name: str
     sentences: list[Sentence]
 
 
 def read_lines(path: PathLike, encoding: str | None = None) -> list[str]:
+    """Returns the decoded lines of a file, or of standard input for the name '-'."""
     return bounded_lines(decode(read_input(path), name_of(path), encoding), name_of(path))
 
 
 def holds_trees(lines: Sequence[str]) -> bool:
+    """Tells whether the first line that is not a comment looks like CoNLL-U or a bracketed tree."""
     first = _first_statement(lines)
     return bool(_CONLLU_ROW.match(first) or _BRACKETED.match(first))
 
@@ -43,7 +47,7 @@ def read_treebank(path: PathLike, encoding: str | None = None) -> Treebank:
 
 
 def treebank_of(lines: Sequence[str], name: str) -> Treebank:
-    """Neighbours with one `# sent_id` and the same words are parses of one sentence."""
+    """Parses a file's lines. Neighbours with the same `# sent_id` and words are one sentence's parses."""
     if not holds_trees(lines):
         line = next((at for at, text in enumerate(lines, 1) if text.strip()[:1] not in ("", "#")), None)
         raise InputError(
@@ -67,22 +71,24 @@ def treebank_of(lines: Sequence[str], name: str) -> Treebank:
 
 
 def check_parallel(source: Treebank, target: Treebank) -> list[str]:
-    """Raises `InputError` if their lengths differ. Gives a warning if only their ids do."""
+    """Raises `InputError` if two treebanks' lengths differ. Returns a warning if only their ids do."""
     pairs = list(zip(source.sentences, target.sentences, strict=False))
     differing = [at for at, (one, other) in enumerate(pairs) if one.id != other.id]
     shares_ids = (
-        len({own.id for own in source.sentences} & {own.id for own in target.sentences}) > len(pairs) / 2
+        len({sentence.id for sentence in source.sentences} & {sentence.id for sentence in target.sentences})
+        > len(pairs) / 2
     )
     parting = ""
     if differing and shares_ids:
         one, other = pairs[differing[0]]
         places = (
-            f"'{own.id}' in {bank.name} (line {own.line})" for own, bank in ((one, source), (other, target))
+            f"'{sentence.id}' in {bank.name} (line {sentence.line})"
+            for sentence, bank in ((one, source), (other, target))
         )
         parting = f"sentence {differing[0] + 1} is {', but '.join(places)}"
     if len(source.sentences) == len(target.sentences):
         return [f"The files may be out of step: {parting}."] * bool(parting)
-    longer, shorter = sorted((source, target), key=lambda own: -len(own.sentences))
+    longer, shorter = sorted((source, target), key=lambda bank: -len(bank.sentences))
     count = counted(len(longer.sentences), "sentence")
     cause = f"this file has {count}, and {shorter.name} has {len(pairs):,}"
     if parting:
@@ -97,7 +103,7 @@ def _first_statement(lines: Sequence[str]) -> str:
 
 
 def _blocks(lines: Sequence[str], is_bracketed: bool) -> Iterator[tuple[str, Lines]]:
-    """A tree ends at an empty line, or where its brackets close, or else where the next begins."""
+    """Yields each tree's id and lines. It ends at an empty line, its last bracket, or the next tree."""
     id, block, depth = "", Lines(), 0
     for number, text in enumerate([*lines, ""], start=1):
         is_comment = text.lstrip().startswith("#") and depth <= 0
@@ -119,7 +125,7 @@ def _blocks(lines: Sequence[str], is_bracketed: bool) -> Iterator[tuple[str, Lin
 
 def _bracketed(block: Lines, id: str) -> Iterator[Sentence]:
     for given in read_trees(normalise(" ".join(text for _, text in block))):
-        for node in (own for own in given.walk() if own.word and own.children):
+        for node in (node for node in given.walk() if node.word and node.children):
             raise InputError(
                 f"'{node.word}' has no label of its own", "Put each word in brackets with its label: (N dog)."
             )
@@ -141,7 +147,7 @@ def _bracketed(block: Lines, id: str) -> Iterator[Sentence]:
 
 
 def _drop(tree: Tree, side: int) -> None:
-    """Its first word or its last, unless that heads its phrase."""
+    """Drops a tree's first word or its last, unless that heads its phrase."""
     while tree.children[side].children:
         tree = tree.children[side]
     if tree.children[side].function:

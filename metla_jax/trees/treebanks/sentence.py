@@ -1,4 +1,4 @@
-"""A sentence of a treebank."""
+"""Defines a sentence of a treebank."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,13 +8,15 @@ from metla_jax.trees.treebanks.tree import Tree
 
 
 class Token(NamedTuple):
-    """What stands between two spaces, and the tree's words in it: French 'du' is 'de' and 'le'."""
+    """Holds what stands between two spaces, and the tree's words in it: French 'du' is 'de' and 'le'."""
 
     text: str
     words: tuple[str, ...]
 
 
 class Sentence(NamedTuple):
+    """Holds a treebank's sentence, with its place in the file and all its parses."""
+
     id: str
     line: int
     text: str
@@ -23,7 +25,7 @@ class Sentence(NamedTuple):
 
 
 def framing_words(text: str, words: Sequence[str]) -> tuple[int, int]:
-    """How many of its first words and of its last are set aside, as they are of a plain sentence."""
+    """Counts the first words and the last that are set aside, as they would be in a plain sentence."""
     sentence, counts = split_sentence(text), list[int]()
     for marks, step in ((sentence.before, *sentence.opening), 1), ((*sentence.ending, sentence.after), -1):
         left, count = "".join(marks).replace(" ", "")[::step], 0

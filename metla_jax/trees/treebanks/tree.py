@@ -1,4 +1,4 @@
-"""The one tree type, and its view as words that depend on each other."""
+"""Defines the one tree type, and its view as words that depend on each other."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ Features = Mapping[str, str]
 
 @dataclass(eq=False)
 class Tree:
-    """A phrase, a word, or in a rule a numbered slot."""
+    """Holds a phrase, a word, or in a rule a numbered slot."""
 
     label: str
     function: str = HEAD
@@ -26,7 +26,7 @@ class Tree:
     takes_lemma: bool = False  # Such a slot takes any form of a word, and gives it the slot's features.
 
     def walk(self) -> Iterator["Tree"]:
-        """From the top down, and from left to right."""
+        """Yields the nodes from the top down, and from left to right."""
         waiting = [self]
         while waiting:
             yield (node := waiting.pop())
@@ -39,7 +39,7 @@ class Tree:
 
 @dataclass(eq=False)
 class Word:
-    """A node of the functional structure. `spine` has the phrases that it heads, from itself upwards."""
+    """Holds a node of the functional structure. `spine` has the phrases it heads, from itself upwards."""
 
     spine: list[Tree]
     place: int
@@ -68,7 +68,7 @@ class Word:
 
     @cached_property
     def upwards(self) -> list["Word"]:
-        """Itself and all that it dominates, each after its own dependents."""
+        """Lists the word and all that it dominates, each after its dependents."""
         found = [self]
         for word in found:
             found += word.children
@@ -76,26 +76,26 @@ class Word:
 
     @cached_property
     def words(self) -> list["Word"]:
-        """Those that it dominates, in the sentence's order."""
+        """Lists the words that this one dominates, in the sentence's order."""
         return sorted(self.upwards[:-1], key=lambda word: word.place)
 
 
 def tag_of(node: Tree) -> str:
-    """The part of speech, without the case that its label may add."""
+    """Returns the part of speech, without the case that its label may add."""
     return node.label.partition(".")[0] or node.label
 
 
 def plain_function(function: str) -> str:
-    """Without its subtype, as in nsubj:pass."""
+    """Returns a function without its subtype: nsubj for nsubj:pass."""
     return function.partition(":")[0]
 
 
 def words_of(tree: Tree) -> Word:
-    """The word that stands for TOP. The sentence's root depends on it."""
+    """Turns a tree into dependent words, and returns that for TOP, on which the sentence's root depends."""
     heads = {leaf: Word([leaf], place) for place, leaf in enumerate(tree.leaves)}
-    for node in reversed([own for own in tree.walk() if own.children]):
-        head = next((heads[own] for own in node.children if own.function == HEAD), None) or Word([], -1)
-        for child in (heads[own] for own in node.children if own.function != HEAD):
+    for node in reversed([phrase for phrase in tree.walk() if phrase.children]):
+        head = next((heads[part] for part in node.children if part.function == HEAD), None) or Word([], -1)
+        for child in (heads[part] for part in node.children if part.function != HEAD):
             child.parent = head
             head.children.append(child)
         head.spine.append(node)
