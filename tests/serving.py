@@ -31,9 +31,11 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(project, *options, port=0):
+def serving(project, *options, port=0, **process_options):
     command = [sys.executable, "-m", "metla_jax", "elicit", project, "--no-browser", "--port", port, *options]
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.PIPE, text=True, **process_options
+    ) as process:
         try:
             yield Server(process, process.stdout.readline().strip())
         finally:

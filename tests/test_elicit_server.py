@@ -1,9 +1,13 @@
 """The server, its project, and the commands that read one."""
 
 import json
+import os
+import re
 import shutil
 import sqlite3
+import subprocess
 import threading
+import time
 import tomllib
 from contextlib import closing, suppress
 from http.client import HTTPException
@@ -12,6 +16,7 @@ from itertools import count
 import psutil
 import pytest
 from features import tested as after_the_tests
+from filelock import FileLock
 from serving import message, serving
 from speakers import Speaker
 from speaking import answer, english
@@ -19,11 +24,16 @@ from typology import LANGUAGES
 
 from metla_jax import load, read_corpus
 from metla_jax.elicit import jobs
-from metla_jax.elicit.web.open_project import Desk
+from metla_jax.elicit.web.open_project import OpenProject
 from metla_jax.elicit.web.opening import opened
 from metla_jax.elicit.web.server import make_application
 
 HERE = {"base_url": "http://127.0.0.1:8642"}
+WITHOUT_JAX = """
+from importlib.machinery import PathFinder
+find = PathFinder.find_spec
+PathFinder.find_spec = lambda name, *rest: None if name in ("jax", "jaxlib", "optax") else find(name, *rest)
+"""
 
 
 @pytest.fixture
@@ -34,7 +44,7 @@ def project(tmp_path):
 
 @pytest.fixture
 def client(project):
-    return make_application(Desk(project), 8642).test_client()
+    return make_application(OpenProject(project), 8642).test_client()
 
 
 def post(client, name, body):
@@ -58,6 +68,75 @@ def test_confirmed_answers_survive_a_kill(tmp_path):
         assert set(confirmed) <= set(read_corpus(tmp_path))
         assert psutil.wait_procs(children, timeout=20)[1] == []
     assert len(confirmed) > 3
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result
+
+
+def starting_with(code, write):
+    """Returns an environment in which every Python process first runs the code."""
+    paths = str(write("sitecustomize.py", code).parent), os.environ.get("PYTHONPATH")
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+NOTE_WHEN_LOCKING = """
+import os, sys, filelock
+acquire = filelock.FileLock.acquire
+
+def noting(*arguments, **options):
+    if "patterns" in sys.argv:
+        print(os.getpid(), os.path.samestat(os.fstat(0), os.stat(os.devnull)), file=sys.stderr, flush=True)
+    return acquire(*arguments, **options)
+
+filelock.FileLock.acquire = noting
+"""
+
+
+@pytest.mark.parametrize("is_reaped", [True, False])
+def test_a_job_has_no_standard_input_and_ends_with_a_killed_server(tmp_path, write, is_reaped):
+    """The test holds a lock that the job needs, so the job cannot end by finishing."""
+    learned, log = tmp_path / "project/learned", tmp_path / "log"
+    learned.mkdir(parents=True)
+    options = {"env": starting_with(WITHOUT_JAX + NOTE_WHEN_LOCKING, write), "stdin": subprocess.PIPE}
+    with (
+        FileLock(learned / ".lock"),
+        log.open("w") as errors,
+        serving(learned.parent, stderr=errors, **options) as server,
+    ):
+        server.call("answers", message(answer("man", "ish")))
+        job_id, has_no_input = eventually(lambda: re.search(r"(?m)^(\d+) (\w+)\n", log.read_text())).groups()
+        job = psutil.Process(int(job_id))
+        assert has_no_input == "True" and not has_ended(job)
+        server.process.kill()
+        if is_reaped:
+            server.process.wait()
+        eventually(lambda: has_ended(job), seconds=10)
+
+
+def test_without_jax_the_patterns_are_learned_and_the_reason_is_given_once(tmp_path, write):
+    with serving(
+        tmp_path / "project", env=starting_with(WITHOUT_JAX, write), stderr=subprocess.PIPE
+    ) as server:
+        for source, target in ("dog", "inu"), ("big", "oki"), ("the red cat", "neko/3 aka/2"):
+            server.call("answers", message(answer(source, target)))
+        eventually(lambda: server.call("state")["learning"] != "busy")
+        assert server.call("state")["learning"] == "idle"
+        assert server.call("translate", {"text": "the big dog"})["translation"] == "inu oki"
+        server.process.terminate()
+        _, errors = server.process.communicate()
+    assert (errors.count("is skipped: training needs JAX"), "Traceback" in errors) == (1, False), errors
+    assert server.process.returncode == 0
 
 
 def test_two_tabs_cannot_overwrite_each_other(client, project):
@@ -191,10 +270,10 @@ def test_the_chains_choose_from_a_users_list(project, root):
     project.add_to_list([answer(text, "").question for text in (known, new)])
     for source, target in pairs:
         project.save(answer(source, target), 0)
-    assert Desk(project).state()["next"]["question"]["text"] == known
+    assert OpenProject(project).state()["next"]["question"]["text"] == known
     jobs.search(project.file)
     jobs.learn_patterns(project.file)
-    assert Desk(project).state()["next"]["question"]["text"] == new
+    assert OpenProject(project).state()["next"]["question"]["text"] == new
     assert "\nmodel metla" in load(project.folder).rules
 
 
@@ -209,7 +288,7 @@ def test_the_first_format_still_opens(metla, root, tmp_path):
             ("ha gadol kelev",),
             ((0, 0), (0, 2), (1, 3), (2, 1)),
         )
-        assert Desk(project).state()["next"]["question"] == {
+        assert OpenProject(project).state()["next"]["question"] == {
             "text": "Come here.",
             "context": "to a child",
             "words": ("Come", "here"),

@@ -1,3 +1,5 @@
+"""`metla elicit` opens a project and serves its page."""
+
 import signal
 import threading
 from pathlib import Path
@@ -38,6 +40,7 @@ def elicit(
 
     from metla_jax.elicit.questions.sentence_list import read_list
     from metla_jax.elicit.web import opening
+    from metla_jax.search.availability import why_jax_is_missing
 
     def announce(address: str) -> None:
         print(address, flush=True)
@@ -57,7 +60,9 @@ def elicit(
             tell(
                 [*notes.messages, f"Added {counted(len(project.listed()) - before, 'sentence')} to the list."]
             )
+        if obstacle := why_jax_is_missing():
+            tell([f"Only patterns are learned. The search for a model is skipped: {obstacle}"])
         for number in signal.SIGINT, signal.SIGTERM:
             signal.signal(number, signal.default_int_handler)
-        opening.serve(project, listener, announce)
+        opening.serve(project, listener, announce, with_search=not obstacle)
     tell([f"Stopped. 'metla elicit {path}' goes on from here."])

@@ -5,8 +5,11 @@ import os
 import sys
 import tempfile
 import threading
+import time
 from contextlib import closing
 from pathlib import Path
+
+import psutil
 
 from metla_jax.elicit.hints import hints_of
 from metla_jax.elicit.interview import Interview
@@ -19,6 +22,7 @@ from metla_jax.rules.document import read_rules
 from metla_jax.rules.user_lines import carried_over
 
 _MOST_RANKED = 200  # More than a speaker answers before the next ranking is ready.
+_WATCH_SECONDS = 0.2
 
 
 def read_interview(file: Path) -> Interview:
@@ -71,15 +75,27 @@ def search(file: Path) -> None:
         learned.write_ranking(DISPUTES, {waiting[at]: advice.disagreement[at] for at in ranking})
 
 
-def _end_with_the_server() -> None:
-    """Its end closes the pipe, even if it is killed."""
-    os.read(0, 1)
+def _end_with_the_server(server_id: int) -> None:
+    """Ends this process once the server has ended, even if that was killed.
+
+    It polls, because on Windows a thread that waits on a piped standard input blocks the loading of NumPy and
+    SciPy (https://github.com/numpy/numpy/issues/24290).
+    """
+    with contextlib.suppress(psutil.NoSuchProcess):
+        server = psutil.Process(server_id)
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
     os._exit(1)
 
 
-if __name__ == "__main__":
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+def main(job: str, file: str, server_id: str) -> None:
+    """Runs one job on a project's file, for no longer than the server with this process id lives."""
+    threading.Thread(target=_end_with_the_server, args=[int(server_id)], daemon=True).start()
     try:
-        {"patterns": learn_patterns, "search": search}[sys.argv[1]](Path(sys.argv[2]))
+        {"patterns": learn_patterns, "search": search}[job](Path(file))
     except (InputError, OSError) as error:
         sys.exit(f"Learning failed, but the answers are safe: {error}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

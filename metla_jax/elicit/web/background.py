@@ -1,6 +1,7 @@
 """Runs a job again whenever there is something new, in another process, so that typing never waits for it."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import threading
@@ -15,7 +16,9 @@ _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 class Job:
     def __init__(self, name: str, file: Path, when_done: Callable[[], None]) -> None:
         self.has_failed = False
-        self._command = [sys.executable, "-P", "-m", "metla_jax.elicit.jobs", name, str(file.resolve())]
+        # The job is told the server's id: in a virtual environment on Windows, its parent is a launcher.
+        arguments = name, str(file.resolve()), str(os.getpid())
+        self._command = [sys.executable, "-P", "-m", "metla_jax.elicit.jobs", *arguments]
         self._when_done, self._changed = when_done, threading.Condition()
         self._is_due = self._is_running = self._is_stopped = False
         self._process: subprocess.Popen[bytes] | None = None
@@ -47,11 +50,10 @@ class Job:
                 self._is_running, self._is_due = True, False
                 # In a session of its own, so that Ctrl-C reaches only the server.
                 self._process = process = subprocess.Popen(
-                    self._command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True
+                    self._command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, start_new_session=True
                 )
             with contextlib.suppress(psutil.Error):
                 psutil.Process(process.pid).nice(_LOW_PRIORITY)
             self.has_failed = process.wait() != 0
-            with process:
-                self._when_done()
+            self._when_done()
             self._is_running = False

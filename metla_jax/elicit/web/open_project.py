@@ -17,7 +17,7 @@ from metla_jax.text.tokens import fold
 _PAGE = 20  # Of earlier answers.
 
 
-class Desk:
+class OpenProject:
     def __init__(self, project: Project) -> None:
         self._project, self._learned, self._lock = project, Learned(project.folder), threading.RLock()
         self._saved = {
@@ -32,13 +32,17 @@ class Desk:
         self._jobs: list[Job] = []
         self._read_rankings()
 
-    def start_learning(self) -> None:
+    def start_learning(self, with_search: bool) -> None:
+        """Starts the job that learns patterns, and if asked the search for a model, which needs JAX."""
+
         def after_search() -> None:
             self._read_rankings()
             patterns.wake()
 
         patterns = Job("patterns", self._project.file, self._read_rankings)
-        self._jobs = [patterns, Job("search", self._project.file, after_search)]
+        self._jobs = [patterns]
+        if with_search:
+            self._jobs.append(Job("search", self._project.file, after_search))
         for job in self._jobs if self._saved else ():
             job.wake()
 

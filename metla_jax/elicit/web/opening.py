@@ -15,7 +15,7 @@ from waitress.server import create_server
 from metla_jax.corpus.formats.project import PROJECT_FILE, database_of
 from metla_jax.elicit.questions.questionnaire import BUILT_IN, read_questionnaire
 from metla_jax.elicit.storage.project import OWN_QUESTIONNAIRE, Project, create_project, questionnaire_folder
-from metla_jax.elicit.web.open_project import Desk
+from metla_jax.elicit.web.open_project import OpenProject
 from metla_jax.elicit.web.server import LOOPBACK, MOST_BYTES, make_application
 from metla_jax.errors import InputError
 from metla_jax.rules.translator import RULES_FILE
@@ -79,18 +79,20 @@ def listen(port: int | None) -> socket.socket:
         ) from None
 
 
-def serve(project: Project, listener: socket.socket, when_ready: Callable[[str], None]) -> None:
-    """Until it is interrupted."""
+def serve(
+    project: Project, listener: socket.socket, when_ready: Callable[[str], None], with_search: bool
+) -> None:
+    """Serves the page and learns in the background until interrupted. `when_ready` gets the address."""
     port = listener.getsockname()[1]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    with closing(Desk(project)) as desk:
+    with closing(OpenProject(project)) as open_project:
         # Waitress's own limit ends a huge upload before it is stored. Below it, Flask answers in JSON.
         server = create_server(
-            make_application(desk, port),
+            make_application(open_project, port),
             sockets=[listener],
             max_request_body_size=4 * MOST_BYTES,
             ident="metla",
         )
-        desk.start_learning()
+        open_project.start_learning(with_search)
         when_ready(f"http://{LOOPBACK}:{port}/")
         server.run()

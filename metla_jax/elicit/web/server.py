@@ -8,7 +8,7 @@ from werkzeug.exceptions import Forbidden, HTTPException
 from metla_jax.elicit.storage.project import ConflictError
 from metla_jax.elicit.web import messages
 from metla_jax.elicit.web.messages import Json, RequestError, field
-from metla_jax.elicit.web.open_project import Desk
+from metla_jax.elicit.web.open_project import OpenProject
 from metla_jax.errors import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -36,7 +36,7 @@ def is_from_the_page(headers: Mapping[str, str], port: int) -> bool:
     )
 
 
-def make_application(desk: Desk, port: int) -> Flask:
+def make_application(open_project: OpenProject, port: int) -> Flask:
     application = Flask(__name__, static_folder="page", static_url_path="/page")
     application.config["MAX_CONTENT_LENGTH"] = MOST_BYTES
 
@@ -58,28 +58,28 @@ def make_application(desk: Desk, port: int) -> Flask:
 
     @application.get("/api/state")
     def state() -> Json:
-        return desk.state()
+        return open_project.state()
 
     @application.post("/api/answers")
     def save() -> Json:
-        if field(request.json, "project", str, desk.id) != desk.id:
+        if field(request.json, "project", str, open_project.id) != open_project.id:
             raise RequestError("other_project")
-        desk.save(messages.read_answer(request.json), field(request.json, "revision", int, 0))
-        return desk.state()
+        open_project.save(messages.read_answer(request.json), field(request.json, "revision", int, 0))
+        return open_project.state()
 
     @application.post("/api/history")
     def history() -> Json:
-        return desk.history(
+        return open_project.history(
             messages.read_text(request.json), min(max(0, field(request.json, "skip", int, 0)), 1 << 30)
         )
 
     @application.post("/api/links")
     def links() -> Json:
-        return desk.linked(messages.read_question(request.json), messages.read_text(request.json))
+        return open_project.linked(messages.read_question(request.json), messages.read_text(request.json))
 
     @application.post("/api/translate")
     def translate() -> Json:
-        return desk.translate(messages.read_text(request.json))
+        return open_project.translate(messages.read_text(request.json))
 
     for kind in RequestError, RecursionError, ConflictError, InputError, HTTPException:
         application.register_error_handler(kind, _refusal)
