@@ -1,4 +1,4 @@
-"""`metla elicit` in a process of its own, and a client for it."""
+"""These helpers run `metla elicit` in a separate process, and call it."""
 
 import http.client
 import json
@@ -43,5 +43,5 @@ def serving(project, *options, port=0, **process_options):
 
 
 def message(answer, revision=0):
-    translations = [own._asdict() for own in answer.translations]
+    translations = [translation._asdict() for translation in answer.translations]
     return {"question": answer.question._asdict(), "translations": translations, "revision": revision}

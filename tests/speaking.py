@@ -1,4 +1,4 @@
-"""Answers, written briefly."""
+"""These helpers make answers from a brief notation."""
 
 import functools
 
@@ -9,7 +9,7 @@ english = functools.cache(lambda: read_questionnaire("english"))
 
 
 def answer(source, target, rejected=()):
-    """`target` has each word's links after a slash, counted from 1: 'ha/1 yeled/3 ha/1 gadol/2'."""
+    """Makes an answer. `target` has each word's links after a slash, from 1: 'ha/1 yeled/3 gadol/2'."""
     parts = [word.partition("/")[::2] for word in target.split()]
     links = tuple((int(at) - 1, to) for to, (_, places) in enumerate(parts) for at in places)
     said = (Translation(" ".join(word for word, _ in parts), links),) if parts else ()

@@ -1,4 +1,4 @@
-"""Feature detection, pruning and the order of the questions."""
+"""Features are detected, needless questions are pruned, and the rest are asked in order."""
 
 import pytest
 from features import found, without_universals
@@ -14,8 +14,8 @@ from metla_jax.elicit.links.suggestions import Linker
 
 
 def finding(name, text):
-    own = Interview(english(), answers(text)).findings[name]
-    return own.verdict.value, own.way
+    result = Interview(english(), answers(text)).findings[name]
+    return result.verdict.value, result.way
 
 
 PAIRS = "the man = {}\nthe men = {}\nthe woman = {}\nthe women = {}"
@@ -59,37 +59,38 @@ def test_no_plural_means_that_the_dual_is_never_asked():
     assert Question("the ten men") in interview.waiting()
 
 
-@pytest.mark.parametrize("language", LANGUAGES, ids=lambda own: own.name)
+@pytest.mark.parametrize("language", LANGUAGES, ids=lambda language: language.name)
 def test_a_simulated_speaker_with_synonyms(language):
     speaker = Speaker(language, english(), seed=1, synonyms=0.05)
     interview = after_the_tests(speaker, english())
-    wrong = [name for name, own in interview.findings.items() if found(own) != language.truth[name]]
+    wrong = [name for name, result in interview.findings.items() if found(result) != language.truth[name]]
     assert len(wrong) <= 0.05 * len(language.truth), wrong
 
 
 def test_universals_save_questions():
     speaker = Speaker(LANGUAGES[0], english())
-    pruned, whole = (
-        len(after_the_tests(speaker, own).answers) for own in (english(), without_universals(english()))
+    pruned, unpruned = (
+        len(after_the_tests(speaker, questionnaire).answers)
+        for questionnaire in (english(), without_universals(english()))
     )
-    assert pruned + 25 < whole
+    assert pruned + 25 < unpruned
 
 
 def test_skipping_everything_ends_and_asks_nothing_twice():
-    interview, asked = Interview(english(), own=[Question("Mine.")]), []
+    interview, asked = Interview(english(), listed=[Question("Mine.")]), []
     while question := interview.next()[1]:
         asked.append(question)
         interview.record(answer("", "")._replace(question=question))
     assert asked[:2] == [("Mine.", ""), ("man", "")]
     assert len(asked) == len(set(asked)) == len(english().sentences) + 1
-    assert {own.verdict for own in interview.findings.values()} == {Verdict.UNCLEAR}
+    assert {result.verdict for result in interview.findings.values()} == {Verdict.UNCLEAR}
 
 
 def test_links_are_suggested_once_there_is_evidence():
     linker, question, words = Linker(english()), Question("the big dogs"), ("ha", "klavim", "ha", "gdolim")
     assert linker.suggest(question, words) == ()
-    for own in answers("dog = klav\nbig = gdol\nthe boy = ha/1 yeled/2"):
-        linker.count(own)
+    for given in answers("dog = klav\nbig = gdol\nthe boy = ha/1 yeled/2"):
+        linker.count(given)
     assert linker.suggest(question, words) == ((0, 0), (0, 2), (1, 3), (2, 1))
     linker.count(answer("dog", "klav"), -1)
     assert linker.suggest(Question("the dog danced"), ("ha", "klav", "rakad")) == ((0, 0),)

@@ -1,4 +1,4 @@
-"""The speaker's page, in headless Chromium."""
+"""These tests use the speaker's page in headless Chromium."""
 
 import pytest
 from playwright.sync_api import expect
@@ -14,14 +14,14 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as own:
-        yield own
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
 def server(tmp_path):
-    with serving(tmp_path / "<b>words") as own:
-        yield own
+    with serving(tmp_path / "<b>words") as running:
+        yield running
 
 
 @pytest.fixture
@@ -33,7 +33,8 @@ def tab(browser, server):
         for event in "pageerror", "dialog":
             page.on(event, faults.append)
         page.on(
-            "request", lambda own: own.url.startswith((server.address, "data:")) or faults.append(own.url)
+            "request",
+            lambda request: request.url.startswith((server.address, "data:")) or faults.append(request.url),
         )
         page.goto(server.address)
         expect(page.locator("#sentence")).not_to_be_empty()
@@ -134,7 +135,7 @@ def test_links_by_keyboard_alternatives_and_going_back(tab, tmp_path):
     page.keyboard.press("Enter")
     expect(page.locator("#saved")).to_have_text("Saved: kick the bucket")
     man, idiom = read_interview(tmp_path / "<b>words/project.sqlite").answers.values()
-    assert [own.text for own in man.translations] == ["ish", "adam"]
+    assert [translation.text for translation in man.translations] == ["ish", "adam"]
     assert idiom.translations[0].links == ((0, 0), (0, 2), (2, 0), (2, 2))
 
 

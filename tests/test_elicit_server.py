@@ -1,4 +1,4 @@
-"""The server, its project, and the commands that read one."""
+"""These tests cover the server, its project, and the commands that read one."""
 
 import json
 import os
@@ -38,8 +38,8 @@ PathFinder.find_spec = lambda name, *rest: None if name in ("jax", "jaxlib", "op
 
 @pytest.fixture
 def project(tmp_path):
-    with opened(tmp_path / "project", None) as own:
-        yield own
+    with opened(tmp_path / "project", None) as new:
+        yield new
 
 
 @pytest.fixture
@@ -151,7 +151,7 @@ def test_two_tabs_cannot_overwrite_each_other(client, project):
         ).status_code
         == 200
     )
-    assert [own.answer for own in project.answers()] == [answer("man", "gever", rejected=["ish"])]
+    assert [saved.answer for saved in project.answers()] == [answer("man", "gever", rejected=["ish"])]
     with closing(sqlite3.connect(project.file)) as connection:
         assert connection.execute("SELECT count(*) FROM answers").fetchone() == (2,)
 
@@ -164,7 +164,7 @@ def test_an_answer_that_is_changed_back_is_no_longer_rejected(client, project):
 
 def test_it_listens_on_loopback_only_and_guards_itself(metla, tmp_path):
     with serving(tmp_path) as server:
-        listening = [own.laddr for own in psutil.Process(server.process.pid).net_connections()]
+        listening = [connection.laddr for connection in psutil.Process(server.process.pid).net_connections()]
         assert listening == [("127.0.0.1", server.port)]
         body, here = json.dumps(message(answer("man", "ish"))), f"localhost:{server.port}"
         for status, headers in [
@@ -232,8 +232,8 @@ def test_a_users_own_list_is_asked_first(tmp_path, write):
 @pytest.fixture
 def answered(project):
     speaker = Speaker(LANGUAGES[1], english())
-    for own in after_the_tests(speaker, english()).answers.values():
-        project.save(own, 0)
+    for given in after_the_tests(speaker, english()).answers.values():
+        project.save(given, 0)
     return speaker
 
 

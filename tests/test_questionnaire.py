@@ -1,4 +1,4 @@
-"""The elicitation corpus, and a linguist's own."""
+"""The built-in questionnaire is consistent, and a linguist can extend a copy of it."""
 
 import shutil
 from collections import Counter
@@ -43,7 +43,9 @@ def test_it_is_compositional(questionnaire):
 
 def test_a_context_is_shown_apart_from_its_sentence(questionnaire):
     sentence = next(
-        own for own in questionnaire.sentences.values() if "dual" in own.features.values() and "(" in own.cued
+        candidate
+        for candidate in questionnaire.sentences.values()
+        if "dual" in candidate.features.values() and "(" in candidate.cued
     )
     assert sentence.question in [
         ("You danced.", "said to two men"),
@@ -59,9 +61,9 @@ def test_a_copy_can_be_extended(metla, tmp_path):
         file.write("x1\twords\tcanoe\t\tcanoa\t\tcategory=noun\n")
     with (folder / "english.rules").open("a", encoding="utf-8") as file:
         file.write("N[number=singular animacy=thing] = canoe -> canoe\n")
-    own = read_questionnaire("english", folder)
-    assert list(own.sentences).index("x1") < list(own.sentences).index("n1")
-    assert own.tree(own.sentences["x1"].question).lemma == "canoe"
+    extended = read_questionnaire("english", folder)
+    assert list(extended.sentences).index("x1") < list(extended.sentences).index("n1")
+    assert extended.tree(extended.sentences["x1"].question).lemma == "canoe"
     assert "has its own questionnaire already" in metla("elicit", tmp_path, "--copy-questionnaire").err
 
 
@@ -104,6 +106,6 @@ def test_a_slip_is_named(tmp_path, file, old, new, message):
 
 
 def test_the_first_format_still_opens(root):
-    own = read_questionnaire("english", root / "tests/samples/project-1/questionnaire")
-    assert [test.name for test in own.diagnostics.tests] == ["plural", "adjective-order"]
-    assert all(own.tree(question) for question in own.asked_as)
+    stored = read_questionnaire("english", root / "tests/samples/project-1/questionnaire")
+    assert [test.name for test in stored.diagnostics.tests] == ["plural", "adjective-order"]
+    assert all(stored.tree(question) for question in stored.asked_as)

@@ -1,4 +1,4 @@
-"""Transfer rules from linked answers."""
+"""Transfer rules are learned from linked answers."""
 
 import random
 import re
@@ -87,8 +87,8 @@ def test_an_answer_that_the_rules_miss_gets_its_own_line():
         "dogs = inu\nthe red dogs = aka/2 inu/3"
     )
     assert Translator(learned(given)).translate("the dogs") == "inu"
-    whole = Translator(learned(given, pattern_rules))
-    assert (whole.translate("the dogs"), whole.translate("the big dogs")) == ("wanko", "oki inu")
+    completed = Translator(learned(given, pattern_rules))
+    assert (completed.translate("the dogs"), completed.translate("the big dogs")) == ("wanko", "oki inu")
 
 
 @pytest.mark.parametrize(
@@ -119,11 +119,11 @@ def test_a_script_without_spaces():
 
 @pytest.mark.parametrize("name", ["agglutinating", "dual", "verb-first"])
 def test_active_choice_learns_a_simulated_language(name):
-    speaker = Speaker(next(own for own in LANGUAGES if own.name == name), english(), seed=1)
+    speaker = Speaker(next(language for language in LANGUAGES if language.name == name), english(), seed=1)
     size = next(point.answers for point in islice(curve(speaker, "active"), 12) if point.exact >= 95)
     pool, held_out = split(english(), speaker.seed)
-    given = [speaker.answer(own) for own in random.Random(0).sample(list(pool.asked_as), size)]
-    cases = [(own.cued, speaker.answer(own.question).translations[0].text) for own in held_out]
+    given = [speaker.answer(question) for question in random.Random(0).sample(list(pool.asked_as), size)]
+    cases = [(sentence.cued, speaker.answer(sentence.question).translations[0].text) for sentence in held_out]
     assert scored(Interview(pool), learned(given), cases).exact < 95
 
 
@@ -134,19 +134,21 @@ def test_learned_phrases_have_no_dead_lines():
 
 
 def cheapest_by_hand(rows, outcomes, names):
-    """The fewest errors of any hypothesis with these names."""
+    """Counts the fewest errors of any hypothesis with these names."""
     groups = {}
     for row, outcome in zip(rows, outcomes, strict=True):
         groups.setdefault(tuple(row.get(name) for name in names), []).append(outcome)
-    return sum(len(own) - max(map(own.count, own)) for own in groups.values())
+    return sum(len(group) - max(map(group.count, group)) for group in groups.values())
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_masks_agree_with_plain_counting(seed):
-    dice = random.Random(seed)
-    rows = [{name: dice.choice("xyz") for name in "abcdef" if dice.random() < 0.9} for _ in range(120)]
-    hidden, outcome_of = tuple(sorted(dice.sample("abcdef", 2))), {}
-    outcomes = [outcome_of.setdefault(tuple(map(row.get, hidden)), dice.choice("pqr")) for row in rows]
+    generator = random.Random(seed)
+    rows = [
+        {name: generator.choice("xyz") for name in "abcdef" if generator.random() < 0.9} for _ in range(120)
+    ]
+    hidden, outcome_of = tuple(sorted(generator.sample("abcdef", 2))), {}
+    outcomes = [outcome_of.setdefault(tuple(map(row.get, hidden)), generator.choice("pqr")) for row in rows]
     examples, evidence = Examples(rows), Evidence(dict(enumerate(outcomes)))
     for names in combinations("abcdef", 2):
         assert tabulate(examples, evidence, names).errors == cheapest_by_hand(rows, outcomes, names)
@@ -159,9 +161,9 @@ def test_the_masks_agree_with_plain_counting(seed):
 def test_the_version_space_lies_within_k_steps_of_its_seed():
     examples = Examples([dict.fromkeys("abcdef", value) for value in "xy"])
     near = list(examples.around(("a", "b"), may_grow=True))
-    everything = (own for size in range(7) for own in combinations("abcdef", size))
+    everything = (names for size in range(7) for names in combinations("abcdef", size))
     assert near[0] == ("a", "b")
-    assert sorted(near) == sorted(own for own in everything if len({*own} ^ {"a", "b"}) <= STEPS)
+    assert sorted(near) == sorted(names for names in everything if len({*names} ^ {"a", "b"}) <= STEPS)
 
 
 def test_an_unlinked_verb_is_neither_dropped_nor_doubled():

@@ -1,1 +1,1 @@
-"""Building a translator with a speaker, after Probst and others (controlled elicitation)."""
+"""This package builds a translator with a speaker, after Probst and others (controlled elicitation)."""

@@ -1,4 +1,4 @@
-"""What the links and the findings tell the population search, as a hints file."""
+"""A project's links and findings become a hints file for the population search."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ _CLASSES = {
 
 
 def hints_of(interview: Interview) -> str:
+    """Returns the text of a hints file, with word classes, linked words and the word order."""
     classes, order = _classes(interview), next(_word_order(interview), "")
     return format_hints(
         "a project's links and findings", classes, _linked(interview), order * (VERBS in classes)
@@ -39,7 +40,7 @@ def _word_order(interview: Interview) -> Iterator[str]:
 
 
 def _classes(interview: Interview) -> dict[str, list[str]]:
-    """Of the words that the parsed answers use in one way only."""
+    """Sorts into classes the words that the parsed answers use in one way only."""
     uses: dict[str, set[str]] = defaultdict(set)
     for question, translations, _ in interview.answers.values():
         if translations and (tree := interview.questionnaire.tree(question)):
@@ -47,15 +48,16 @@ def _classes(interview: Interview) -> dict[str, list[str]]:
             for at, word in enumerate(question.words):
                 uses[fold(word)].add(categories.get(at, ""))
     classes = {
-        name: sorted(word for word, own in uses.items() if own == {kind}) for kind, name in _CLASSES.items()
+        name: sorted(word for word, categories in uses.items() if categories == {kind})
+        for kind, name in _CLASSES.items()
     }
     return {name: words for name, words in classes.items() if words}
 
 
 def _linked(interview: Interview) -> Iterator[Linked]:
-    """A single word needs no links."""
+    """Yields each pair with the speaker's links. A question of one word needs none made."""
     spelt = speller(interview.answers.values())
     for question, translations, _ in interview.answers.values():
-        for own in translations:
-            links = own.links if question.words[1:] else interview.linker.links(question, own)
-            yield list(map(fold, question.words)), spelt(own.words), links
+        for translation in translations:
+            links = translation.links if question.words[1:] else interview.linker.links(question, translation)
+            yield list(map(fold, question.words)), spelt(translation.words), links

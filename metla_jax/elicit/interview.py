@@ -1,4 +1,4 @@
-"""Which question comes next."""
+"""The interview decides which question comes next."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -10,10 +10,12 @@ from metla_jax.elicit.links.owners import Aligned, align
 from metla_jax.elicit.links.suggestions import Linker
 from metla_jax.elicit.questions.questionnaire import STAGES, Questionnaire
 
-OWN, WORDS, TESTS, CHOICE, DONE = "own", STAGES[0], "tests", "choice", "done"
+LISTED, WORDS, TESTS, CHOICE, DONE = "own", STAGES[0], "tests", "choice", "done"
 
 
 class Progress(NamedTuple):
+    """These are the counts that the page shows of how far the interview has come."""
+
     answered: int
     skipped: int
     left: int
@@ -23,12 +25,12 @@ class Progress(NamedTuple):
 
 
 class Interview:
-    """The user's own list, if there is one. Then basic words, the tests, and what is most in doubt."""
+    """It asks the user's list, if there is one, then basic words, the tests, and what is most in doubt."""
 
     def __init__(
-        self, questionnaire: Questionnaire, answers: Iterable[Answer] = (), own: Iterable[Question] = ()
+        self, questionnaire: Questionnaire, answers: Iterable[Answer] = (), listed: Iterable[Question] = ()
     ) -> None:
-        self.questionnaire, self.own = questionnaire, dict.fromkeys(own)
+        self.questionnaire, self.listed = questionnaire, dict.fromkeys(listed)
         self.answers = {answer.question: answer for answer in answers}
         self.linker = Linker(questionnaire, self.answers.values())
         tests = questionnaire.diagnostics.tests
@@ -37,6 +39,7 @@ class Interview:
         }
 
     def record(self, answer: Answer) -> None:
+        """Takes in an answer, in place of any earlier one to its question."""
         if earlier := self.answers.get(answer.question):
             self.linker.count(earlier, -1)
         self.answers[answer.question] = answer
@@ -46,6 +49,7 @@ class Interview:
 
     @cached_property
     def findings(self) -> dict[str, Finding]:
+        """Returns what each test has found so far, by the test's name."""
         given = {
             id: self.answers[question] for question, id in self._tested.items() if question in self.answers
         }
@@ -56,56 +60,68 @@ class Interview:
         }
         answered: dict[str, Aligned | None] = dict.fromkeys(given)
         answered |= {
-            id: own for id, own in zip(linked, align(linked.values()), strict=True) if own.is_complete
+            id: aligned
+            for id, aligned in zip(linked, align(linked.values()), strict=True)
+            if aligned.is_complete
         }
         return detect(self.questionnaire.diagnostics.tests, answered)
 
     @property
     def idle_values(self) -> set[tuple[str, str]]:
-        return {pair for own in self.findings.values() if own.is_absent for pair in own.test.about.items()}
+        """Returns the (feature, value) pairs that the tests have shown to make no difference."""
+        return {
+            pair
+            for finding in self.findings.values()
+            if finding.is_absent
+            for pair in finding.test.about.items()
+        }
 
     @property
     def pruned(self) -> set[Question]:
-        """What only an implied test would ask, and what is about a distinction that the language lacks."""
+        """Returns the questions that only an implied test needs, or that turn on an absent distinction."""
         findings, sentences = self.findings.values(), self.questionnaire.sentences
         implied, run = (
             {
                 id
-                for own in findings
-                if (own.verdict is Verdict.IMPLIED) == is_implied
-                for t in own.test.trials
+                for finding in findings
+                if (finding.verdict is Verdict.IMPLIED) == is_implied
+                for t in finding.test.trials
                 for id in t
             }
             for is_implied in (True, False)
         )
-        skips = [own.test.skips.items() for own in findings if own.is_absent and own.test.skips]
-        wanted = {id for own in findings for id in own.wanted}
+        skips = [
+            finding.test.skips.items() for finding in findings if finding.is_absent and finding.test.skips
+        ]
+        wanted = {id for finding in findings for id in finding.wanted}
         ids = implied - run | {
-            id for id, own in sentences.items() if any(s <= own.features.items() for s in skips)
+            id for id, sentence in sentences.items() if any(s <= sentence.features.items() for s in skips)
         }
         return {sentences[id].question for id in ids - wanted} - self.answers.keys()
 
     def waiting(self) -> list[Question]:
-        """Of the user's own list while any is left, and then of the questionnaire."""
-        own = [question for question in self.own if question not in self.answers]
-        pruned = set() if own else self.pruned
-        return own or [q for q in self.questionnaire.asked_as if q not in self.answers and q not in pruned]
+        """Lists the open questions: of the user's list while any is left, then of the questionnaire."""
+        listed = [question for question in self.listed if question not in self.answers]
+        pruned = set() if listed else self.pruned
+        return listed or [q for q in self.questionnaire.asked_as if q not in self.answers and q not in pruned]
 
     def next(self, ranking: Sequence[Question] = ()) -> tuple[str, Question | None]:
-        """The stage too. `ranking` has the sentences that are most in doubt first."""
+        """Returns the stage and the question to ask. `ranking` has the sentences most in doubt first."""
         waiting = self.waiting()
         if not waiting:
             return DONE, None
-        if waiting[0] not in self.own and (planned := next(self._planned(), None)):
+        if waiting[0] not in self.listed and (planned := next(self._planned(), None)):
             return planned
         still = set(waiting)
-        question = next((own for own in ranking if own in still), waiting[0])
-        return OWN if question in self.own else CHOICE, question
+        question = next((ranked for ranked in ranking if ranked in still), waiting[0])
+        return LISTED if question in self.listed else CHOICE, question
 
     def progress(self) -> Progress:
-        answered, pruned = sum(bool(own.translations) for own in self.answers.values()), self.pruned
-        left = len((self.own.keys() | self.questionnaire.asked_as.keys()) - self.answers.keys() - pruned)
-        settled = sum(own.verdict is Verdict.YES or own.is_absent for own in self.findings.values())
+        answered, pruned = sum(bool(answer.translations) for answer in self.answers.values()), self.pruned
+        left = len((self.listed.keys() | self.questionnaire.asked_as.keys()) - self.answers.keys() - pruned)
+        settled = sum(
+            finding.verdict is Verdict.YES or finding.is_absent for finding in self.findings.values()
+        )
         skipped = len(self.answers) - answered
         return Progress(answered, skipped, left, len(pruned), settled, len(self.findings))
 
@@ -116,4 +132,6 @@ class Interview:
             for s in sentences.values()
             if s.stage == WORDS and s.question not in self.answers
         )
-        yield from ((TESTS, sentences[id].question) for own in self.findings.values() for id in own.wanted)
+        yield from (
+            (TESTS, sentences[id].question) for finding in self.findings.values() for id in finding.wanted
+        )

@@ -1,4 +1,4 @@
-"""The two jobs that learn from a project. The server runs each in a process of its own."""
+"""These two jobs learn from a project. The server runs each in a separate process."""
 
 import contextlib
 import os
@@ -26,12 +26,15 @@ _WATCH_SECONDS = 0.2
 
 
 def read_interview(file: Path) -> Interview:
+    """Returns the interview as it stands in a project's file."""
     with closing(Project(file)) as project:
-        return Interview(project.questionnaire(), (own.answer for own in project.answers()), project.listed())
+        return Interview(
+            project.questionnaire(), (saved.answer for saved in project.answers()), project.listed()
+        )
 
 
 def hand_over(file: Path) -> dict[str, Path]:
-    """The settings with which `train` gets the project's hints and patterns."""
+    """Writes the project's hints and patterns, and returns the settings that give them to `train`."""
     folder = file.parent if os.access(file.parent, os.W_OK) else Path(tempfile.mkdtemp(prefix="metla-"))
     interview, learned = read_interview(file), Learned(folder)
     answers, questionnaire = list(interview.answers.values()), interview.questionnaire
@@ -43,13 +46,13 @@ def hand_over(file: Path) -> dict[str, Path]:
 
 
 def learn_patterns(file: Path) -> None:
-    """It takes seconds. The translator is the new patterns, over the last search's model."""
+    """Learns the patterns anew, in seconds, and writes them over the last search's model."""
     interview, learned = read_interview(file), Learned(file.parent)
     answers, questionnaire = list(interview.answers.values()), interview.questionnaire
     if not pairs_of(answers):
         return
     transfer = learn_transfer(questionnaire, answers)
-    waiting = [question for question in interview.waiting() if question not in interview.own]
+    waiting = [question for question in interview.waiting() if question not in interview.listed]
     ranking = most_in_doubt(interview, transfer, waiting, _MOST_RANKED, learned.ranking(DISPUTES))
     learned.write_ranking(DOUBTS, dict.fromkeys(ranking, 1))
     rules = pattern_rules(questionnaire, transfer, answers)
@@ -63,7 +66,7 @@ def learn_patterns(file: Path) -> None:
 
 
 def search(file: Path) -> None:
-    """The chains learn a model for what the patterns do not cover, and say where they disagree."""
+    """Has the chains learn a model for what the patterns do not cover, and say where they disagree."""
     from metla_jax.elicit.choosing.committee import consult
 
     interview, learned = read_interview(file), Learned(file.parent)
@@ -71,7 +74,7 @@ def search(file: Path) -> None:
         waiting, hints = interview.waiting(), learned.write(HINTS, hints_of(interview))
         advice = consult(pairs, [question.text for question in waiting], hints)
         learned.write(MODEL, advice.rules)
-        ranking = advice.ranking[: _MOST_RANKED if waiting and waiting[0] in interview.own else None]
+        ranking = advice.ranking[: _MOST_RANKED if waiting and waiting[0] in interview.listed else None]
         learned.write_ranking(DISPUTES, {waiting[at]: advice.disagreement[at] for at in ranking})
 
 

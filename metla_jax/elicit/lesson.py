@@ -1,4 +1,4 @@
-"""The rules file that the answers teach, before any search."""
+"""The rules file that the answers teach, before any search, is put together here."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -19,16 +19,22 @@ from metla_jax.text.writing import learn_writing
 
 
 def pairs_of(answers: Sequence[Answer]) -> list[Pair]:
-    return [Pair(answer.question.text, own.text) for answer in answers for own in answer.translations]
+    """Returns a sentence pair for each translation in the answers."""
+    return [
+        Pair(answer.question.text, translation.text)
+        for answer in answers
+        for translation in answer.translations
+    ]
 
 
 def general_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Sequence[Answer]) -> str:
+    """Returns a rules file with the learned patterns, and no line for any single answer."""
     lines = ["[patterns]", *format_transfer(transfer, questionnaire.grammar)]
     return format_rules(PATTERNS_ALONE, lines, learn_writing(pairs_of(answers), ""))
 
 
 def pattern_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Sequence[Answer]) -> str:
-    """With a line for each parsed or corrected sentence that would not come out as it was answered."""
+    """Returns the general rules, with a line for each parsed or corrected answer that they miss."""
     rules = general_rules(questionnaire, transfer, answers)
     if not (lines := list(dict(_misses(questionnaire, Translator(rules), answers)).values())):
         return rules
@@ -37,7 +43,7 @@ def pattern_rules(questionnaire: Questionnaire, transfer: Transfer, answers: Seq
 
 
 def is_same(one: str, other: str) -> bool:
-    """Whatever their capitals and punctuation."""
+    """Tells whether two texts have the same words, whatever their capitals and punctuation."""
     return [fold(word).replace("ı", "i") for word in words_of(one)] == [
         fold(word).replace("ı", "i") for word in words_of(other)
     ]
@@ -49,7 +55,7 @@ def _misses(
     for question, translations, rejected in answers:
         if translations and (rejected or questionnaire.tree(question)):
             said = translator.translate(cued := questionnaire.cued(question))
-            if not any(is_same(said, own.text) for own in translations):
+            if not any(is_same(said, translation.text) for translation in translations):
                 source = " ".join(format_word(fold(word)) for word in split_sentence(cued).words)
                 first, *others = split_sentence(translations[0].text).words or [translations[0].text]
                 is_raised = question.text[:1].isupper() or question.text[:1] in "¿¡"
@@ -68,11 +74,15 @@ def most_in_doubt(
     count: int,
     disputes: Mapping[Question, float] | None = None,
 ) -> list[Question]:
-    """Of those that the questionnaire's grammar parses. `disputes` has the chains' disagreement on each."""
+    """Ranks the waiting questions that the grammar parses, and returns the `count` most telling.
+
+    `disputes` has the chains' disagreement on each.
+    """
     doubter = Doubter(transfer, interview.idle_values)
     trees = {question: tree for question in waiting if (tree := interview.questionnaire.tree(question))}
     questions = list(trees)
     doubts = [
-        doubter.doubts(tree) | {own: DISPUTED * (disputes or {}).get(own, 0)} for own, tree in trees.items()
+        doubter.doubts(tree) | {question: DISPUTED * (disputes or {}).get(question, 0)}
+        for question, tree in trees.items()
     ]
     return [questions[at] for at in most_telling(doubts, count)]

@@ -1,4 +1,4 @@
-"""Active choice: learn from the answers so far, and ask next where the chains disagree."""
+"""The chains learn from the answers so far, and the next questions are those that they disagree on."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +17,8 @@ _MOST_WORDS_TO_SAY, _FEWEST_VOTERS = 400_000, 4  # A long list is put to fewer c
 
 
 class Advice(NamedTuple):
+    """This holds what one short search has learned, and what it would ask next."""
+
     rules: str  # The text of a rules file: the best grammar for the pairs.
     ranking: list[int]  # Indices of the waiting sentences, the best to ask first.
     disagreement: list[float]  # From 0 to 1, for each waiting sentence.
@@ -25,7 +27,10 @@ class Advice(NamedTuple):
 def consult(
     pairs: Sequence[tuple[str, str]], waiting: Sequence[str], hints: Path | None = None, seed: int = 0
 ) -> Advice:
-    """Raises `InputError` if there is no pair to learn from, or if the hints are broken."""
+    """Runs a short search on the pairs, and ranks the waiting sentences.
+
+    Raises `InputError` if there is no pair to learn from, or if the hints are broken.
+    """
     rules, voters = learn_quickly(pairs, waiting, make_settings(None, {"hints": hints, "seed": seed}))
     engine = Engine(read_rules(rules, "rules"))
     asked, sentences = (
@@ -34,8 +39,8 @@ def consult(
     )
     voters = voters[: max(_FEWEST_VOTERS, _MOST_WORDS_TO_SAY // max(1, sum(map(len, sentences))))]
     disputes = [dispute(tokens, voters) for tokens in sentences]
-    points = [own.points for own in disputes]
+    points = [disputed.points for disputed in disputes]
     for parts_of in items_of, settings_in(engine.document.grammar):
-        for own, parts in zip(points, untried(parts_of, asked, sentences), strict=True):
-            own.update({("untried", part): 1.0 for part in parts})
-    return Advice(rules, rank_by_coverage(points), [own.share for own in disputes])
+        for raised, parts in zip(points, untried(parts_of, asked, sentences), strict=True):
+            raised.update({("untried", part): 1.0 for part in parts})
+    return Advice(rules, rank_by_coverage(points), [disputed.share for disputed in disputes])

@@ -1,4 +1,4 @@
-"""What the chains dispute in each sentence: the words and word pairs that only some of them say."""
+"""The chains dispute those words and word pairs of a translation that only some of them say."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
@@ -13,17 +13,20 @@ Item = tuple[str, ...]
 
 
 class Dispute(NamedTuple):
+    """A dispute says where and how far the chains disagree on one sentence."""
+
     points: dict[Hashable, float]  # From 0 to 1, where the chains are split evenly or have no answer.
     share: float  # The chance that what one chain says is not said by another.
 
 
 def items_of(words: Sequence[str]) -> Iterator[Item]:
-    """Each word and each pair of neighbours, with the sentence's edges."""
+    """Yields each word and each pair of neighbours, with the sentence's edges."""
     yield from ((word,) for word in words)
     yield from pairwise(("", *words, "") if words else ())
 
 
 def dispute(tokens: Sequence[str], voters: Sequence[Interpreter]) -> Dispute:
+    """Has every voter translate the tokens, and measures their disagreement."""
     unknown = {str(t) for t in tokens if isinstance(t, Novel) and t.is_copied and not is_mark(t)}
     votes: dict[Item, int] = {}
     for said, count in Counter(tuple(voter.translate(tokens)) for voter in voters).items():

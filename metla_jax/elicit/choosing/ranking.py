@@ -1,4 +1,4 @@
-"""Ordering sentences so that each settles the most that those before it leave open."""
+"""Sentences are ordered here so that each settles the most that those before it leave open."""
 
 from collections.abc import Hashable, Mapping, Sequence
 
@@ -11,10 +11,10 @@ _SPREAD = 0.2  # A point is worth this power of how often it is raised. Rare one
 
 
 def rank_by_coverage(points: Sequence[Mapping[Hashable, float]]) -> list[int]:
-    """Each sentence has its open points, from 0 to 1. A point is worth more if many sentences raise it."""
+    """Ranks sentences by their open points, each from 0 to 1. A point that many raise is worth more."""
     numbers: dict[Hashable, int] = {}
-    columns = [numbers.setdefault(point, len(numbers)) for own in points for point in own]
-    values = [value for own in points for value in own.values()]
+    columns = [numbers.setdefault(point, len(numbers)) for raised in points for point in raised]
+    values = [value for raised in points for value in raised.values()]
     ends = np.cumsum([0, *map(len, points)])
     table = sparse.csr_array(
         (np.array(values, float), np.array(columns, int), ends), (len(points), len(numbers))
@@ -22,8 +22,8 @@ def rank_by_coverage(points: Sequence[Mapping[Hashable, float]]) -> list[int]:
     worth, is_waiting, chosen = table.sum(0) ** _SPREAD, np.ones(len(points), bool), []
     for _ in range(min(_CHOSEN_IN_TURN, len(points))):
         chosen.append(best := int(np.where(is_waiting, table @ worth, -1).argmax()))
-        own = slice(*ends[best : best + 2])
+        row = slice(*ends[best : best + 2])
         is_waiting[best] = False
-        worth[table.indices[own]] *= _LEFT_OPEN ** table.data[own]
+        worth[table.indices[row]] *= _LEFT_OPEN ** table.data[row]
     rest = np.argsort(-(table @ worth), kind="stable")
     return chosen + rest[is_waiting[rest]].tolist()

@@ -1,4 +1,4 @@
-"""What a sentence has that no answered one had. Chains share a prior, so there they may all guess alike."""
+"""A sentence may have parts that no answered one had. Chains share a prior, and may all guess alike there."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
@@ -12,13 +12,16 @@ _REACH = 2  # Words. An article may agree with its noun across an adjective.
 def untried(
     parts_of: Callable[[Words], Iterable[Hashable]], asked: Iterable[Words], waiting: Iterable[Words]
 ) -> list[list[Hashable]]:
-    """For each waiting sentence, the parts that are new."""
+    """Returns, for each waiting sentence, the parts that no asked one has."""
     seen = {part for words in asked for part in parts_of(words)}
     return [[part for part in parts_of(words) if part not in seen] for words in waiting]
 
 
 def settings_in(grammar: Interpreter) -> Callable[[Words], Iterator[Hashable]]:
-    """Each word before each kind of word, such as 'old' before a noun of the second gender."""
+    """Returns a function that yields each word with the kind of each word shortly after it.
+
+    An example is 'old' before a noun of the second gender.
+    """
     numbers: dict[Hashable, int] = {}
     kinds = {
         word: numbers.setdefault(grammar.kind_of(word), len(numbers)) for word in sorted(grammar.vocabulary)

@@ -1,4 +1,4 @@
-"""Feature detection: each test's pairs vote, and a test that fails settles those that require it."""
+"""Features are detected here: a test's pairs vote, and one that fails settles those that require it."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -15,6 +15,8 @@ Answered = Mapping[str, Aligned | None]  # By id. None stands for a sentence tha
 
 
 class Verdict(Enum):
+    """A verdict says whether the language has a test's feature, as far as the answers tell."""
+
     OPEN = "open"
     YES = "yes"
     NO = "no"
@@ -23,6 +25,8 @@ class Verdict(Enum):
 
 
 class Finding(NamedTuple):
+    """A finding has a test's verdict, with the evidence for it or the sentences still needed."""
+
     test: Test
     verdict: Verdict
     way: str = ""  # A `Way`'s value, or an order such as SOV.
@@ -35,6 +39,7 @@ class Finding(NamedTuple):
 
 
 def detect(tests: Sequence[Test], answered: Answered) -> dict[str, Finding]:
+    """Returns each test's finding, by the test's name."""
     findings: dict[str, Finding] = {}
     for test in tests:
         finding, needed = _voted(test, answered), findings.get(test.requires)
@@ -50,7 +55,7 @@ def _voted(test: Test, answered: Answered) -> Finding:
     for trial in test.trials:
         if not all(answered.get(id, True) for id in trial):
             continue
-        sentences = [own for id in trial if (own := answered.get(id))]
+        sentences = [aligned for id in trial if (aligned := answered.get(id))]
         if len(sentences) < len(trial):
             waiting.append(tuple(id for id in trial if id not in answered))
         elif vote := order(test, *sentences) if test.letters else difference(test, *sentences).value:

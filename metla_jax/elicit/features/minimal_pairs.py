@@ -1,4 +1,4 @@
-"""What one minimal pair shows, or one sentence in a test of order."""
+"""These functions say what one minimal pair shows, or one sentence in a test of order."""
 
 from collections import Counter
 from enum import Enum
@@ -15,7 +15,7 @@ _PHRASES = "ARG", "NP"
 
 
 class Way(Enum):
-    """How two translations differ. The clearest sign comes first."""
+    """Two translations differ in one of these ways. The clearest sign comes first."""
 
     FORM = "form"
     WORD = "word"
@@ -25,6 +25,7 @@ class Way(Enum):
 
 
 def difference(test: Test, one: Aligned, other: Aligned) -> Way:
+    """Finds the clearest way in which two translations differ, within the test's scope."""
     if fold(" ".join(one.words)) == fold(" ".join(other.words)):  # Whatever their links say.
         return Way.SAME
     ways = {_of_focus(focus, one, other) for focus in test.look_at}
@@ -36,7 +37,7 @@ def difference(test: Test, one: Aligned, other: Aligned) -> Way:
 
 
 def order(test: Test, aligned: Aligned) -> str | None:
-    """The test's letters, in the order of their words."""
+    """Returns the test's letters in the order of their words, or None if one has no translation."""
     places = [
         [at for leaf in focus.leaves(aligned.tree) for at in aligned.places[leaf]] for focus in test.look_at
     ]
@@ -47,7 +48,8 @@ def order(test: Test, aligned: Aligned) -> str | None:
 
 def _of_focus(focus: Focus, *pair: Aligned) -> Way:
     one, other = (
-        [w for leaf in focus.leaves(own.tree) for w in fold(own.form(leaf)).split()] for own in pair
+        [w for leaf in focus.leaves(aligned.tree) for w in fold(aligned.form(leaf)).split()]
+        for aligned in pair
     )
     if one == other:
         return Way.SAME
@@ -64,13 +66,13 @@ def _particles(test: Test, aligned: Aligned) -> Counter[str]:
         phrases = [
             node for node in aligned.tree.nodes if node.category in _PHRASES and leaves & {*node.leaves}
         ]
-        own = set(min(phrases, key=lambda node: len(node.leaves)).leaves) if phrases else leaves
-        places = [at for at in places if _host(aligned, at) in own]
+        in_phrase = set(min(phrases, key=lambda node: len(node.leaves)).leaves) if phrases else leaves
+        places = [at for at in places if _host(aligned, at) in in_phrase]
     return Counter(fold(aligned.words[at]) for at in places)
 
 
 def _host(aligned: Aligned, at: int) -> Node | None:
-    """The neighbour that a particle leans on.
+    """Finds the neighbour that a particle leans on.
 
     That is the one before it where the verb comes last. In a phrase, it is the dependent.
     """
@@ -83,5 +85,5 @@ def _host(aligned: Aligned, at: int) -> Node | None:
 
 
 def _is_in_one_order(*pair: Aligned) -> bool:
-    one, other = ([owner.category for owner in own.owners if owner] for own in pair)
+    one, other = ([owner.category for owner in aligned.owners if owner] for aligned in pair)
     return sorted(one) != sorted(other) or one == other

@@ -1,4 +1,4 @@
-"""From links between words to the one source word, if any, that each target word belongs to."""
+"""Links between words are narrowed to the one source word, if any, that owns each target word."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,13 +15,15 @@ Linked = tuple[Node, Words, Links]
 
 @dataclass(eq=False)
 class Aligned:
+    """This holds a question's parse and its translation, with the owner of each target word."""
+
     tree: Node
     words: Words
     owners: tuple[Node | None, ...]  # Of each word. One without an owner is a particle.
 
     @cached_property
     def places(self) -> dict[Node, list[int]]:
-        """Of the words that belong to each word and phrase."""
+        """Maps each source word and phrase to the places of the target words that belong to it."""
         places: dict[Node, list[int]] = {node: [] for node in self.tree.nodes}
         for at, owner in enumerate(self.owners):
             if owner:
@@ -31,12 +33,15 @@ class Aligned:
         return places
 
     def form(self, leaf: Node) -> str:
-        """Once, even if it is said twice."""
+        """Returns a source word's translation: once, even if it is said twice."""
         return " ".join(self.words[at] for at in next(iter(runs(self.places[leaf])), ()))
 
     @property
     def is_complete(self) -> bool:
-        """A content word without a translation had its links left out. Only 'is' may be silent."""
+        """Tells whether every content word has a translation, as only 'is' may be silent.
+
+        If one has none, its links were left out.
+        """
         spoken = (
             leaf for leaf in self.tree.leaves if ("form", "copula") not in leaf.production.pattern.features
         )
@@ -44,18 +49,24 @@ class Aligned:
 
 
 def align(sentences: Iterable[Linked]) -> list[Aligned]:
-    """A word that is linked beside those of several others, like a plural word, is set free as a particle."""
-    first = [_owned(*sentence) for sentence in sentences]
+    """Finds the owner of each target word.
+
+    A word that is linked beside those of several others, like a plural word, is set free as a particle.
+    """
+    first = [_with_owners(*sentence) for sentence in sentences]
     lemmas: dict[str, set[str]] = defaultdict(set)
     for aligned in first:
         for word, owner in zip(aligned.words, aligned.owners, strict=True):
             lemmas[fold(word)].add(owner.lemma if owner else "")
     # A word's own translation stays whole, though Turkish 'kız kardeş', sister, begins with 'kız', girl.
-    basic = {(own.tree.lemma, fold(word)) for own in first if own.tree.lemma for word in own.words}
+    basic = {
+        (aligned.tree.lemma, fold(word)) for aligned in first if aligned.tree.lemma for word in aligned.words
+    }
     return [_with_particles_freed(aligned, lemmas, basic) for aligned in first]
 
 
 def runs(places: Sequence[int]) -> list[list[int]]:
+    """Cuts ascending places into runs of neighbours."""
     found: list[list[int]] = []
     for at in places:
         if not found or found[-1][-1] != at - 1:
@@ -64,14 +75,14 @@ def runs(places: Sequence[int]) -> list[list[int]]:
     return found
 
 
-def _owned(tree: Node, words: Words, links: Links) -> Aligned:
+def _with_owners(tree: Node, words: Words, links: Links) -> Aligned:
     leaves = {place: leaf for leaf in tree.leaves for place in leaf.places}
     rank = {leaf: (*CONTENT, leaf.category).index(leaf.category) for leaf in tree.leaves}
     said: list[str] = []
     owners: list[Node | None] = []
     for to, word in enumerate(words):
         owner = min(
-            (leaves[at] for at, own in links if own == to and at in leaves),
+            (leaves[at] for at, linked in links if linked == to and at in leaves),
             key=rank.__getitem__,
             default=None,
         )
@@ -90,8 +101,8 @@ def _with_particles_freed(
     for leaf in aligned.tree.leaves:
         if len(places := aligned.places[leaf]) > 1:
             main = min(places, key=lambda at: (len(lemmas[words[at]]), -len(words[at])))
-            own = {word for word in words if len(lemmas[word]) == 1 or (leaf.lemma, word) in basic}
-            kept = runs([at for at in places if words[at] == words[main] or words[at] in own])
+            specific = {word for word in words if len(lemmas[word]) == 1 or (leaf.lemma, word) in basic}
+            kept = runs([at for at in places if words[at] == words[main] or words[at] in specific])
             said = next([words[at] for at in run] for run in kept if main in run)
             for at in set(places).difference(*(run for run in kept if [words[at] for at in run] == said)):
                 owners[at] = None

@@ -1,4 +1,4 @@
-"""The file of tests, which names the sentences that reveal each feature."""
+"""The file of tests, which names the sentences that reveal each feature, is read here."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -27,7 +27,7 @@ _KINDS: dict[str, Any] = {
 
 
 class Focus(NamedTuple):
-    """Words of a category, such as N[role=object]."""
+    """A focus picks out words of a category, as N[role=object] does."""
 
     category: str
     feature: str
@@ -35,15 +35,17 @@ class Focus(NamedTuple):
     values: tuple[str, ...]
 
     def leaves(self, tree: Node) -> list[Node]:
-        own = (leaf for leaf in tree.leaves if leaf.category == self.category)
+        of_category = (leaf for leaf in tree.leaves if leaf.category == self.category)
         return [
             n
-            for n in own
+            for n in of_category
             if not self.feature or (n.features.get(self.feature) in self.values) != self.is_negated
         ]
 
 
 class Test(NamedTuple):
+    """A test names the sentences that show whether a language has one feature, and where to look."""
+
     name: str
     trials: tuple[tuple[str, ...], ...]  # Minimal pairs of ids, or single ones in a test of order.
     look_at: tuple[Focus, ...]
@@ -57,18 +59,22 @@ class Test(NamedTuple):
 
 
 class Diagnostics(NamedTuple):
+    """This holds the file of tests: the tests themselves, and its advice to the learners."""
+
     tests: tuple[Test, ...]
-    likeliest: tuple[str, ...]
-    like: Mapping[str, str]
+    likeliest: tuple[str, ...]  # Features, in the order in which the learners prefer them.
+    like: Mapping[str, str]  # For a value that has no example, the one whose rules it follows.
 
 
 def read_features(text: str) -> dict[str, str]:
-    for item in (own for own in text.split() if not re.fullmatch(r"[^=]+=[^=]+", own)):
+    """Reads features that are written as in 'number=plural sex=male'."""
+    for item in (word for word in text.split() if not re.fullmatch(r"[^=]+=[^=]+", word)):
         raise InputError(f"'{item}' is not a feature", "Write it without spaces: number=plural.")
     return dict(item.split("=") for item in text.split())
 
 
 def read_diagnostics(path: Path, language: str, ids: Collection[str]) -> Diagnostics:
+    """Reads and checks the file of tests. `ids` are those of the questionnaire's sentences."""
     text, place = read_text(path), ""
     try:
         values = parse_toml(text)
@@ -101,11 +107,11 @@ def _value(table: Mapping[str, Any], name: str, kind: type) -> Any:
 
 
 def _test(name: str, table: Mapping[str, Any], language: str, ids: Collection[str]) -> Test:
-    for key in (own for own in table if own not in _KINDS and not isinstance(table[own], dict)):
+    for key in (name for name in table if name not in _KINDS and not isinstance(table[name], dict)):
         raise InputError(f"there is no key '{key}'", suggest(key, _KINDS))
-    own = {key: _value(table, key, kind) for key, kind in _KINDS.items()}
-    order, scope = own["order"], own["scope"] or "sentence"
-    trials = [[id] for id in own["sentences"]] if order else own["pairs"]
+    values = {key: _value(table, key, kind) for key, kind in _KINDS.items()}
+    order, scope = values["order"], values["scope"] or "sentence"
+    trials = [[id] for id in values["sentences"]] if order else values["pairs"]
     if len(trials) < 2 or not all(isinstance(t, list) and len(t) == 2 - bool(order) for t in trials):
         raise InputError(
             "there are too few sentences", "Give two or more 'pairs' of ids, or 'sentences' and an 'order'."
@@ -114,7 +120,9 @@ def _test(name: str, table: Mapping[str, Any], language: str, ids: Collection[st
         raise InputError(f"no sentence has the id '{id}'", "Take one from the first column of the sentences.")
     if scope not in SCOPES:
         raise InputError(f"there is no scope '{scope}'", suggest(scope, SCOPES))
-    if any(len(letter) != 1 for letter in order) or not (focuses := list(order.values()) or own["look_at"]):
+    if any(len(letter) != 1 for letter in order) or not (
+        focuses := list(order.values()) or values["look_at"]
+    ):
         raise InputError(
             "it names no words to look at", 'Write look_at = ["N"], or order = { A = "ADJ", N = "N" }.'
         )
@@ -127,10 +135,10 @@ def _test(name: str, table: Mapping[str, Any], language: str, ids: Collection[st
         tuple(map(_focus, focuses)),
         "".join(order),
         scope,
-        own["in_some_pairs"],
-        own["requires"],
-        read_features(own["about"]),
-        read_features(own["skips"]),
+        values["in_some_pairs"],
+        values["requires"],
+        read_features(values["about"]),
+        read_features(values["skips"]),
         texts,
     )
 

@@ -1,4 +1,4 @@
-"""The elicitation corpus: its sentences, and the grammar that parses them."""
+"""The questionnaire is the elicitation corpus: its sentences, and the grammar that parses them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -23,6 +23,8 @@ _CUE = regex.compile(r" ?\([^()]*\)")
 
 
 class Sentence(NamedTuple):
+    """This is one line of the questionnaire's table of sentences, in one language."""
+
     id: str
     stage: str
     question: Question
@@ -32,6 +34,8 @@ class Sentence(NamedTuple):
 
 @dataclass(eq=False)
 class Questionnaire:
+    """It holds the sentences, tests and grammar in one language, and remembers each parse."""
+
     sentences: Mapping[str, Sentence]  # By their ids, in the order of the stages.
     diagnostics: Diagnostics
     grammar: SourceGrammar
@@ -41,33 +45,43 @@ class Questionnaire:
         self.asked_as = {sentence.question: sentence for sentence in self.sentences.values()}
 
     def cued(self, question: Question) -> str:
+        """Returns a question's text as the rules see it, with any cue in brackets."""
         return self.asked_as[question].cued if question in self.asked_as else question.text
 
     def question_for(self, text: str) -> Question | None:
-        """The questionnaire's own, if the text is one of its sentences with any cue, however it is typed."""
+        """Finds the questionnaire's question that has this text and cue, however it is typed."""
         wanted = words_of(fold(text))
         return next(
-            (own.question for own in self.sentences.values() if words_of(fold(own.cued)) == wanted), None
+            (
+                sentence.question
+                for sentence in self.sentences.values()
+                if words_of(fold(sentence.cued)) == wanted
+            ),
+            None,
         )
 
     def tree(self, question: Question) -> Node | None:
-        """Of any sentence that the grammar covers."""
+        """Returns the parse of any question that the grammar covers, and otherwise None."""
         if question not in self._trees:
             self._trees[question] = self.grammar.parse(self.cued(question), question.words)
         return self._trees[question]
 
 
 def languages_in(folder: Path) -> list[str]:
+    """Lists the languages that a questionnaire's folder has a grammar for."""
     return sorted(path.stem for path in folder.glob("*.rules"))
 
 
 def read_questionnaire(language: str, folder: Path = BUILT_IN) -> Questionnaire:
+    """Reads a questionnaire in one language, and checks that its tests fit its grammar."""
     if language not in (languages := languages_in(folder)):
         remedy = suggest(language, languages) if languages else f"Add its grammar, as {language}.rules."
         raise InputError(f"the questionnaire is not in '{language}'", remedy, file=folder)
     rules = folder / f"{language}.rules"
     grammar = SourceGrammar(read_text(rules), str(rules))
-    sentences = sorted(_sentences(folder / SENTENCES_FILE, language), key=lambda own: STAGES.index(own.stage))
+    sentences = sorted(
+        _sentences(folder / SENTENCES_FILE, language), key=lambda sentence: STAGES.index(sentence.stage)
+    )
     by_id = {sentence.id: sentence for sentence in sentences}
     questionnaire = Questionnaire(by_id, read_diagnostics(folder / TESTS_FILE, language, by_id), grammar)
     for test in questionnaire.diagnostics.tests:
@@ -89,7 +103,7 @@ def _sentences(path: Path, language: str) -> Iterator[Sentence]:
     rows = read_rows(lines, "\t", Notes(str(path)), is_from_windows=False)
     titles = [title.lower() for title in rows[0].cells] if rows else []
     wanted = "id", "stage", language, f"{language} context", "features"
-    for title in (own for own in wanted if own not in titles):
+    for title in (name for name in wanted if name not in titles):
         remedy = f"The first line names these, with tabs between: {', '.join(wanted)}."
         raise InputError(f"there is no column '{title}'", remedy, file=path, line=1)
     seen: dict[str | Question, int] = {}

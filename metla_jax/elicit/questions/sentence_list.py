@@ -1,4 +1,4 @@
-"""A user's own list of sentences to be translated."""
+"""A user's list of sentences to be translated is read here."""
 
 from pathlib import Path
 
@@ -24,7 +24,7 @@ _REASONS = {
 
 
 def read_list(path: Path, encoding: str | None, notes: Notes) -> list[Question]:
-    """A sentence on each line, or in a sheet's first column. A second column is its context."""
+    """Reads a sentence from each line, or from a sheet's first column. A second column is its context."""
     data = read_input(path)
     if is_workbook(data):
         rows = read_workbook(data, Options(), notes)
@@ -49,7 +49,7 @@ def read_list(path: Path, encoding: str | None, notes: Notes) -> list[Question]:
             notes.skip(row.line, _REASONS[error.args[0]])
     if not questions:
         raise InputError("there are no sentences", "Write one on each line.", file=notes.file)
-    if line := next((own.line for own in rows if own.cell(context)), None):
+    if line := next((row.line for row in rows if row.cell(context)), None):
         notes.add(f"column {context + 1}, here and below, is shown to the speaker as context", line)
     return list(questions)
 

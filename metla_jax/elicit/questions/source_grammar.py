@@ -1,4 +1,4 @@
-"""The grammar of the language that the questions are in, and the parse of a question.
+"""The grammar of the language that the questions are in parses each question.
 
 It is written as patterns. A word's target is its dictionary form, and a phrase's says what its parts are.
 """
@@ -30,7 +30,7 @@ _LONGEST_PARSED = 40
 
 
 class Member(NamedTuple):
-    """A part of a phrase, and the features that pass between the two."""
+    """A member is a part of a phrase, and says which features pass between the two."""
 
     category: str
     function: str  # Such as subject. Such a part shares no feature under its own name.
@@ -43,7 +43,7 @@ class Member(NamedTuple):
         return self.function or self.category
 
     def lent(self, feature: str) -> str | None:
-        """The phrase's name for a feature that comes up from this part."""
+        """Returns the phrase's name for a feature that comes up from this part, if it does."""
         if self.function:
             return (
                 f"{self.function}-{feature}"
@@ -53,7 +53,7 @@ class Member(NamedTuple):
         return None if self.about else feature
 
     def borrowed(self, feature: str) -> str | None:
-        """The phrase's name for a feature that goes down to this part."""
+        """Returns the phrase's name for a feature that goes down to this part, if it does."""
         if self.about:
             name = feature.removeprefix(f"{self.about}-")
             return name if name != feature and name in _AGREEING else None
@@ -62,13 +62,20 @@ class Member(NamedTuple):
         return None if self.function else feature
 
     def given(self, phrase: Features) -> dict[str, str]:
-        names = [f"{self.about}-{own}" for own in _AGREEING] if self.about else [*phrase, *_AGREEING]
-        handed = {name: phrase[own] for name in names if (own := self.borrowed(name)) and own in phrase}
+        """Returns the features that this part gets from a phrase that has these."""
+        names = [f"{self.about}-{feature}" for feature in _AGREEING] if self.about else [*phrase, *_AGREEING]
+        handed = {
+            name: phrase[in_phrase]
+            for name in names
+            if (in_phrase := self.borrowed(name)) and in_phrase in phrase
+        }
         return handed | dict(self.constants)
 
 
 @dataclass(eq=False)
 class Production:
+    """A production is one pattern of the grammar: a word, or a kind of phrase."""
+
     pattern: Pattern
     members: tuple[Member, ...]  # A word has none.
     lemma: str
@@ -80,23 +87,28 @@ class Production:
 
     @functools.cached_property
     def shape(self) -> tuple[str, ...]:
-        """Phrases with the same parts share their rule, whatever the source's order and small words."""
+        """Returns the category and the parts' labels.
+
+        Phrases of one shape share their rule, whatever the source's order and small words.
+        """
         return self.category, *sorted(member.label for member in self.members)
 
     @property
     def can_host(self) -> bool:
-        """Whether particles may attach to it. A verb group leaves them to its verb."""
+        """Tells whether particles may attach to it. A verb group leaves them to its verb."""
         return all(member.category != self.category for member in self.members)
 
     @functools.cached_property
     def bearer(self) -> str:
-        """What has a gender. 'You' may have one for each sex."""
+        """Names the noun or pronoun that has a gender, if this is one. 'You' may have one for each sex."""
         sex = dict(self.pattern.features).get("sex") if self.category == "PRON" else None
         return "" if self.members or self.category not in BEARERS else self.lemma + f"-{sex}" * bool(sex)
 
 
 @dataclass(eq=False)
 class Node:
+    """A node is a word or a phrase in the parse of a question."""
+
     production: Production
     children: tuple["Node", ...]
     places: tuple[int, ...]  # Of a word's own words among the question's.
@@ -112,7 +124,7 @@ class Node:
 
     @functools.cached_property
     def nodes(self) -> list["Node"]:
-        """Itself and all below it, from the top down."""
+        """Lists this node and all below it, from the top down."""
         return [self, *(node for child in self.children for node in child.nodes)]
 
     @functools.cached_property
@@ -121,6 +133,8 @@ class Node:
 
 
 class SourceGrammar:
+    """It reads the grammar from the text of a rules file, and parses questions with it."""
+
     def __init__(self, text: str, name: str) -> None:
         document = read_rules(text, name)
         self.fold, self._index = document.fold, index_of(document.patterns)
@@ -129,7 +143,10 @@ class SourceGrammar:
         self._find_suppliers()
 
     def parse(self, text: str, shown: Words) -> Node | None:
-        """`text` may have cues that are not among the `shown` words, as in 'you (two women)'."""
+        """Parses a sentence, or returns None if no one phrase covers it.
+
+        `text` may have cues that are not among the `shown` words, as in 'you (two women)'.
+        """
         tokens = list(map(self.fold, split_sentence(text).words))
         edges = Chart(self._index, tokens).cover(0, len(tokens)) if 0 < len(tokens) <= _LONGEST_PARSED else []
         if not edges or edges[0].end - edges[0].start < len(tokens):
@@ -143,11 +160,13 @@ class SourceGrammar:
     def _node(self, edge: Edge, places: Mapping[int, int]) -> Node:
         production = self._productions[edge.pattern]
         children = tuple(self._node(child, places) for child in edge.children if isinstance(child, Edge))
-        features = {name: children[at].features.get(own) for name, (at, own) in production.suppliers.items()}
+        features = {
+            name: children[at].features.get(in_part) for name, (at, in_part) in production.suppliers.items()
+        }
         features |= {name: str(value) for name, value in edge.features.items() if name not in _SOURCE_ONLY}
         features |= {GENDER: production.bearer} if production.bearer else {}
-        own = () if children else tuple(places[at] for at in range(edge.start, edge.end) if at in places)
-        return Node(production, children, own, {name: value for name, value in features.items() if value})
+        covered = () if children else tuple(places[at] for at in range(edge.start, edge.end) if at in places)
+        return Node(production, children, covered, {name: value for name, value in features.items() if value})
 
     def _find_suppliers(self) -> None:
         """A feature that a pattern does not state comes from the first part that can have it."""
@@ -191,8 +210,16 @@ def _production(pattern: Pattern, file: str) -> Production:
     given = {part.value.number: dict(part.given) for part in parts if isinstance(part.value, Child)}
     members = []
     for at, item in enumerate(pattern.children):
-        own = {name: str(value) for name, value in given.get(at, {}).items()}
-        members.append(Member(item.name, own.pop("as", ""), own.pop("about", ""), own.pop("agrees", ""), own))
+        settings = {name: str(value) for name, value in given.get(at, {}).items()}
+        members.append(
+            Member(
+                item.name,
+                settings.pop("as", ""),
+                settings.pop("about", ""),
+                settings.pop("agrees", ""),
+                settings,
+            )
+        )
     if len({member.label for member in members}) < len(members):
         raise error("two parts have one category, and 'as' does not tell them apart", phrase)
     return Production(pattern, tuple(members), "", {})

@@ -1,4 +1,4 @@
-"""The files that learning leaves in a project. All can be made again from the answers."""
+"""Learning leaves these files in a project. All can be made again from the answers."""
 
 import contextlib
 import hashlib
@@ -22,6 +22,8 @@ _WARNING = "# Rewritten after each answer. For rules to edit, run: metla train P
 
 
 class Learned:
+    """It reads and writes a project's learned files, which several processes share."""
+
     def __init__(self, project: Path) -> None:
         self.folder, self.grammar = project / "learned", project / RULES_FILE
 
@@ -31,7 +33,7 @@ class Learned:
         return self.folder / name
 
     def read(self, name: str) -> str:
-        """Empty if there is none."""
+        """Returns a file's text, or an empty string if it is missing or unreadable."""
         with contextlib.suppress(OSError, UnicodeError):
             return (self.folder / name).read_text(encoding="utf-8")
         return ""
@@ -41,13 +43,14 @@ class Learned:
         self.write(name, json.dumps({"format": _RANKING_VERSION, "ranking": rows}, ensure_ascii=False))
 
     def ranking(self, name: str) -> dict[Question, float]:
+        """Returns a stored ranking, best first, or an empty one if the file cannot be used."""
         with contextlib.suppress(ValueError, LookupError, TypeError):
-            if (whole := json.loads(self.read(name)))["format"] == _RANKING_VERSION:
-                return {Question(text, context): float(figure) for text, context, figure in whole["ranking"]}
+            if (stored := json.loads(self.read(name)))["format"] == _RANKING_VERSION:
+                return {Question(text, context): float(figure) for text, context, figure in stored["ranking"]}
         return {}
 
     def write_grammar(self, rules: str) -> Path | None:
-        """If someone has edited the last one, it is kept under the name that is returned."""
+        """Writes the project's rules. If the last ones were edited, it keeps them and returns their path."""
         first, rest = rules.split("\n", 1)
         text, kept = f"{first}\n{_WARNING}{rest}", None
         with self._locked():

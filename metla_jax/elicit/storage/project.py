@@ -1,4 +1,4 @@
-"""A project's folder: the answers in its database, which nothing overwrites."""
+"""A project's folder keeps the answers in a database, where nothing overwrites them."""
 
 import json
 import sqlite3
@@ -11,10 +11,12 @@ from metla_jax.corpus.formats.project import PROJECT_FILE, SCHEMA, connect, repo
 from metla_jax.elicit.answers import Answer, Question, Translation
 from metla_jax.elicit.questions.questionnaire import BUILT_IN, Questionnaire, read_questionnaire
 
-OWN_QUESTIONNAIRE = "questionnaire"  # A folder in the project, which takes the place of the built-in one.
+QUESTIONNAIRE_FOLDER = "questionnaire"  # A folder in the project, which takes the place of the built-in one.
 
 
 class Saved(NamedTuple):
+    """This is an answer as it was stored, with its revision."""
+
     revision: int  # Higher for each later answer, to any question. 0 stands for none.
     answer: Answer
 
@@ -27,11 +29,12 @@ class ConflictError(Exception):
 
 
 def questionnaire_folder(folder: Path) -> Path:
-    return folder / OWN_QUESTIONNAIRE if (folder / OWN_QUESTIONNAIRE).is_dir() else BUILT_IN
+    """Returns the project's copy of the questionnaire if it has one, or else the built-in one."""
+    return folder / QUESTIONNAIRE_FOLDER if (folder / QUESTIONNAIRE_FOLDER).is_dir() else BUILT_IN
 
 
 def create_project(folder: Path, language: str) -> None:
-    """Under another name first, so that a kill leaves no half-made project."""
+    """Makes the database, under another name first, so that a kill leaves no half-made project."""
     unfinished = folder / f".{PROJECT_FILE}.part"
     unfinished.unlink(missing_ok=True)
     with reporting(folder / PROJECT_FILE), closing(sqlite3.connect(unfinished)) as connection:
@@ -42,6 +45,8 @@ def create_project(folder: Path, language: str) -> None:
 
 
 class Project:
+    """It reads and adds to one project's database."""
+
     def __init__(self, file: Path) -> None:
         self.file, self.folder, self._connection = file, file.parent, connect(file)
         with reporting(file):
@@ -58,10 +63,11 @@ class Project:
         return read_questionnaire(self.language, questionnaire_folder(self.folder))
 
     def answers(self) -> list[Saved]:
-        """The current ones, in the order in which their questions were first met."""
+        """Returns the current answers, in the order in which their questions were first met."""
         return self._current("ORDER BY question")
 
     def listed(self) -> list[Question]:
+        """Returns the sentences of the user's list."""
         with reporting(self.file):
             rows = self._connection.execute("SELECT text, context FROM questions WHERE is_listed ORDER BY id")
             return list(map(Question._make, rows.fetchall()))
@@ -74,9 +80,14 @@ class Project:
                 )
 
     def save(self, answer: Answer, seen: int) -> Saved:
-        """It is on disk when this returns. `seen` is the question's revision as the writer last saw it."""
+        """Stores an answer, which is on disk when this returns.
+
+        `seen` is the question's revision as the writer last saw it. Raises `ConflictError` if that is out of
+        date.
+        """
         translations = [
-            {"text": own.text, "words": own.words, "links": own.links} for own in answer.translations
+            {"text": translation.text, "words": translation.words, "links": translation.links}
+            for translation in answer.translations
         ]
         with self._transaction():
             number = self._number(answer.question)
@@ -110,7 +121,9 @@ class Project:
 
 
 def _saved(revision: int, text: str, context: str, translations: str, rejected: str) -> Saved:
-    said = (Translation(own["text"], tuple(map(tuple, own["links"]))) for own in json.loads(translations))
+    said = (
+        Translation(stored["text"], tuple(map(tuple, stored["links"]))) for stored in json.loads(translations)
+    )
     return Saved(revision, Answer(Question(text, context), tuple(said), tuple(json.loads(rejected))))
 
 

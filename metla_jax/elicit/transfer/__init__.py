@@ -1,1 +1,1 @@
-"""Transfer rules, learned from linked answers and written as patterns."""
+"""Transfer rules are learned here from linked answers, and written as patterns."""

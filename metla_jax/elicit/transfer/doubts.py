@@ -1,4 +1,4 @@
-"""What a sentence would settle: the places in it where the hypotheses that fit the answers disagree."""
+"""A sentence is worth asking where the hypotheses that fit the answers so far disagree about it."""
 
 import heapq
 import math
@@ -25,7 +25,10 @@ _UNTRIED_TOGETHER = 0.02  # the same for one cell, or a word that was seen only 
 
 
 class Doubter:
-    """`idle` holds the values, as (feature, value), that are known to make no difference."""
+    """It finds what is in doubt in a sentence.
+
+    `idle` holds the values, as (feature, value), that are known to make no difference.
+    """
 
     def __init__(self, transfer: Transfer, idle: Collection[tuple[str, str]] = ()) -> None:
         self._transfer, self._idle = transfer, idle
@@ -34,6 +37,7 @@ class Doubter:
             self._tried.update(key for key, _ in self._trials(node, self._features(node)))
 
     def doubts(self, tree: Node) -> Doubts:
+        """Returns each open point in a parse, with the chance that an answer to it changes the rules."""
         found: Doubts = {}
         for node in tree.nodes:
             features = self._features(node)
@@ -51,7 +55,9 @@ class Doubter:
         for is_before in (True, False) if node.production.can_host else ():
             decisions += transfer.particles.get(Site(node.category, is_before), ())
         if node.children:
-            return decisions + [own for own in [transfer.orders.decisions.get(node.production.shape)] if own]
+            return decisions + [
+                order for order in [transfer.orders.decisions.get(node.production.shape)] if order
+            ]
         words = transfer.words.get(node.category)
         if words and node.lemma in words.entries:
             decisions += [words.entries[node.lemma]] * (node.category not in CONTENT)
@@ -76,7 +82,7 @@ class Doubter:
             table = decision.table
             if (outcome := table.get(features)) is None:
                 yield (decision, cell_of(features, table.hypothesis)), _OPEN
-            for rival in (own for own in table.rivals if own.get(features) not in (outcome, None)):
+            for rival in (other for other in table.rivals if other.get(features) not in (outcome, None)):
                 yield rival, _OPEN
             for name in filter(is_gender, decision.names):
                 if node.features.get(name) in self._transfer.genders.undecided and node.category != "N":
@@ -93,8 +99,8 @@ class Doubter:
 
 
 def most_telling(doubts: Sequence[Mapping[Hashable, float]], count: int) -> list[int]:
-    """Each next sentence settles most of what the earlier ones leave. A common doubt counts for more."""
-    sharing = Counter(key for own in doubts for key in own)
+    """Picks sentences so that each settles most of what the earlier leave. A common doubt counts more."""
+    sharing = Counter(key for raised in doubts for key in raised)
     settled: set[Hashable] = set()
 
     def loss(at: int) -> float:

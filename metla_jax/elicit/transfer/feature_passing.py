@@ -1,4 +1,4 @@
-"""Which features each pattern takes from its parts and hands down, so that every condition sees its own."""
+"""Patterns take features from their parts and hand them down, so that each condition sees its feature."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from metla_jax.elicit.questions.source_grammar import BEARERS, Production
 
 
-class Plumbing:
-    """`used` gives the features that a production's own targets ask about."""
+class FeaturePassing:
+    """It works out which features each pattern must pass up and down.
+
+    `used` gives the features that a production's targets ask about.
+    """
 
     def __init__(
         self, productions: Sequence[Production], used: Callable[[Production], Iterable[str]]
@@ -23,19 +26,21 @@ class Plumbing:
                 self._connect(production)
 
     def taken(self, production: Production, at: int) -> dict[str, str]:
-        """The features of a part that the phrase binds, each with its variable."""
+        """Returns the features of a part that the phrase binds, each with its variable."""
         sources = ((name, production.suppliers.get(name)) for name in sorted(self.needed[production]))
         return {source[1]: name for name, source in sources if source and source[0] == at}
 
     def constant(self, production: Production, name: str) -> str | None:
-        """The value that a feature always has in a phrase, if it has one. That of a missing feature is ""."""
+        """Returns the value that a feature always has in a phrase, if any. A missing feature has an empty
+        one.
+        """
         value = dict(production.pattern.features).get(name, "")
         is_open = name in self._given[production.category] or name in production.suppliers
         return None if is_open or not isinstance(value, str) else value
 
     def _size(self) -> int:
         tables = self.exported, self.needed, self.handed, self._wanted, self._given
-        return sum(len(own) for table in tables for own in table.values())
+        return sum(len(features) for table in tables for features in table.values())
 
     def _connect(self, production: Production) -> None:
         category, needed = production.category, self.needed[production]
@@ -50,13 +55,13 @@ class Plumbing:
                     self._given[member.category].add(feature)
 
     def _passed(self, production: Production, at: int, feature: str) -> str | None:
-        """The variable to hand down, unless the phrase lacks it or the part has it already."""
+        """Returns the variable to hand down, unless the phrase lacks it or the part has it already."""
         if not (name := production.members[at].borrowed(feature)):
             return None
         self._wanted[production.category].add(name)
-        is_own = name in production.suppliers or name in dict(production.pattern.features)
+        has_feature = name in production.suppliers or name in dict(production.pattern.features)
         if name in self._given[production.category] or (
-            is_own and (at, feature) not in _comes_from(production, name)
+            has_feature and (at, feature) not in _comes_from(production, name)
         ):
             self.needed[production].add(name)
             return f"?{name}"
@@ -64,7 +69,7 @@ class Plumbing:
 
 
 def _comes_from(production: Production, name: str) -> set[tuple[int, str]]:
-    """The parts that are sure to have the phrase's value of a feature."""
+    """Returns the parts that are sure to have the phrase's value of a feature."""
     if name in production.suppliers:
         return {production.suppliers[name]}
     variable = getattr(dict(production.pattern.features)[name], "name", None)

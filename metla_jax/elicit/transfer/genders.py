@@ -1,4 +1,4 @@
-"""The genders of the speaker's nouns, from the words that agree with them."""
+"""The genders of the speaker's nouns are found from the words that agree with them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
@@ -8,7 +8,7 @@ from metla_jax.elicit.transfer.conditions import Decision
 from metla_jax.elicit.transfer.morphology.paradigm import Form
 from metla_jax.elicit.transfer.morphology.peeling import UNKNOWN
 from metla_jax.elicit.transfer.morphology.relevance import deciding_features, without_synonyms
-from metla_jax.elicit.transfer.morphology.words import Words, contradictions
+from metla_jax.elicit.transfer.morphology.words import WordForms, contradictions
 from metla_jax.elicit.transfer.observations import Observations
 from metla_jax.elicit.transfer.particles import Site
 from metla_jax.elicit.transfer.version_space import cell_of
@@ -27,33 +27,35 @@ def is_gender(name: str) -> bool:
 
 
 def with_genders(features: Features, genders: Mapping[str, str]) -> Features:
-    """Each noun's name is replaced by its gender. If there are no genders, it is left out."""
-    own = {name: value for name, value in features.items() if not name.endswith(GENDER)}
+    """Replaces each noun's name in the features by its gender, or drops it if there are no genders."""
+    changed = {name: value for name, value in features.items() if not name.endswith(GENDER)}
     if genders:
-        own |= {name: genders.get(value, UNKNOWN) for name, value in features.items() if name not in own}
-    return own
+        changed |= {
+            name: genders.get(value, UNKNOWN) for name, value in features.items() if name not in changed
+        }
+    return changed
 
 
 def behaviours(
-    seen: Observations, words: Mapping[str, Words], particles: Particles, likeliest: Sequence[str]
+    seen: Observations, words: Mapping[str, WordForms], particles: Particles, likeliest: Sequence[str]
 ) -> dict[str, Behaviour]:
-    """What agrees with each noun, in situations that are otherwise alike.
+    """Finds what agrees with each noun, in situations that are otherwise alike.
 
     `words` and `particles` were learned without genders. What they explain already is left out.
     """
     evidence: list[tuple[str, Hashable, Hashable]] = []
-    for category in (own for own in words if own not in BEARERS):
+    for category in (name for name in words if name not in BEARERS):
         forms = without_synonyms(seen.forms[category]) if category in CONTENT else seen.forms[category]
         evidence += _agreement(category, forms, words[category].names, likeliest)
         evidence += _shared_agreement(category, forms, likeliest)
     for site, edges in seen.edges.items():
         if any(
-            own.table.errors or max(len(own.rules), len(own.names)) > _MOST_FOR_A_PLAIN_RULE
-            for own in particles[site]
+            decision.table.errors or max(len(decision.rules), len(decision.names)) > _MOST_FOR_A_PLAIN_RULE
+            for decision in particles[site]
         ):
             forms = [Form("", edge.features, " ".join(edge.words)) for edge in edges]
             evidence += _agreement(
-                site, forms, {name for own in particles[site] for name in own.names}, likeliest
+                site, forms, {name for decision in particles[site] for name in decision.names}, likeliest
             )
     return dict(usual(evidence))
 
@@ -62,12 +64,17 @@ def _agreement(
     place: Hashable, forms: Sequence[Form], names: Collection[str], likeliest: Sequence[str]
 ) -> Iterator[tuple[str, Hashable, Hashable]]:
     controllers = {name for form in forms for name in form.features if is_gender(name)}
-    for name in [own for own in (GENDER, f"subject-{GENDER}") if own in controllers][:1]:
-        own, prefix = [form for form in forms if name in form.features], name.removesuffix(GENDER)
-        others = {*names, *deciding_features(own, likeliest, (name,)), f"{prefix}number", f"{prefix}person"}
+    for name in [feature for feature in (GENDER, f"subject-{GENDER}") if feature in controllers][:1]:
+        agreeing, prefix = [form for form in forms if name in form.features], name.removesuffix(GENDER)
+        others = {
+            *names,
+            *deciding_features(agreeing, likeliest, (name,)),
+            f"{prefix}number",
+            f"{prefix}person",
+        }
         others |= controllers & {f"object-{GENDER}"}
         situation = tuple(sorted(others.difference(prefix + lexical for lexical in _OF_A_NOUN)))
-        for form in own:
+        for form in agreeing:
             yield form.features[name], (place, form.lemma, cell_of(form.features, situation)), form.text
 
 
@@ -78,7 +85,11 @@ def _shared_agreement(
     texts: dict[str, set[str]] = defaultdict(set)
     for form in forms:
         texts[form.lemma].add(form.text)
-    stems = {lemma: stem for lemma, own in texts.items() if len(own) > 2 and (stem := _shared_part(own))}
+    stems = {
+        lemma: stem
+        for lemma, spellings in texts.items()
+        if len(spellings) > 2 and (stem := _shared_part(spellings))
+    }
     bare = [
         Form("", f.features, f.text.replace(stems[f.lemma], "-", 1))
         for f in forms
@@ -101,14 +112,14 @@ def _shared_part(texts: Collection[str]) -> str:
 def best_genders(
     first: Classes,
     seen: Observations,
-    words: Mapping[str, Words],
+    words: Mapping[str, WordForms],
     particles: Particles,
     bearers: Sequence[Production],
     may_found: bool = False,
 ) -> Classes:
-    """Each noun in the gender under which the most forms that agree with it come out right."""
+    """Puts each noun in the gender under which the most forms that agree with it come out right."""
     agreeing: dict[str, list[tuple[str | Site, Form]]] = defaultdict(list)
-    own: dict[str, list[Form]] = defaultdict(list)
+    noun_forms: dict[str, list[Form]] = defaultdict(list)
     for category, model in words.items():
         names, forms = set(filter(is_gender, model.names)), seen.forms[category]
         for form in without_synonyms(forms) if category in CONTENT else forms:
@@ -116,7 +127,7 @@ def best_genders(
                 if name != GENDER or category not in BEARERS:
                     agreeing[form.features[name]].append((category, form))
                 elif category == "N":
-                    own[form.features[name]].append(form)
+                    noun_forms[form.features[name]].append(form)
     for site, edges in seen.edges.items():
         names = {name for decision in particles[site] for name in decision.names if is_gender(name)}
         for edge in edges:
@@ -128,7 +139,9 @@ def best_genders(
         features = with_genders(form.features, genders)
         if isinstance(place, Site):
             said = " ".join(filter(None, (decision(features) for decision in particles[place])))
-            return said == form.text or -all(own.table.get(features) is not None for own in particles[place])
+            return said == form.text or -all(
+                decision.table.get(features) is not None for decision in particles[place]
+            )
         model = words[place]
         return model.say(form.lemma, features) == form.text or -model.has_seen(form.lemma, features)
 
@@ -137,7 +150,7 @@ def best_genders(
         score = sum(vote(place, form, genders) for place, form in agreeing[bearer])
         forms = [
             f._replace(features=words["N"].inflected(f.lemma, with_genders(f.features, genders)))
-            for f in own[bearer]
+            for f in noun_forms[bearer]
         ]
         return score - (contradictions(words["N"].paradigm, forms) if forms else 0)
 

@@ -1,4 +1,4 @@
-"""Everything that is learned from the answers that the questionnaire's grammar parses."""
+"""Everything is learned here from the answers that the questionnaire's grammar parses."""
 
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -10,7 +10,7 @@ from metla_jax.elicit.questions.questionnaire import Questionnaire
 from metla_jax.elicit.questions.source_grammar import CONTENT
 from metla_jax.elicit.transfer.conditions import decide
 from metla_jax.elicit.transfer.genders import Particles, behaviours, best_genders, is_gender, with_genders
-from metla_jax.elicit.transfer.morphology.words import Words
+from metla_jax.elicit.transfer.morphology.words import WordForms
 from metla_jax.elicit.transfer.observations import Observations, observe
 from metla_jax.elicit.transfer.orders import Orders
 from metla_jax.elicit.transfer.particles import learn_particles
@@ -20,15 +20,17 @@ _GENDER_ROUNDS = 5
 
 
 class Transfer(NamedTuple):
+    """This holds all that was learned about the speaker's language, and what it was learned from."""
+
     seen: Observations
     genders: Classes
-    words: dict[str, Words]  # By category.
+    words: dict[str, WordForms]  # By category.
     particles: Particles
     orders: Orders
 
 
 def learn_transfer(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Transfer:
-    """Forms are learned without genders, which shows the nouns that conflict, and then again with them.
+    """Learns forms without genders, which shows the nouns that conflict, and then again with them.
 
     Verbs take longest, so they wait until the other words have said what they can about the genders.
     """
@@ -61,15 +63,17 @@ def _classed(seen: Observations, genders: Classes) -> Observations:
     return seen.changed(partial(with_genders, genders=genders.of))
 
 
-def _words(seen: Observations, categories: Collection[str], prior: Diagnostics) -> dict[str, Words]:
-    return {category: Words(seen.forms[category], category in CONTENT, prior) for category in categories}
+def _words(seen: Observations, categories: Collection[str], prior: Diagnostics) -> dict[str, WordForms]:
+    return {category: WordForms(seen.forms[category], category in CONTENT, prior) for category in categories}
 
 
 def _particles(seen: Observations, prior: Diagnostics) -> Particles:
     tables = {site: learn_particles(edges, prior.likeliest) for site, edges in seen.edges.items()}
-    return {site: [decide(table, prior.like, "") for table in own] for site, own in tables.items()}
+    return {site: [decide(table, prior.like, "") for table in row] for site, row in tables.items()}
 
 
-def _agree_in_gender(words: dict[str, Words], particles: Particles) -> bool:
-    names = [own.names for own in words.values()] + [d.names for own in particles.values() for d in own]
+def _agree_in_gender(words: dict[str, WordForms], particles: Particles) -> bool:
+    names = [model.names for model in words.values()] + [
+        d.names for model in particles.values() for d in model
+    ]
     return any(map(is_gender, set().union(*names)))

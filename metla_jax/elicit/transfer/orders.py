@@ -1,4 +1,4 @@
-"""The order of each phrase's parts in the translation."""
+"""The order of each phrase's parts in the translation is learned here."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -16,6 +16,8 @@ Shape = tuple[str, ...]
 
 
 class Phrase(NamedTuple):
+    """This records one use of a phrase, with the order that its parts were said in."""
+
     production: Production
     features: Features
     order: Order  # Of the parts that say something.
@@ -23,7 +25,7 @@ class Phrase(NamedTuple):
 
 
 def order_of(node: Node, aligned: Aligned) -> Order | None:
-    """None if a phrase is torn apart, which no pattern can say."""
+    """Returns the order of a phrase's parts, or None if one is torn apart, which no pattern can say."""
     parts = list(zip(node.production.members, node.children, strict=True))
     placed = sorted((at, member.label) for member, child in parts for at in aligned.places[child])
     order = tuple(label for label, _ in groupby(label for _, label in placed))
@@ -31,24 +33,26 @@ def order_of(node: Node, aligned: Aligned) -> Order | None:
 
 
 def silent_values(sentences: Sequence[Aligned]) -> dict[str, tuple[str, str]]:
-    """For a category such as the articles, the feature and value with which its words say nothing."""
+    """Finds, for a category such as the articles, the feature and value with which its words say nothing."""
     uses: dict[str, set[tuple[Production, bool]]] = defaultdict(set)
     for aligned in sentences:
-        for leaf in (own for own in aligned.tree.leaves if own.category not in CONTENT):
+        for leaf in (node for node in aligned.tree.leaves if node.category not in CONTENT):
             uses[leaf.category].add((leaf.production, not aligned.places[leaf]))
     return {
         category: (name, str(value))
-        for category, own in uses.items()
+        for category, words in uses.items()
         for name, value in sorted(
-            {pair for word, is_silent in own if is_silent for pair in word.pattern.features}
+            {pair for word, is_silent in words if is_silent for pair in word.pattern.features}
         )
-        if all(((name, value) in word.pattern.features) == is_silent for word, is_silent in own)
-        and all(name in dict(word.pattern.features) for word, _ in own)
-        and not all(is_silent for _, is_silent in own)
+        if all(((name, value) in word.pattern.features) == is_silent for word, is_silent in words)
+        and all(name in dict(word.pattern.features) for word, _ in words)
+        and not all(is_silent for _, is_silent in words)
     }
 
 
 class Orders:
+    """It learns, for each shape of phrase, a decision among the orders that were seen."""
+
     def __init__(
         self, phrases: Sequence[Phrase], silent: Mapping[str, tuple[str, str]], prior: Diagnostics
     ) -> None:
@@ -60,15 +64,17 @@ class Orders:
         by_shape: dict[Shape, list[Phrase]] = defaultdict(list)
         for phrase in phrases:
             by_shape[phrase.production.shape].append(phrase)
-        self.seen = {shape: {frozenset(own.order) for own in group} for shape, group in by_shape.items()}
+        self.seen = {
+            shape: {frozenset(phrase.order) for phrase in group} for shape, group in by_shape.items()
+        }
         self.decisions = {shape: self._learned(group, silent, prior) for shape, group in by_shape.items()}
 
     def completed(self, production: Production, order: Order = ()) -> Order:
-        """With each missing part where the category's other phrases put it, or else as in the source."""
+        """Puts each missing part where the category's other phrases put it, or else as in the source."""
         labels = [member.label for member in production.members]
 
-        def merit(own: Order) -> tuple[int, int]:
-            pairs = list(combinations(own, 2))
+        def merit(candidate: Order) -> tuple[int, int]:
+            pairs = list(combinations(candidate, 2))
             counts = (
                 (self._precedes[production.category, a, b], self._precedes[production.category, b, a])
                 for a, b in pairs
@@ -77,7 +83,7 @@ class Orders:
             return votes, sum(labels.index(a) < labels.index(b) for a, b in pairs)
 
         known = Counter(label for key in self._precedes if key[0] == production.category for label in key[1:])
-        for label in sorted((own for own in labels if own not in order), key=lambda own: -known[own]):
+        for label in sorted((name for name in labels if name not in order), key=lambda name: -known[name]):
             order = max(((*order[:at], label, *order[at:]) for at in range(len(order) + 1)), key=merit)
         return order
 
@@ -85,22 +91,31 @@ class Orders:
         self, phrases: Sequence[Phrase], silent: Mapping[str, tuple[str, str]], prior: Diagnostics
     ) -> Decision[Order]:
         production, seen = phrases[0].production, Counter(phrase.order for phrase in phrases)
-        fullest = [own for own in seen if not any(own != other and _is_part(own, other) for other in seen)]
+        fullest = [
+            order for order in seen if not any(order != other and _is_part(order, other) for other in seen)
+        ]
         fitting = {
-            own: [self.completed(production, full) for full in fullest if _is_part(own, full)] for own in seen
+            order: [self.completed(production, full) for full in fullest if _is_part(order, full)]
+            for order in seen
         }
-        quiet = {own.label: silent[own.category] for own in production.members if own.category in silent}
+        quiet = {
+            member.label: silent[member.category]
+            for member in production.members
+            if member.category in silent
+        }
 
         def spoken(order: Order, features: Features) -> Order:
             return tuple(
-                own for own in order if own not in quiet or features.get(quiet[own][0]) != quiet[own][1]
+                label
+                for label in order
+                if label not in quiet or features.get(quiet[label][0]) != quiet[label][1]
             )
 
         # An example that fits several orders is evidence for none.
         positive = {
             at: orders.pop()
             for at, phrase in enumerate(phrases)
-            if len(orders := {spoken(own, phrase.features) for own in fitting[phrase.order]}) == 1
+            if len(orders := {spoken(order, phrase.features) for order in fitting[phrase.order]}) == 1
         }
         negative = [
             (at, order)
@@ -112,7 +127,9 @@ class Orders:
         seed = examples.hypothesis(name for name, _ in quiet.values())
         table = converge(examples, Evidence(positive, negative), seed, kept=seed)
         counts = Counter(positive.values())
-        return decide(table, prior.like, min(table.cells.values(), key=lambda own: (len(own), -counts[own])))
+        return decide(
+            table, prior.like, min(table.cells.values(), key=lambda order: (len(order), -counts[order]))
+        )
 
 
 def _is_part(order: Order, full: Order) -> bool:

@@ -1,4 +1,4 @@
-"""Words that translate no source word: where each attaches, and when it is said."""
+"""A particle translates no source word. Where each attaches, and when it is said, is learned here."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,12 +15,14 @@ _WEIGHT_OF_PRECISION = 0.5
 
 
 class Site(NamedTuple):
+    """A site is one side of the words or phrases of a category."""
+
     category: str
     is_before: bool
 
 
 class Edge(NamedTuple):
-    """One side of a word or phrase, and the particles there."""
+    """An edge records one side of one word or phrase, and the particles there."""
 
     features: Features
     words: Words
@@ -28,13 +30,15 @@ class Edge(NamedTuple):
 
 
 def attach(sentences: Sequence[Aligned]) -> dict[tuple[Aligned, Node, bool], Words]:
-    """Each particle goes to the kind of place that is beside it most often, and least often without it."""
+    """Gives each particle to the site that is beside it most often, and least often without it."""
     uses: dict[str, list[tuple[Aligned, int, dict[Site, Node]]]] = defaultdict(list)
     for aligned in sentences:
         for run in runs([at for at, owner in enumerate(aligned.owners) if owner is None]):
-            hosts = [(node, own) for node, own in aligned.places.items() if own and node.production.can_host]
-            beside = {Site(node.category, False): node for node, own in hosts if own[-1] == run[0] - 1}
-            beside |= {Site(node.category, True): node for node, own in hosts if own[0] == run[-1] + 1}
+            hosts = [
+                (node, span) for node, span in aligned.places.items() if span and node.production.can_host
+            ]
+            beside = {Site(node.category, False): node for node, span in hosts if span[-1] == run[0] - 1}
+            beside |= {Site(node.category, True): node for node, span in hosts if span[0] == run[-1] + 1}
             for at in run if beside else ():
                 uses[aligned.words[at]].append((aligned, at, beside))
     places: dict[str, list[Node]] = defaultdict(list)
@@ -45,11 +49,11 @@ def attach(sentences: Sequence[Aligned]) -> dict[tuple[Aligned, Node, bool], Wor
         while left:
             sites = sorted({site for _, _, beside in left for site in beside})
             hosted = {site: [beside[site] for _, _, beside in left if site in beside] for site in sites}
-            site = max(sites, key=lambda own: _merit(hosted[own], places[own.category]))
+            site = max(sites, key=lambda candidate: _merit(hosted[candidate], places[candidate.category]))
             for aligned, at, beside in (use for use in left if site in use[2]):
                 placed[aligned, beside[site], site.is_before].append(at)
             left = [use for use in left if site not in use[2]]
-    return {key: tuple(key[0].words[at] for at in sorted(own)) for key, own in placed.items()}
+    return {key: tuple(key[0].words[at] for at in sorted(positions)) for key, positions in placed.items()}
 
 
 def _merit(hosts: Sequence[Node], all_of_their_kind: Sequence[Node]) -> tuple[float, int]:
@@ -59,14 +63,18 @@ def _merit(hosts: Sequence[Node], all_of_their_kind: Sequence[Node]) -> tuple[fl
 
 
 def learn_particles(edges: Sequence[Edge], likeliest: Sequence[str]) -> list[Table[str]]:
-    """A table for each place in the row. Particles share a place if like features choose between them."""
+    """Learns a table for each place in the row. Particles that like features choose share a place."""
     examples = Examples([edge.features for edge in edges], likeliest)
     precedes = Counter(pair for edge in edges for pair in combinations(edge.words, 2))
     groups: list[tuple[list[str], set[str]]] = []
     for word, _ in Counter(word for edge in edges for word in edge.words).most_common():
         names = set(converge(examples, _evidence(edges, [word])).hypothesis)
-        free = [own for own in groups if not any(precedes[word, w] or precedes[w, word] for w in own[0])]
-        group = max(free, key=lambda own: len(own[1] & names), default=None)
+        free = [
+            candidate
+            for candidate in groups
+            if not any(precedes[word, w] or precedes[w, word] for w in candidate[0])
+        ]
+        group = max(free, key=lambda candidate: len(candidate[1] & names), default=None)
         if not (group and (group[1] & names or not names)):
             groups.append(group := ([], set()))
         group[0].append(word)

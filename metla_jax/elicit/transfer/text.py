@@ -1,4 +1,4 @@
-"""Transfer rules as the section `[patterns]`."""
+"""The learned transfer rules are written here as the section `[patterns]`."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import Any
 
 from metla_jax.elicit.questions.source_grammar import GENDER, Production, SourceGrammar
 from metla_jax.elicit.transfer.conditions import Constraints, Decision
-from metla_jax.elicit.transfer.feature_passing import Plumbing
+from metla_jax.elicit.transfer.feature_passing import FeaturePassing
 from metla_jax.elicit.transfer.genders import is_gender
 from metla_jax.elicit.transfer.learning import Transfer
 from metla_jax.elicit.transfer.morphology.peeling import INFLECTION
@@ -21,6 +21,7 @@ from metla_jax.text.pieces import GLUE
 
 
 def format_transfer(transfer: Transfer, grammar: SourceGrammar) -> list[str]:
+    """Returns the lines of `[patterns]`, without its heading."""
     return list(_Writer(transfer, grammar).lines())
 
 
@@ -28,7 +29,7 @@ class _Writer:
     def __init__(self, transfer: Transfer, grammar: SourceGrammar) -> None:
         self._transfer = transfer
         self._productions = _usable(grammar.productions, transfer)
-        self._plumbing = Plumbing(self._productions, self._used)
+        self._passing = FeaturePassing(self._productions, self._used)
         self._values = _values(grammar.productions, transfer)
         self._tested = {
             (i.name, t.feature) for p in self._productions for i in p.pattern.children for t in i.tests
@@ -36,7 +37,7 @@ class _Writer:
         self._taken: Counter[str] = Counter()
         self._names: dict[Decision, str] = {}
         for category, words in transfer.words.items():
-            self._names |= {own: self._unique(lemma) for lemma, own in words.entries.items()}
+            self._names |= {entry: self._unique(lemma) for lemma, entry in words.entries.items()}
             for at, affix in enumerate(words.affixes):
                 self._name(affix, category, "prefix" if at < words.paradigm.prefixes else "suffix")
         for site, decisions in transfer.particles.items():
@@ -45,29 +46,43 @@ class _Writer:
 
     def lines(self) -> Iterator[str]:
         transfer = self._transfer
-        phrases = [own for own in self._productions if own.members]
-        guessed = [own for own in phrases if own.members[1:] and own.shape not in transfer.orders.decisions]
+        phrases = [production for production in self._productions if production.members]
+        guessed = [
+            production
+            for production in phrases
+            if production.members[1:] and production.shape not in transfer.orders.decisions
+        ]
         yield from _block(
-            "Phrases", (line for own in phrases if own not in guessed for line in self._phrase(own))
+            "Phrases",
+            (
+                line
+                for production in phrases
+                if production not in guessed
+                for line in self._phrase(production)
+            ),
         )
         yield from _block(
             "Phrases with no answer yet, whose order is a guess",
-            (x for own in guessed for x in self._phrase(own)),
+            (line for production in guessed for line in self._phrase(production)),
         )
         yield from _block("Affixes and particles", self._morphemes())
         yield from _block("The speaker's words", self._dictionary())
         title = "The source's words" + ". A gender is named after one of its nouns" * bool(
             transfer.genders.of
         )
-        yield from _block(title, (self._word(own) for own in self._productions if not own.members))
+        yield from _block(
+            title, (self._word(production) for production in self._productions if not production.members)
+        )
 
     def _used(self, production: Production) -> set[str]:
-        decisions = [own for is_before in (True, False) for own in self._particles(production, is_before)]
+        decisions = [
+            decision for is_before in (True, False) for decision in self._particles(production, is_before)
+        ]
         if not production.members:
             words = self._transfer.words[production.category]
             decisions += [*words.affixes, words.entries[production.lemma]]
         order = self._transfer.orders.decisions.get(production.shape) if production.members else None
-        return (order.names if order else set()).union(*(own.names for own in decisions))
+        return (order.names if order else set()).union(*(decision.names for decision in decisions))
 
     def _particles(self, production: Production, is_before: bool) -> Sequence[Decision[str]]:
         return (
@@ -81,43 +96,44 @@ class _Writer:
         return f"{{{quote(name + f'-{self._taken[name]}' * (self._taken[name] > 1))}}}"
 
     def _name(self, decision: Decision, category: str, kind: str) -> None:
-        own = [name for name in decision.table.hypothesis if name in decision.names - {INFLECTION}]
-        functions = {name.partition("-")[0] if "-" in name else "" for name in own}
-        topic = functions.pop() if len(functions) == 1 and "" not in functions else "-".join(own[:2])
+        tested = [name for name in decision.table.hypothesis if name in decision.names - {INFLECTION}]
+        functions = {name.partition("-")[0] if "-" in name else "" for name in tested}
+        topic = functions.pop() if len(functions) == 1 and "" not in functions else "-".join(tested[:2])
         self._names[decision] = self._unique(f"{category}-{topic or kind}")
 
     def _among_particles(self, production: Production, middle: Iterable[str]) -> str:
         before, after = (
-            map(self._names.__getitem__, self._particles(production, own)) for own in (True, False)
+            map(self._names.__getitem__, self._particles(production, is_before))
+            for is_before in (True, False)
         )
         return " ".join([*before, *middle, *after]) or NOTHING
 
     def _phrase(self, production: Production) -> Iterator[str]:
-        plumbing, orders, members = self._plumbing, self._transfer.orders, production.members
+        passing, orders, members = self._passing, self._transfer.orders, production.members
         features = {name: _value(value) for name, value in production.pattern.features}
         features = {
             name: value
             for name, value in features.items()
-            if name in plumbing.needed[production]
+            if name in passing.needed[production]
             or (production.category, name) in self._tested
             or name == "number"
         }
         features |= {
             name: f"?{name}"
-            for name in sorted(plumbing.exported[production.category] & {*production.suppliers})
+            for name in sorted(passing.exported[production.category] & {*production.suppliers})
         }
         items, at = [], 0
         for item in production.pattern.items:
             if item.kind is Kind.WORD:
                 items.append(format_word(item.name))
                 continue
-            taken = (f"{feature}=?{name}" for feature, name in plumbing.taken(production, at).items())
+            taken = (f"{feature}=?{name}" for feature, name in passing.taken(production, at).items())
             items.append(f"@{item.name}{_bracketed([*map(_test, item.tests), *taken])}")
             at += 1
         categories = [member.category for member in members]
         parts = {
             member.label: f"@{member.category if categories.count(member.category) == 1 else at + 1}"
-            + _settings(plumbing.handed[production, at])
+            + _settings(passing.handed[production, at])
             for at, member in enumerate(members)
         }
         decision = orders.decisions.get(production.shape)
@@ -134,9 +150,9 @@ class _Writer:
     def _possible(
         self, production: Production, rules: Iterable[tuple[Constraints, Order]]
     ) -> Iterator[tuple[Constraints, Order]]:
-        """A statement and a question share their rules, but each pattern needs only its own."""
+        """Yields the rules that can apply to one pattern, as a statement and a question share theirs."""
         for constraints, order in rules:
-            fixed = {name: self._plumbing.constant(production, name) for name in constraints}
+            fixed = {name: self._passing.constant(production, name) for name in constraints}
             if all(value is None or value in constraints[name] for name, value in fixed.items()):
                 yield (
                     (left := {name: values for name, values in constraints.items() if fixed[name] is None}),
@@ -150,7 +166,7 @@ class _Writer:
         features = {name: _value(value) for name, value in production.pattern.features}
         if production.bearer in self._transfer.genders.of:
             features[GENDER] = self._transfer.genders.of[production.bearer]
-        wanted = self._plumbing.needed[production] | self._plumbing.exported[category]
+        wanted = self._passing.needed[production] | self._passing.exported[category]
         features = {
             name: value
             for name, value in words.inflected(production.lemma, features).items()
@@ -165,15 +181,20 @@ class _Writer:
             for at, affix in enumerate(words.affixes):
                 shape = f"{{}}{GLUE}" if at < words.paradigm.prefixes else f"{GLUE}{{}}"
                 yield from self._targets(self._names[affix], affix.rules, partial(_words, shape=shape))
-        for decision in (own for decisions in self._transfer.particles.values() for own in decisions):
+        for decision in (
+            particle for decisions in self._transfer.particles.values() for particle in decisions
+        ):
             yield from self._targets(self._names[decision], decision.rules, _words)
 
     def _dictionary(self) -> Iterator[str]:
         for words in self._transfer.words.values():
-            affixes, at = [self._names[own] for own in words.affixes], words.paradigm.prefixes
+            affixes, at = [self._names[affix] for affix in words.affixes], words.paradigm.prefixes
             for lemma, entry in sorted(words.entries.items()):
                 regular = " ".join([*affixes[:at], _words(words.stems.get(lemma, "")), *affixes[at:]])
-                rules = [(own, regular if text == REGULAR else _words(text)) for own, text in entry.rules]
+                rules = [
+                    (constraints, regular if text == REGULAR else _words(text))
+                    for constraints, text in entry.rules
+                ]
                 yield from self._targets(self._names[entry], rules, str)
 
     def _targets(
@@ -195,7 +216,7 @@ class _Writer:
 
 
 def _usable(productions: Sequence[Production], transfer: Transfer) -> list[Production]:
-    """The words that have a translation, and the phrases that can be made of them."""
+    """Returns the words that have a translation, and the phrases that can be made of them."""
     kept = {
         p
         for p in productions
@@ -209,7 +230,7 @@ def _usable(productions: Sequence[Production], transfer: Transfer) -> list[Produ
 
 
 def _values(productions: Sequence[Production], transfer: Transfer) -> Mapping[str, set[str]]:
-    """Of each feature, by the last part of its name."""
+    """Collects the values of each feature, by the last part of its name."""
     values = defaultdict(set, {GENDER: set(transfer.genders.names)})
     values[INFLECTION] = {name for words in transfer.words.values() for name in words.inflections.names}
     for production in productions:
@@ -220,8 +241,8 @@ def _values(productions: Sequence[Production], transfer: Transfer) -> Mapping[st
 
 
 def _block(title: str, lines: Iterable[str]) -> list[str]:
-    own = list(lines)
-    return [f"# {title}", *own, ""] if own else []
+    body = list(lines)
+    return [f"# {title}", *body, ""] if body else []
 
 
 def _words(text: str, shape: str = "{}") -> str:

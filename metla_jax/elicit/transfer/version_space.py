@@ -1,4 +1,4 @@
-"""Seeded version spaces (Probst and others, section 2).
+"""Seeded version spaces find the features that an outcome depends on (Probst and others, section 2).
 
 A hypothesis is a set of constraints: the features that an outcome must agree with. Dropping one generalises
 it and adding one specialises it. Only those within `STEPS` steps of a seed are considered, which keeps the
@@ -26,17 +26,19 @@ MOST_CONSTRAINTS, _MOST_RIVALS = 5, 4
 
 
 def cell_of(features: Features, hypothesis: Hypothesis) -> Cell:
+    """Returns the values that the features have for a hypothesis's names."""
     return tuple([features.get(name, "") for name in hypothesis])
 
 
 def members(mask: int) -> Iterator[int]:
+    """Yields the number of each example in a bit mask."""
     while mask:
         yield (lowest := mask & -mask).bit_length() - 1
         mask ^= lowest
 
 
 class Examples:
-    """The features of each example. `likeliest` ranks them, by the last part of their names."""
+    """It indexes the examples by their features, which `likeliest` ranks by the last part of their names."""
 
     def __init__(self, features: Sequence[Features], likeliest: Sequence[str] = ()) -> None:
         def rank(name: str) -> tuple[int, bool, str]:
@@ -45,9 +47,9 @@ class Examples:
 
         self.features, self.all = features, (1 << len(features)) - 1
         masks: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
-        for at, own in enumerate(features):
+        for at, example in enumerate(features):
             bit = 1 << at
-            for name, value in own.items():
+            for name, value in example.items():
                 masks[name][value] |= bit
         for values in masks.values():
             values.update({"": lacking} if (lacking := self.all - sum(values.values())) else {})
@@ -57,21 +59,23 @@ class Examples:
         self._cells: dict[Hypothesis, dict[Cell, int]] = {(): {(): self.all}}
 
     def hypothesis(self, names: Iterable[str]) -> Hypothesis:
+        """Returns the hypothesis that has those of the names whose values vary."""
         return tuple(sorted(self.rank.keys() & names, key=self.rank.__getitem__))
 
     def cells(self, hypothesis: Hypothesis) -> dict[Cell, int]:
+        """Maps each cell of a hypothesis that has examples to their mask."""
         if hypothesis not in self._cells:
             values = self.masks[hypothesis[-1]].items()
             self._cells[hypothesis] = {
                 (*cell, value): both
                 for cell, mask in self.cells(hypothesis[:-1]).items()
-                for value, own in values
-                if (both := mask & own)
+                for value, having in values
+                if (both := mask & having)
             }
         return self._cells[hypothesis]
 
     def around(self, seed: Hypothesis, may_grow: bool, kept: Hypothesis = ()) -> Iterator[Hypothesis]:
-        """The lattice within `STEPS` steps of the seed, from the seed outwards."""
+        """Yields the hypotheses within `STEPS` steps of the seed, from the seed outwards."""
         names = [name for name in self.names if name not in kept]
         most = max(len(seed), MOST_CONSTRAINTS * may_grow)
         for steps in range(STEPS + 1):
@@ -81,7 +85,7 @@ class Examples:
 
 
 class Evidence(Generic[Outcome]):
-    """For each outcome, the examples that have it, and those that must not."""
+    """It holds, for each outcome, the examples that have it and those that must not."""
 
     def __init__(self, positive: Mapping[int, Outcome], negative: Iterable[tuple[int, Outcome]] = ()) -> None:
         self.outcomes, self.positive, self.negative = (
@@ -96,31 +100,33 @@ class Evidence(Generic[Outcome]):
         self.known = sum(self.positive.values())
 
     def without(self, mask: int) -> "Evidence[Outcome]":
-        negative = ((at, outcome) for outcome, own in self.negative.items() for at in members(own))
+        negative = ((at, outcome) for outcome, refused in self.negative.items() for at in members(refused))
         return Evidence(
             {at: outcome for at, outcome in self.outcomes.items() if not mask >> at & 1}, negative
         )
 
     def best(self, cell: int) -> tuple[Outcome, int] | None:
-        """The outcome for a set of examples, and its errors. A tie goes to the commoner outcome."""
+        """Returns the best outcome for a set of examples, and its errors. A tie goes to the commoner."""
         if not (mask := cell & self.known):
             return None
         first = self.outcomes[mask.bit_length() - 1]
         if not (mask & ~self.positive[first] or cell & self.negative.get(first, 0)):
             return first, 0
         errors = {
-            outcome: (mask & ~own).bit_count()
+            outcome: (mask & ~having).bit_count()
             + _NEGATIVE_WEIGHT * (cell & self.negative.get(outcome, 0)).bit_count()
-            for outcome, own in self.positive.items()
-            if own & mask
+            for outcome, having in self.positive.items()
+            if having & mask
         }
-        outcome = min(errors, key=lambda own: (errors[own], -self.positive[own].bit_count()))
+        outcome = min(
+            errors, key=lambda candidate: (errors[candidate], -self.positive[candidate].bit_count())
+        )
         return outcome, errors[outcome]
 
 
 @dataclass(eq=False)
 class Table(Generic[Outcome]):
-    """A hypothesis, with the outcome of each cell that has an example."""
+    """A table has a hypothesis, and the outcome of each cell that has an example."""
 
     hypothesis: Hypothesis
     cells: dict[Cell, Outcome]
@@ -147,7 +153,7 @@ def tabulate(
     error_price: float = ERROR_PRICE,
     limit: float = float("inf"),
 ) -> Table[Outcome]:
-    """It gives up, with an infinite cost, once the errors alone pass the limit."""
+    """Fills in a hypothesis's table. It gives up, at infinite cost, once the errors alone pass the limit."""
     cells, errors = {}, 0
     for cell, mask in examples.cells(hypothesis).items():
         if best := evidence.best(mask):
@@ -168,7 +174,7 @@ def converge(
     error_price: float = ERROR_PRICE,
     kept: Hypothesis = (),
 ) -> Table[Outcome]:
-    """The cheapest hypothesis near the seed. While that has errors, it becomes the seed of another round."""
+    """Finds the cheapest hypothesis near the seed, which seeds another round until none is cheaper."""
     best = tabulate(examples, evidence, seed, error_price)
     while True:
         start, tables = best, []
@@ -176,11 +182,11 @@ def converge(
             tables.append(
                 table := tabulate(examples, evidence, hypothesis, error_price, best.errors * error_price + 3)
             )
-            best = min(best, table, key=lambda own: own.cost)
+            best = min(best, table, key=lambda candidate: candidate.cost)
         if best.hypothesis == start.hypothesis:
             near = (t for t in tables if t.errors <= best.errors and t.hypothesis != best.hypothesis)
             rivals = (
                 t for t in near if not set(t.hypothesis) > set(best.hypothesis) and t.cost < best.cost + 1
             )
-            best.rivals = sorted(rivals, key=lambda own: own.cost)[:_MOST_RIVALS]
+            best.rivals = sorted(rivals, key=lambda candidate: candidate.cost)[:_MOST_RIVALS]
             return best

@@ -1,4 +1,4 @@
-"""Runs a job again whenever there is something new, in another process, so that typing never waits for it."""
+"""A job runs again whenever there is something new, in another process, so that typing never waits."""
 
 import contextlib
 import os
@@ -14,6 +14,8 @@ _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 
 
 class Job:
+    """It runs one of the jobs in `elicit.jobs` at low priority, and calls `when_done` after each run."""
+
     def __init__(self, name: str, file: Path, when_done: Callable[[], None]) -> None:
         self.has_failed = False
         # The job is told the server's id: in a virtual environment on Windows, its parent is a launcher.
@@ -29,11 +31,13 @@ class Job:
         return self._is_due or self._is_running
 
     def wake(self) -> None:
+        """Asks for a run. All the calls made during one run lead to one more."""
         with self._changed:
             self._is_due = True
             self._changed.notify()
 
     def stop(self) -> None:
+        """Kills any run that is under way, and starts no other."""
         with self._changed:
             self._is_stopped = True
             self._changed.notify()

@@ -1,4 +1,4 @@
-"""The JSON that the page and the server exchange."""
+"""The JSON that the page and the server exchange is read and written here."""
 
 import unicodedata
 from typing import Any
@@ -15,16 +15,18 @@ MOST_LETTERS, MOST_WORDS, MOST_TRANSLATIONS = 2000, 200, 10
 
 
 class RequestError(Exception):
-    """Its one argument is a key of the page's texts."""
+    """A request is refused. The one argument is the key of the page's text that says why."""
 
 
 def field(message: object, name: str, kind: type, default: Any = None) -> Any:
+    """Returns a value from a JSON object, and refuses one of another type."""
     if not isinstance(message, dict) or type(value := message.get(name, default)) is not kind:
         raise RequestError("malformed")
     return value
 
 
 def read_text(message: object, name: str = "text") -> str:
+    """Returns a field's tidied text, and refuses one that is too long or has a control character."""
     text = field(message, name, str, "")
     if len(text) > MOST_LETTERS or len(words_of(text := tidy(text))) > MOST_WORDS:
         raise RequestError("too_long")
@@ -34,21 +36,23 @@ def read_text(message: object, name: str = "text") -> str:
 
 
 def read_question(message: object) -> Question:
-    own = field(message, "question", dict)
-    if not (question := Question(read_text(own), read_text(own, "context"))).words:
+    """Returns a message's question, and refuses one that has no word."""
+    given = field(message, "question", dict)
+    if not (question := Question(read_text(given), read_text(given, "context"))).words:
         raise RequestError("no_words")
     return question
 
 
 def read_answer(message: object) -> Answer:
+    """Returns a message's answer, once its translations and links are checked."""
     question, given = read_question(message), field(message, "translations", list)
     if len(given) > MOST_TRANSLATIONS:
         raise RequestError("too_many")
     translations: dict[str, Translation] = {}
-    for own in given:
-        if not (words := words_of(text := read_text(own))):
+    for item in given:
+        if not (words := words_of(text := read_text(item))):
             raise RequestError("no_words")
-        links, sizes = field(own, "links", list, []), (len(question.words), len(words))
+        links, sizes = field(item, "links", list, []), (len(question.words), len(words))
         for link in links:
             is_pair = isinstance(link, list) and [*map(type, link)] == [int, int]
             if not (is_pair and all(0 <= at < size for at, size in zip(link, sizes, strict=True))):
@@ -59,17 +63,28 @@ def read_answer(message: object) -> Answer:
 
 
 def shown_answer(saved: Saved) -> Json:
+    """Returns a stored answer as the page needs it, with each text's words."""
     question, translations, _ = saved.answer
     return {
         "question": {**question._asdict(), "words": question.words},
         "revision": saved.revision,
-        "translations": [{**own._asdict(), "words": own.words} for own in translations],
+        "translations": [
+            {**translation._asdict(), "words": translation.words} for translation in translations
+        ],
     }
 
 
 def shown_findings(interview: Interview) -> list[Json]:
-    settled = (own for own in interview.findings.values() if own.verdict is Verdict.YES or own.is_absent)
-    return [_shown_finding(own, interview) for own in sorted(settled, key=lambda own: own.is_absent)]
+    """Describes the settled tests for the page, with the features that the language has first."""
+    settled = (
+        finding
+        for finding in interview.findings.values()
+        if finding.verdict is Verdict.YES or finding.is_absent
+    )
+    return [
+        _shown_finding(finding, interview)
+        for finding in sorted(settled, key=lambda finding: finding.is_absent)
+    ]
 
 
 def _shown_finding(finding: Finding, interview: Interview) -> Json:
@@ -84,5 +99,7 @@ def _shown_finding(finding: Finding, interview: Interview) -> Json:
         "verdict": verdict.value,
         "way": "" if test.scope == "word" or test.letters else way,
         "text": text,
-        "examples": [{**own.question._asdict(), "translation": own.translations[0].text} for own in answers],
+        "examples": [
+            {**answer.question._asdict(), "translation": answer.translations[0].text} for answer in answers
+        ],
     }

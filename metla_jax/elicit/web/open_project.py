@@ -1,4 +1,4 @@
-"""An open project: what the page can ask of it."""
+"""The page's requests are carried out here, on an open project."""
 
 import hashlib
 import threading
@@ -18,12 +18,15 @@ _PAGE = 20  # Of earlier answers.
 
 
 class OpenProject:
+    """It keeps a project's answers, interview and background jobs, for all the server's threads."""
+
     def __init__(self, project: Project) -> None:
         self._project, self._learned, self._lock = project, Learned(project.folder), threading.RLock()
         self._saved = {
-            own.answer.question: own for own in sorted(project.answers(), key=lambda own: own.revision)
+            saved.answer.question: saved
+            for saved in sorted(project.answers(), key=lambda saved: saved.revision)
         }
-        answers = (own.answer for own in self._saved.values())
+        answers = (saved.answer for saved in self._saved.values())
         self._interview = Interview(project.questionnaire(), answers, project.listed())
         # A tab may outlive its server, and find another project's on the same port.
         self.id = hashlib.sha256(bytes(project.file.resolve())).hexdigest()[:16]
@@ -53,11 +56,12 @@ class OpenProject:
             self._project.close()
 
     def state(self) -> Json:
+        """Returns the next question, and all that the page's panels show."""
         with self._lock:
             stage, question = self._interview.next(self._ranking)
             is_busy, has_failed = (
-                any(own.is_busy for own in self._jobs),
-                any(own.has_failed for own in self._jobs),
+                any(job.is_busy for job in self._jobs),
+                any(job.has_failed for job in self._jobs),
             )
             return {
                 "id": self.id,
@@ -71,19 +75,25 @@ class OpenProject:
             }
 
     def answer_to(self, question: Question) -> Json:
+        """Returns the stored answer to a question, or an empty one."""
         return shown_answer(self._saved.get(question) or Saved(0, Answer(question, ())))
 
     def save(self, answer: Answer, seen: int) -> None:
-        """A first translation that is replaced counts as corrected, and so as a negative example."""
+        """Stores an answer, if `seen` is still its question's revision, and wakes the jobs.
+
+        A first translation that is replaced counts as corrected, and so as a negative example.
+        """
         with self._lock:
             rejected = list(answer.rejected)
             if earlier := self._saved.get(answer.question):
                 rejected[:0] = (
                     *earlier.answer.rejected,
-                    *(own.text for own in earlier.answer.translations[:1]),
+                    *(translation.text for translation in earlier.answer.translations[:1]),
                 )
             wrong = (
-                text for text in rejected if not any(is_same(text, own.text) for own in answer.translations)
+                text
+                for text in rejected
+                if not any(is_same(text, translation.text) for translation in answer.translations)
             )
             answer = answer._replace(rejected=tuple(dict.fromkeys(wrong)) if answer.translations else ())
             saved = self._project.save(answer, seen)
@@ -94,23 +104,26 @@ class OpenProject:
             job.wake()
 
     def history(self, search: str, skipped: int) -> Json:
-        """The newest first."""
+        """Returns a page of the answers that contain the search text, the newest first."""
         with self._lock:
             everything = list(self._saved.values())
         wanted = fold(search)
         found = (
-            own for own in reversed(everything) if any(wanted in fold(text) for text in _texts(own.answer))
+            saved
+            for saved in reversed(everything)
+            if any(wanted in fold(text) for text in _texts(saved.answer))
         )
         page = list(islice(found, skipped, skipped + _PAGE + 1))
         return {"answers": list(map(shown_answer, page[:_PAGE])), "has_more": len(page) > _PAGE}
 
     def linked(self, question: Question, text: str) -> Json:
+        """Returns a translation's words, and the links that are suggested for them."""
         with self._lock:
             words = words_of(text)
             return {"words": words, "links": self._interview.linker.suggest(question, words) if words else ()}
 
     def translate(self, text: str) -> Json:
-        """With the answer that a correction would replace."""
+        """Translates with the latest rules, and adds the answer that a correction would replace."""
         known = self._interview.questionnaire.question_for(text)
         said: Json = {"answer": self.answer_to(known or Question(text)), "translation": None, "unknown": []}
         if self._learned.grammar.exists():
@@ -128,10 +141,10 @@ class OpenProject:
     def _read_rankings(self) -> None:
         disputed = list(self._learned.ranking(DISPUTES))
         self._ranking = [
-            *(own for own in disputed if own in self._interview.own),
+            *(question for question in disputed if question in self._interview.listed),
             *self._learned.ranking(DOUBTS),
         ]
 
 
 def _texts(answer: Answer) -> list[str]:
-    return [answer.question.text, *(own.text for own in answer.translations)]
+    return [answer.question.text, *(translation.text for translation in answer.translations)]

@@ -1,4 +1,4 @@
-"""Opening a project, or making it, and serving it."""
+"""A project is opened here, or made, and then served."""
 
 import errno
 import logging
@@ -14,7 +14,12 @@ from waitress.server import create_server
 
 from metla_jax.corpus.formats.project import PROJECT_FILE, database_of
 from metla_jax.elicit.questions.questionnaire import BUILT_IN, read_questionnaire
-from metla_jax.elicit.storage.project import OWN_QUESTIONNAIRE, Project, create_project, questionnaire_folder
+from metla_jax.elicit.storage.project import (
+    QUESTIONNAIRE_FOLDER,
+    Project,
+    create_project,
+    questionnaire_folder,
+)
 from metla_jax.elicit.web.open_project import OpenProject
 from metla_jax.elicit.web.server import LOOPBACK, MOST_BYTES, make_application
 from metla_jax.errors import InputError
@@ -26,7 +31,7 @@ _LANGUAGES = {"en": "english", "es": "spanish", "español": "spanish"}
 
 @contextmanager
 def opened(path: Path, language: str | None) -> Iterator[Project]:
-    """One server at a time, since each keeps the answers in memory too."""
+    """Opens a project, making it if it is new, and locks it, as a server keeps the answers in memory too."""
     language = language and _LANGUAGES.get(language.lower(), language.lower())
     if not (file := database_of(path)):
         if path.is_file() or (path / RULES_FILE).exists():
@@ -59,7 +64,8 @@ def opened(path: Path, language: str | None) -> Iterator[Project]:
 
 
 def copy_questionnaire(project: Path) -> Path:
-    if (folder := project / OWN_QUESTIONNAIRE).exists():
+    """Copies the built-in questionnaire into a project to be edited, and returns its folder."""
+    if (folder := project / QUESTIONNAIRE_FOLDER).exists():
         raise InputError(
             "the project has its own questionnaire already", "Edit that, or move it away.", file=folder
         )
@@ -67,7 +73,7 @@ def copy_questionnaire(project: Path) -> Path:
 
 
 def listen(port: int | None) -> socket.socket:
-    """Without a port, on the usual one, or on any if that is taken."""
+    """Listens on this machine only. Without a port, it takes the usual one, or any if that is in use."""
     try:
         return socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
     except OSError as error:

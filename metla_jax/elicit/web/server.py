@@ -1,4 +1,4 @@
-"""The web application, for one person's browser on this machine."""
+"""This web application serves one person's browser on this machine."""
 
 from collections.abc import Mapping
 
@@ -25,7 +25,10 @@ _TYPES = {"js": "text/javascript", "css": "text/css"}  # Windows may have others
 
 
 def is_from_the_page(headers: Mapping[str, str], port: int) -> bool:
-    """Another site can make a browser call this machine, or point its own name at it."""
+    """Tells whether a request may be answered.
+
+    Another site can make a browser call this machine, or point its own name at it.
+    """
     hosts = {f"{name}:{port}".removesuffix(":80") for name in (LOOPBACK, "localhost")}
     host = headers.get("Host", "").lower()
     is_link = headers.get("Sec-Fetch-Mode") == "navigate"
@@ -37,6 +40,7 @@ def is_from_the_page(headers: Mapping[str, str], port: int) -> bool:
 
 
 def make_application(open_project: OpenProject, port: int) -> Flask:
+    """Builds the routes for a project that is served on this port."""
     application = Flask(__name__, static_folder="page", static_url_path="/page")
     application.config["MAX_CONTENT_LENGTH"] = MOST_BYTES
 

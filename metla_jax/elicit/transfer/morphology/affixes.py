@@ -1,4 +1,4 @@
-"""Learning a paradigm: each first guess is mended, and the cheapest result is kept."""
+"""A paradigm is learned here: each first guess is mended, and the cheapest result is kept."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -21,6 +21,7 @@ _MOST_ROUNDS = 5
 
 
 def learn_paradigm(forms: Sequence[Form], likeliest: Sequence[str]) -> Paradigm:
+    """Finds the stems and affixes that explain the forms most cheaply."""
     if not (forms := [form for form in forms if form.text]):
         return Paradigm([], 0, {})
     examples, found = Examples([form.features for form in forms], likeliest), []
@@ -29,7 +30,7 @@ def learn_paradigm(forms: Sequence[Form], likeliest: Sequence[str]) -> Paradigm:
         found.append(_settled(_Mender(guess, forms, examples)))
         if all(map(found[-1].explains, forms)):
             break
-    return min(found, key=lambda own: own.cost)
+    return min(found, key=lambda paradigm: paradigm.cost)
 
 
 def _settled(mender: "_Mender") -> Paradigm:
@@ -53,7 +54,7 @@ class _Mender:
         self.has_changed = False
 
     def mended(self) -> Paradigm:
-        """After one more round."""
+        """Mends every affix once more, and returns a copy of the paradigm with its cost."""
         paradigm, before = self.paradigm, list(self._columns)
         self._find_stems(are_shortest=True)
         for at, table in enumerate(paradigm.affixes):
@@ -73,20 +74,23 @@ class _Mender:
         return Paradigm(list(paradigm.affixes), paradigm.prefixes, paradigm.stems, cost)
 
     def _cheapest(self, evidence: Evidence[str], *seeds: Hypothesis) -> Table[str]:
-        tables = (tabulate(self._examples, evidence, own) for own in (*seeds, *bundles(self._examples)))
+        tables = (tabulate(self._examples, evidence, seed) for seed in (*seeds, *bundles(self._examples)))
         return min(tables, key=lambda table: table.cost)
 
     def _converged(self, evidence: Evidence[str], seed: Hypothesis) -> Table[str]:
         return converge(self._examples, evidence, self._cheapest(evidence, seed).hypothesis)
 
     def _telling(self, evidence: Evidence[str], table: Table[str]) -> Evidence[str]:
-        """A word with one form would only confirm its cell, since its stem was found by that cell."""
+        """Drops each word of one form from the cells that other words attest.
+
+        It would only confirm its cell, since its stem was found by that cell.
+        """
         sure = sum(1 << at for at in evidence.outcomes if len(self._texts[self._forms[at].lemma]) > 1)
         idle = sum(mask & ~sure for mask in self._examples.cells(table.hypothesis).values() if mask & sure)
         return evidence.without(idle)
 
     def _insert(self) -> None:
-        """A further affix, wherever one would explain what is left."""
+        """Adds a further affix wherever one would explain what is left."""
         prefixes, end = self.paradigm.prefixes, len(self._columns)
         places = [
             *((at, True) for at in range(prefixes + 1)),
@@ -100,7 +104,7 @@ class _Mender:
 
     def _split(self, at: int) -> None:
         table = self.paradigm.affixes[at]
-        halves = min(factorings(table), key=lambda own: sum(half.size for half in own), default=None)
+        halves = min(factorings(table), key=lambda pair: sum(half.size for half in pair), default=None)
         if halves and sum(half.size for half in halves) < table.size:
             self._replace(at, at + 1, at < self.paradigm.prefixes, *halves)
 
@@ -136,7 +140,7 @@ class _Mender:
         return [None if None in row else "".join(row) for row in rows]
 
     def _find_stems(self, are_shortest: bool = False) -> None:
-        """The shortest may lie within forms that a wrong affix leaves unexplained."""
+        """Finds each word's stem. The shortest may lie within forms that a wrong affix leaves unexplained."""
         at = self.paradigm.prefixes
         ends = zip(
             self._forms, self._joined(self._columns[:at]), self._joined(self._columns[at:]), strict=True

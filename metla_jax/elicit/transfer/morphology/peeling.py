@@ -1,4 +1,4 @@
-"""First guesses at a category's affixes: peel off, from the outside in, what like uses of words share."""
+"""A category's affixes are first guessed by peeling off, from the outside in, what like uses share."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -28,6 +28,8 @@ class _Peel(NamedTuple):
 
 
 class Peeled(NamedTuple):
+    """This holds the affixes that have been peeled off so far, and what is left of each form."""
+
     examples: Examples
     lemmas: Sequence[str]
     rests: Sequence[str]
@@ -47,22 +49,23 @@ class Peeled(NamedTuple):
 
     @property
     def purity(self) -> float:
-        """The share of the fitted examples that repeat a stem, and the share that were fitted."""
+        """Adds the share of the fitted examples that repeat a stem to a part of the share that fit."""
         stems = {(self.lemmas[at], self.rests[at]) for at in members(self.active)}
         count = self.active.bit_count()
         return 1 - len(stems) / max(count, 1) + 0.3 * count / len(self.rests)
 
 
 def peelings(examples: Examples, lemmas: Sequence[str], forms: Sequence[str]) -> Iterator[Peeled]:
-    whole = Peeled(examples, lemmas, forms, examples.all)
-    yield _by_bundles(whole)
-    yield _freely(whole)
+    """Yields two guesses at the affixes: one that keeps to the `bundles`, and one that is free."""
+    unpeeled = Peeled(examples, lemmas, forms, examples.all)
+    yield _by_bundles(unpeeled)
+    yield _freely(unpeeled)
 
 
 def bundles(examples: Examples) -> list[Hypothesis]:
-    """The seeds: an affix for each thing that a word may agree with, and one for each other feature."""
+    """Returns the seeds: an affix for each thing that a word may agree with, and for each other feature."""
     found: dict[str, set[str]] = defaultdict(set)
-    for name in (own for own in examples.names if own != INFLECTION):
+    for name in (feature for feature in examples.names if feature != INFLECTION):
         function, _, last = name.rpartition("-")
         is_agreement = (
             last in ("number", GENDER) or (function and last == "person") or name == "object-definiteness"
@@ -72,27 +75,31 @@ def bundles(examples: Examples) -> list[Hypothesis]:
     return list(map(examples.hypothesis, found.values()))
 
 
-def _by_bundles(whole: Peeled) -> Peeled:
-    level = [(whole, tuple(bundles(whole.examples)))]
-    best = whole
+def _by_bundles(unpeeled: Peeled) -> Peeled:
+    level = [(unpeeled, tuple(bundles(unpeeled.examples)))]
+    best = unpeeled
     while level:
         peeled = []
-        for own, left in level:
-            edges = [_Edge(own, is_prefix, _LEAST_TRUSTED) for is_prefix in (False, True)]
+        for state, left in level:
+            edges = [_Edge(state, is_prefix, _LEAST_TRUSTED) for is_prefix in (False, True)]
             peels = sorted(
                 (edge.peel(bundle) for edge in edges for bundle in left), key=lambda peel: -peel.gain
             )
             for peel in (peel for peel in peels[:_BEAM] if peel.gain > 0):
-                peeled.append((own.without(peel), tuple(other for other in left if other != peel.hypothesis)))
-        level = sorted(peeled, key=lambda own: -own[0].purity)[: 2 * _BEAM]
-        best = max(best, *(own for own, _ in level), key=lambda own: own.purity) if level else best
+                peeled.append(
+                    (state.without(peel), tuple(other for other in left if other != peel.hypothesis))
+                )
+        level = sorted(peeled, key=lambda pair: -pair[0].purity)[: 2 * _BEAM]
+        best = max(best, *(state for state, _ in level), key=lambda state: state.purity) if level else best
     return best
 
 
 def _freely(peeled: Peeled) -> Peeled:
-    """For affixes that fuse features, as a Spanish verb's ending does tense and person."""
+    """Peels affixes that may fuse any features, as a Spanish verb's ending does tense and person."""
     for _ in range(_MOST_AFFIXES):
-        best = max((_Edge(peeled, is_prefix).best() for is_prefix in (False, True)), key=lambda own: own.gain)
+        best = max(
+            (_Edge(peeled, is_prefix).best() for is_prefix in (False, True)), key=lambda peel: peel.gain
+        )
         if best.gain <= 0:
             break
         peeled = peeled.without(best)
@@ -100,7 +107,7 @@ def _freely(peeled: Peeled) -> Peeled:
 
 
 class _Edge:
-    """The beginnings of what is left of the words, or their ends."""
+    """An edge indexes the beginnings of what is left of the words, or their ends."""
 
     def __init__(self, peeled: Peeled, is_prefix: bool, least_examples: int = 1) -> None:
         self._examples, self._active, self._is_prefix = peeled.examples, peeled.active, is_prefix
@@ -117,18 +124,21 @@ class _Edge:
         self._peels: dict[Hypothesis, _Peel] = {}
 
     def best(self) -> _Peel:
-        """Where some of its features explain an affix by themselves, the rest belong to further affixes."""
+        """Finds the affix that gains most.
+
+        Where some of its features explain an affix by themselves, the rest belong to further affixes.
+        """
         names, level = self._examples.names, [self.peel(())]
         for size in range(1, _MOST_FEATURES + 1):
             # Person and number may share an affix and show nothing alone, so the likeliest are tried too.
-            tops = sorted(level, key=lambda own: -own.gain)[:_BEAM] + level[: _BEAM * (size == 2)]
+            tops = sorted(level, key=lambda peel: -peel.gain)[:_BEAM] + level[: _BEAM * (size == 2)]
             wider = {
                 self._examples.hypothesis({*top.hypothesis, name}): None for top in tops for name in names
             }
             level = [self.peel(hypothesis) for hypothesis in wider if len(hypothesis) == size]
-        best = max(self._peels.values(), key=lambda own: own.gain)
+        best = max(self._peels.values(), key=lambda peel: peel.gain)
         for size in range(len(best.hypothesis)):
-            part = max(map(self.peel, combinations(best.hypothesis, size)), key=lambda own: own.gain)
+            part = max(map(self.peel, combinations(best.hypothesis, size)), key=lambda peel: peel.gain)
             if part.gain > max(0, _SHARE_OF_A_PART * best.gain):
                 return part
         return best
@@ -141,7 +151,7 @@ class _Edge:
                     continue
                 gain -= _CELL_PRICE
                 affix, having = self._shared(mask) if mask & (mask - 1) else (" ", mask)
-                lemmas = sum([1 for own in self._lemmas if own & having]) if affix else 2
+                lemmas = sum([1 for uses in self._lemmas if uses & having]) if affix else 2
                 if lemmas > 1:  # Within one word, nothing tells the affix from the stem.
                     cells[cell], fitting = affix[:: self._step], fitting | having
                     gain += (
@@ -154,9 +164,9 @@ class _Edge:
         least = (1 - _TOLERATED) * mask.bit_count()
         affix, having = "", mask
         while True:
-            for longer, own in self._next[affix].items():
-                if (own & mask).bit_count() >= least:
-                    affix, having = longer, own & mask
+            for longer, starting in self._next[affix].items():
+                if (starting & mask).bit_count() >= least:
+                    affix, having = longer, starting & mask
                     break
             else:
                 return affix, having

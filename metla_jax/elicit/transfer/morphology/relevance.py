@@ -1,4 +1,4 @@
-"""Which features can matter to a category's forms. Each word is judged alone, as some are irregular."""
+"""The features that can matter to forms are found here, word by word, as some words are irregular."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -26,16 +26,19 @@ _MOST_COPIES = 3
 
 
 def without_synonyms(forms: Sequence[Form]) -> list[Form]:
-    """Or forms like 'went': those that have little in common with their word's commonest."""
+    """Drops synonyms and forms like 'went': those that have little in common with their word's commonest."""
     commonest = usual((form.lemma, None, form.text) for form in forms)
     likeness = (Indel.normalized_similarity(form.text, str(commonest[form.lemma][None])) for form in forms)
-    return [form for form, own in zip(forms, likeness, strict=True) if own >= _LEAST_LIKENESS]
+    return [form for form, score in zip(forms, likeness, strict=True) if score >= _LEAST_LIKENESS]
 
 
 def deciding_features(
     forms: Sequence[Form], likeliest: Sequence[str], given: Collection[str] = ()
 ) -> Hypothesis:
-    """Those that it takes to tell a word's forms apart, besides the `given`. The least likely go first."""
+    """Finds the features that it takes to tell a word's forms apart, besides the `given`.
+
+    The least likely are the first to be dropped.
+    """
 
     def conflicts(names: Hypothesis) -> int:
         rows = {(form.lemma, cell_of(form.features, names), form.text) for form in forms}
@@ -43,18 +46,18 @@ def deciding_features(
 
     names = tuple(Examples([form.features for form in forms], likeliest).names)
     least = conflicts(names)
-    for name in sorted(names, key=lambda own: (own in _USUAL, -names.index(own))):
-        fewer = tuple(own for own in names if own != name)
+    for name in sorted(names, key=lambda feature: (feature in _USUAL, -names.index(feature))):
+        fewer = tuple(feature for feature in names if feature != name)
         if name not in given and (count := conflicts(fewer)) <= least:
             names, least = fewer, count
     return tuple(name for name in names if name not in given)
 
 
 def narrowed(forms: Sequence[Form], deciding: Hypothesis) -> list[Form]:
-    """With only the features that an affix might agree with, and few repetitions of a form."""
+    """Keeps only the features that an affix might agree with, and a few repetitions of each form."""
     names = {*deciding, *_USUAL}
     names = names.union(
-        *(own for own in bundles(Examples([f.features for f in forms])) if set(own) & set(deciding))
+        *(bundle for bundle in bundles(Examples([f.features for f in forms])) if set(bundle) & set(deciding))
     )
     copies, kept = Counter[tuple](), []
     for form in forms:

@@ -1,4 +1,4 @@
-"""All the forms of one category's words: a paradigm, its inflection classes, and each word's exceptions."""
+"""The forms of a category's words are learned here: a paradigm, inflection classes, and exceptions."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,8 +30,11 @@ _CLASS_PRICE = 1.0  # For each word outside the largest class.
 _CAUTIOUS_PRICE = 1.0  # One odd form, which may be a synonym, is no ground for another constraint.
 
 
-class Words:
-    """In an open category, an exception holds only for its own cell of the paradigm."""
+class WordForms:
+    """It learns the forms of one category's words, and says any of them.
+
+    In an open category, an exception holds only for its own cell of the paradigm.
+    """
 
     def __init__(self, forms: Sequence[Form], is_open: bool, prior: Diagnostics) -> None:
         plain = without_synonyms(forms) if is_open else forms
@@ -43,28 +46,31 @@ class Words:
         forms = _classed(forms, self.inflections)
         self.affixes = [decide(table, prior.like, "") for table in self.paradigm.affixes]
         guessed = commonest_stems(
-            ((own.lemma, between(own.text, *self._around(own.features))) for own in forms), {}
+            ((form.lemma, between(form.text, *self._around(form.features))) for form in forms), {}
         )
         self.stems = guessed | self.paradigm.stems
         self.uses = _by_lemma(forms)
-        self.entries = {lemma: self._entry(own, is_open, prior) for lemma, own in self.uses.items()}
+        self.entries = {lemma: self._entry(uses, is_open, prior) for lemma, uses in self.uses.items()}
 
     @property
     def names(self) -> set[str]:
-        """The features that some form depends on."""
-        return set().union(*(own.names for own in (*self.affixes, *self.entries.values())))
+        """Returns the features that some form depends on."""
+        return set().union(*(decision.names for decision in (*self.affixes, *self.entries.values())))
 
     def inflected(self, lemma: str, features: Features) -> Features:
+        """Adds the word's inflection class, if it has one, to the features."""
         return (
             {**features, INFLECTION: self.inflections.of[lemma]} if lemma in self.inflections.of else features
         )
 
     def say(self, lemma: str, features: Features) -> str | None:
+        """Returns the word's form for these features, which may be a guess."""
         features = self.inflected(lemma, features)
         text = self.entries[lemma](features)
         return self._regular(lemma, features) if text == REGULAR else text
 
     def has_seen(self, lemma: str, features: Features) -> bool:
+        """Tells whether examples back the form for these features, so that it is no guess."""
         features = self.inflected(lemma, features)
         text = self.entries[lemma].table.get(features)
         return self.paradigm.around(features) is not None if text == REGULAR else text is not None
@@ -101,11 +107,13 @@ class Words:
         first, uses = learn_paradigm(_classed(forms, classes), likeliest), _by_lemma(forms)
 
         def fit(lemma: str, name: str) -> int:
-            own = _classed(uses[lemma], Classes({lemma: name}))
-            return sum(bool(first.around(form.features)) for form in own) - 2 * contradictions(first, own)
+            classed = _classed(uses[lemma], Classes({lemma: name}))
+            return sum(bool(first.around(form.features)) for form in classed) - 2 * contradictions(
+                first, classed
+            )
 
         def likeness(lemma: str, other: str) -> float:
-            ends = (min((form.text for form in uses[own]), key=len)[-3:] for own in (lemma, other))
+            ends = (min((form.text for form in uses[word]), key=len)[-3:] for word in (lemma, other))
             return 10 ** Indel.similarity(*ends)
 
         classes = classes.reassigned(uses, fit, likeness)
@@ -116,15 +124,15 @@ class Words:
 
 
 def contradictions(paradigm: Paradigm, forms: Sequence[Form]) -> int:
-    """How many of a word's forms in known cells its best stem leaves unexplained."""
+    """Counts the forms of a word, in known cells, that its best stem leaves unexplained."""
     seen = [form for form in forms if paradigm.around(form.features)]
     return len(seen) - max(Counter(filter(None, map(paradigm.stem_of, seen))).values(), default=0)
 
 
 def _changes(forms: Sequence[Form], hypothesis: Hypothesis) -> Iterator[tuple[str, tuple, tuple[str, str]]]:
-    """For each word and two cells, the letters that change between them."""
+    """Yields, for each word and two cells, the letters that change between them."""
     for lemma, cells in usual(
-        (own.lemma, cell_of(own.features, hypothesis), own.text) for own in forms
+        (form.lemma, cell_of(form.features, hypothesis), form.text) for form in forms
     ).items():
         for pair in combinations(sorted(cells, key=str), 2):
             texts = [str(cells[cell]) for cell in pair]
@@ -137,8 +145,8 @@ def _classed(forms: Sequence[Form], classes: Classes) -> Sequence[Form]:
     if not classes.of:
         return forms
     return [
-        own._replace(features={**own.features, INFLECTION: classes.of.get(own.lemma, UNKNOWN)})
-        for own in forms
+        form._replace(features={**form.features, INFLECTION: classes.of.get(form.lemma, UNKNOWN)})
+        for form in forms
     ]
 
 

@@ -1,4 +1,4 @@
-// The form for one answer: a new one, an earlier one, or a correction of the translator.
+// This form takes one answer: a new one, an earlier one, or a correction of the translator.
 
 import { $, call, say, show } from "./common.js";
 import { TranslationBox } from "./translation.js";
@@ -52,9 +52,9 @@ export class Asking {
   // What was typed survives a reload, a skip, and a look at an earlier answer.
   keepDraft() {
     if (!this.turn) return;
-    const values = this.boxes.map((box) => box.value).map((own) => (own.words.length ? own : { text: own.text }));
+    const values = this.boxes.map(({ value }) => (value.words.length ? value : { text: value.text }));
     const draft = JSON.stringify({ revision: this.turn.revision, values });
-    if (values.some((own) => own.text)) sessionStorage.setItem(this.draftKey, draft);
+    if (values.some((value) => value.text)) sessionStorage.setItem(this.draftKey, draft);
     else sessionStorage.removeItem(this.draftKey);
   }
 
@@ -68,7 +68,7 @@ export class Asking {
 
   // Enter in the text goes to its words if they have no links yet, and otherwise saves.
   async enter(event) {
-    const box = this.boxes.find((own) => own.input === event.target);
+    const box = this.boxes.find((candidate) => candidate.input === event.target);
     if (!box || event.key !== "Enter" || event.isComposing || event.keyCode === 229) return;
     event.preventDefault();
     const hadLinks = box.links.length > 0 && box.input.value === box.splitText;
@@ -109,7 +109,7 @@ export class Asking {
     $("#saved").textContent = "";
     $("#conflict").hidden = !this.current;
     show($("#problem"), this.current ? "" : `${say("not_saved")} ${error.message}`);
-    $("#theirs").textContent = this.current?.translations.map((own) => own.text).join(" / ") || say("was_skipped");
+    $("#theirs").textContent = this.current?.translations.map(({ text }) => text).join(" / ") || say("was_skipped");
   }
 
   finish(state, keepsDraft = false) {

@@ -1,4 +1,4 @@
-// Talking to the server, and making elements. Text only ever enters the page as text.
+// These helpers call the server and make elements. Text only ever enters the page as text.
 
 export const $ = (selector, within = document) => within.querySelector(selector);
 
@@ -8,7 +8,7 @@ export async function useLanguage(language) {
   const all = await (await fetch("/page/texts.json")).json();
   texts = { ...all.english, ...all[language] };
   document.documentElement.lang = texts.code;
-  for (const own of document.querySelectorAll("[data-text]")) own.textContent = say(own.dataset.text);
+  for (const label of document.querySelectorAll("[data-text]")) label.textContent = say(label.dataset.text);
 }
 
 export const say = (key, values = {}) => (texts[key] ?? "").replace(/\{(\w+)\}/g, (_, name) => values[name]);

@@ -1,3 +1,5 @@
+// The page starts here, and joins the form and the panels to the server's state.
+
 import { Asking } from "./asking.js";
 import { $, call, say, useLanguage } from "./common.js";
 import { History, showFindings, showProgress } from "./panels.js";

@@ -1,4 +1,4 @@
-// The parts of the page that only show things: progress, findings and earlier answers.
+// These parts of the page only show things: progress, findings and earlier answers.
 
 import { $, call, debounced, element, say } from "./common.js";
 
@@ -20,7 +20,7 @@ let shownFindings = "";
 
 export function showFindings({ findings }) {
   if (shownFindings === (shownFindings = JSON.stringify(findings))) return;
-  const present = findings.filter((own) => own.verdict === "yes"), absent = findings.slice(present.length);
+  const present = findings.filter((entry) => entry.verdict === "yes"), absent = findings.slice(present.length);
   $("#no-findings").hidden = findings.length > 0;
   $("#findings").replaceChildren(...present.map(finding));
   $("#absent").hidden = !absent.length;
@@ -30,9 +30,9 @@ export function showFindings({ findings }) {
 
 function finding({ text, verdict, way, examples }) {
   const how = say(verdict === "implied" ? "implied" : `way_${way}`);
-  const shown = examples.map((own) => {
-    const source = own.context ? `${own.text} (${own.context})` : own.text;
-    return element("span", { className: "example quiet" }, isolated(source), " — ", isolated(own.translation));
+  const shown = examples.map((example) => {
+    const source = example.context ? `${example.text} (${example.context})` : example.text;
+    return element("span", { className: "example quiet" }, isolated(source), " — ", isolated(example.translation));
   });
   return element("li", {}, how ? `${text} (${how}).` : `${text}.`, ...shown);
 }
@@ -56,7 +56,7 @@ export class History {
   row(turn) {
     const { text, context } = turn.question;
     const source = element("span", { dir: "auto" }, text, " ", element("span", { className: "quiet" }, context));
-    const said = turn.translations.map((own) => own.text).join(" / ");
+    const said = turn.translations.map((translation) => translation.text).join(" / ");
     const target = element("span", { dir: "auto", className: said ? "" : "quiet" }, said || say("was_skipped"));
     return element("li", {}, element("button", { type: "button", onclick: () => this.whenChosen(turn) }, source, target));
   }

@@ -1,4 +1,4 @@
-// One translation: its text, and the links between its words and the question's.
+// A box holds one translation: its text, and the links between its words and the question's.
 
 import { $, call, debounced, element, say } from "./common.js";
 
@@ -10,7 +10,7 @@ export class TranslationBox {
     this.input = $("textarea", this.root);
     this.rows = [$(".source", this.root), $(".target", this.root)];
     Object.assign(this, { question, words, links, splitText: words.length ? text : "", chosen: null });
-    this.isOwnLinking = links.length > 0;
+    this.isLinkedBySpeaker = links.length > 0;
     $("label span", this.root).textContent = label;
     this.rows.forEach((row, side) => (row.ariaLabel = say(side ? "target_words" : "source_words")));
     this.input.value = text;
@@ -39,7 +39,7 @@ export class TranslationBox {
     const kept = this.links.filter(([, to]) => to in places).map(([at, to]) => [at, places[to]]);
     const isOld = (to) => Object.values(places).includes(to);
     if (!maySuggest) this.links = kept;
-    else this.links = this.isOwnLinking ? [...kept, ...links.filter(([, to]) => !isOld(to))] : links;
+    else this.links = this.isLinkedBySpeaker ? [...kept, ...links.filter(([, to]) => !isOld(to))] : links;
     Object.assign(this, { words, splitText: text, chosen: null });
     this.render();
   }
@@ -65,9 +65,9 @@ export class TranslationBox {
   press(side, at) {
     if (this.chosen && this.chosen.side !== side) {
       const link = side === TARGET ? [this.chosen.at, at] : [at, this.chosen.at];
-      const others = this.links.filter((own) => String(own) !== String(link));
+      const others = this.links.filter((other) => String(other) !== String(link));
       this.links = others.length < this.links.length ? others : [...others, link];
-      this.isOwnLinking = true;
+      this.isLinkedBySpeaker = true;
     } else {
       this.chosen = this.chosen?.at === at ? null : { side, at };
     }
@@ -77,16 +77,16 @@ export class TranslationBox {
   mark() {
     this.rows.forEach((row, side) =>
       [...row.children].forEach((button, at) => {
-        const own = this.links.filter((link) => link[side] === at);
-        button.classList.toggle("linked", own.length > 0);
+        const links = this.links.filter((link) => link[side] === at);
+        button.classList.toggle("linked", links.length > 0);
         const other = this.chosen?.side === side ? null : this.chosen;
-        button.classList.toggle("partner", own.some((link) => other && link[other.side] === other.at));
+        button.classList.toggle("partner", links.some((link) => other && link[other.side] === other.at));
         button.ariaPressed = this.chosen?.side === side && this.chosen.at === at;
-        const partners = own.map(([start]) => start).sort((a, b) => a - b);
+        const partners = links.map(([start]) => start).sort((a, b) => a - b);
         if (side === TARGET) $("small", button).textContent = partners.map((n) => this.question.words[n]).join(" ");
       }),
     );
-    const help = this.chosen ? "link_second" : this.links.length && !this.isOwnLinking ? "link_check" : "link_first";
+    const help = this.chosen ? "link_second" : this.links.length && !this.isLinkedBySpeaker ? "link_check" : "link_first";
     $(".help", this.root).textContent = say(help);
     this.drawLines();
   }
@@ -135,11 +135,11 @@ export class TranslationBox {
   }
 }
 
-// Where each old word stands now. A word that was only respelt keeps its place, and so its links.
+// Finds where each old word stands now. One that was only respelt keeps its place, and so its links.
 function newPlaces(old, words) {
   const places = {}, taken = new Set();
   const give = (at, to) => to >= 0 && taken.add((places[at] = to));
-  old.forEach((word, at) => give(at, words.findIndex((own, to) => own === word && !taken.has(to))));
+  old.forEach((word, at) => give(at, words.findIndex((other, to) => other === word && !taken.has(to))));
   if (old.length === words.length) old.forEach((_, at) => at in places || taken.has(at) || give(at, at));
   return places;
 }
