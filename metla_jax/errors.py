@@ -1,11 +1,24 @@
-"""The one error that bad input raises."""
+"""Bad input raises `InputError`, whose messages are worded with the helpers here."""
 
 import difflib
+import os
 from collections.abc import Iterable
+from types import UnionType
 
 
 class InputError(ValueError):
-    """Something that the user can mend. The message gives the place, the cause and the remedy."""
+    r"""A file, a corpus, a setting or an argument is wrong in a way that the user can mend.
+
+    The message gives the place, the cause and the remedy.
+
+    Examples:
+        >>> from metla_jax import Translator
+        >>> try:
+        ...     Translator("metla-rules 4\nmodel pattern")
+        ... except InputError as error:
+        ...     print(error)
+        rules, line 2: there is no model 'pattern' in this release. Did you mean 'patterns'?
+    """
 
     column: int | None = None
 
@@ -16,7 +29,7 @@ class InputError(ValueError):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A remedy for a misspelt name: the nearest choice, or else all of them."""
+    """Returns a remedy for a misspelt name: the nearest choice, or else all of them."""
     names = sorted(choices)
     nearest = difflib.get_close_matches(word, names, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."
@@ -24,3 +37,20 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+class WrongTypeError(InputError, TypeError):
+    """A library function was given an argument of a type that it does not take."""
+
+
+def check_type(name: str, value: object, kind: type | UnionType, wanted: str, remedy: str = "") -> None:
+    """Raises `WrongTypeError` unless the argument `name` is of the kind that `wanted` describes."""
+    if not isinstance(value, kind):
+        raise WrongTypeError(f"{name} must be {wanted}, not {type(value).__name__}", remedy)
+
+
+def check_path(name: str, value: object) -> None:
+    """Raises `InputError` unless the argument `name` could name a file or a folder."""
+    check_type(name, value, str | os.PathLike, "a path")
+    if "\0" in str(value):
+        raise InputError(f"{name} cannot be {value!r}", "Give the name of a file or a folder.")

@@ -1,5 +1,4 @@
 import io
-import os
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -16,15 +15,6 @@ class Result(NamedTuple):
     status: int
     out: str
     err: str
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _own_compilation_cache(tmp_path_factory):
-    """Shared by the workers of one run of the tests, and by the processes that they start."""
-    base = tmp_path_factory.getbasetemp()
-    os.environ["XDG_CACHE_HOME"] = str(
-        (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
-    )
 
 
 @pytest.fixture

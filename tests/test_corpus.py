@@ -172,13 +172,18 @@ def test_a_project_opens_under_any_name_and_is_never_created(root, tmp_path):
         *(("target_path", value) for value in (0, b"a.tsv")),
         *((name, value) for name in ("format", "encoding", "separator") for value in (0, b",", ["tsv"])),
         *((name, value) for name in ("source", "target", "sheet") for value in (True, 1.0, b"en", [1])),
-        *((name, value) for name in ("reverse", "header", "straight_quotes") for value in ("no", 0)),
-        ("reverse", None),
+        *((name, value) for name in ("reverse", "header", "straight_quotes") for value in ("no", [])),
     ],
 )
 def test_a_wrong_type_is_refused(write, argument, value):
     with pytest.raises(InputError, match=rf"^{argument} is .*\. Pass "):
         read_corpus(**{"path": write("a.tsv", CLEAN), argument: value})
+
+
+def test_a_flag_may_be_a_number_or_none(write):
+    file = write("a.tsv", CLEAN)
+    assert read_corpus(file, reverse=None, straight_quotes=0) == read_corpus(file)
+    assert read_corpus(file, reverse=1) == read_corpus(file, reverse=True) != read_corpus(file)
 
 
 def test_a_file_s_text_is_not_taken_for_its_name():

@@ -12,7 +12,7 @@ from metla_jax.trees.treebanks.brackets import read_trees
 
 
 def best(translator, sentence):
-    first = translator.translations(sentence)[0]
+    first = translator.ranked_translations(sentence)[0]
     return first.text, first.status
 
 
@@ -115,7 +115,7 @@ def test_just_left():
     assert best(third, "the dog just fell") == ("le chien vient de tomber", "grammatical")
     assert [
         translation.text
-        for translation in third.translations("the man just left")
+        for translation in third.ranked_translations("the man just left")
         if "partir" in translation.text or translation.status != "partial"
     ] == []
     assert best(fourth, "the man just left") == ("le homme vient de partir", "ungrammatical")
@@ -209,7 +209,7 @@ def test_the_probabilities_are_those_of_a_brute_force_enumeration(seed, model):
         if expected:
             found = {
                 translation.text.lower(): translation.chance
-                for translation in translator.translations(" ".join(sentence))
+                for translation in translator.ranked_translations(" ".join(sentence))
             }
             assert found == pytest.approx(
                 {said: chance / expected.total() for said, chance in expected.items()}
@@ -222,4 +222,4 @@ def test_the_fragments_of_a_node_are_bounded():
     (tree,) = read_trees(f"(S {'(N a)' * 30})")
     links = {node: node for node in tree.walk()}
     assert [len(frontiers(tree, links, most)) for most in (1, 30, 31, 500)] == [1, 1, 31, 31 + 435]
-    assert len(trained(PAIRS[3:4], "dot2", DICTIONARY).grammar.fragments) == 7 + 6 + 2 + 1 + 1
+    assert len(trained(PAIRS[3:4], "dot2", DICTIONARY)._tree_engine.grammar.fragments) == 7 + 6 + 2 + 1 + 1

@@ -53,7 +53,7 @@ def test_hints_are_used_and_outlast_a_corpus_that_contradicts_them(model):
 
     corpus = [(source, target.replace("kutta", "sag")) for source, target in pairs("SVO")]
     against = quickly(corpus, model, hints=SAMPLE, search="genetic", start_temperature=3)
-    grammar = against._grammar
+    grammar = against._document.grammar
     assert all(("kutta" in against.translate(source)) == ("dog" in source) for source, _ in corpus)
     assert against.translate("the bird").endswith("choti chiriya")
     if model == "metla1":

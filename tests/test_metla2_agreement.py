@@ -95,7 +95,7 @@ def test_the_kernel_the_interpreter_and_the_rules_file_agree(senses, passes, lon
                 zip(own.places[row, :, chain], own.tokens[row, :, chain], strict=True) for own in output.items
             )
             said = bitext.target.spell(token for _, token in sorted(item for own in items for item in own))
-            assert list(said) == grammar.translate(source) == written._grammar.translate(source)
+            assert list(said) == grammar.translate(source) == written._document.grammar.translate(source)
             assert errors[row, chain] == twin_error(grammar, source, bitext.target.spelt[case], 7)
             taken += len(source) - grammar.fragments(source)
     assert taken > CHAINS * longest, "many words took arguments"

@@ -57,7 +57,10 @@ def test_senses_may_differ_only_in_what_they_expect_on_the_left():
 
 
 def test_without_a_full_parse_the_fragments_come_in_order_and_no_word_is_lost():
-    assert FRENCH._grammar.fragments(["never", "the", "chair", "book", "never", "sees", "42", "the"]) == 6
+    assert (
+        FRENCH._document.grammar.fragments(["never", "the", "chair", "book", "never", "sees", "42", "the"])
+        == 6
+    )
     assert FRENCH.translate("never the chair book that never the") == "jamais la chaise livre qui jamais le"
 
 

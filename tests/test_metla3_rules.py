@@ -119,7 +119,7 @@ def test_any_token_survives_the_file():
         for word in words
     }
     grammar = Grammar(dictionary, {"other": WordClass(words=frozenset(words))}, {"g": frozenset(words)})
-    reloaded = Translator(format_rules("metla3", format_grammar(grammar), Writing()))._grammar
+    reloaded = Translator(format_rules("metla3", format_grammar(grammar), Writing()))._document.grammar
     assert [reloaded.dictionary.get(word) for word in words] == list(dictionary.values())
     assert reloaded == grammar
 

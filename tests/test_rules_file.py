@@ -83,7 +83,10 @@ def test_any_token_survives_the_file():
     words = list(dict.fromkeys(map(fold, tokenise(text))))
     rules = {"S": Rule(("W", "W"), (frozenset(words),), (1, 0)), "W": Rule()}
     grammar = Grammar(rules, {MAIN: {word: (word, word) for word in words}}, 4)
-    assert Translator(format_rules("metla1", format_grammar(grammar, [words]), Writing()))._grammar == grammar
+    assert (
+        Translator(format_rules("metla1", format_grammar(grammar, [words]), Writing()))._document.grammar
+        == grammar
+    )
 
 
 def test_a_damaged_file_gives_a_message_or_a_translator(root):

@@ -32,7 +32,7 @@ put -> rakho
 
 
 def parse(translator, sentence):
-    return translator._grammar.parse(sentence.split()).brackets()
+    return translator._document.grammar.parse(sentence.split()).brackets()
 
 
 def test_figure_2():

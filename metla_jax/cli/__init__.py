@@ -11,12 +11,13 @@ import typer
 
 import metla_jax
 from metla_jax.cli import check, corpus, elicit, evaluate, explain, export, report, train, translate, trees
+from metla_jax.cli.help import Command, Group
 from metla_jax.cli.options import BAD_INPUT, tell
 from metla_jax.errors import InputError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     corpus.corpus,
     train.train,
@@ -28,7 +29,7 @@ for command in (
     export.export,
     elicit.elicit,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 app.add_typer(trees.app, name="trees")
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from metla_jax import InputError, load
+from metla_jax import InputError
 from metla_jax.cli.options import (
     BAD_INPUT,
     Grammar,
@@ -17,10 +17,11 @@ from metla_jax.cli.pairs import given_or_kept
 from metla_jax.corpus.files.text_files import read_text
 from metla_jax.corpus.tables.options import Options
 from metla_jax.errors import counted
+from metla_jax.rules.files import rules_file
 from metla_jax.rules.inspection.dead_lines import dead_lines
 from metla_jax.rules.inspection.faults import Fault, read_with_faults
 from metla_jax.rules.tracing.explanation import Explainer
-from metla_jax.rules.translator import rules_file
+from metla_jax.rules.translator import load_text_rules
 
 if TYPE_CHECKING:
     from metla_jax.evaluation.review import Change
@@ -55,7 +56,10 @@ def check(
         tell([f"metla: {file}: {counted(len(document), 'error')}"])
         raise Exit(BAD_INPUT)
     folders = [file.parent, *([rules_file(against).parent] if against else [])]
-    corpus, old = given_or_kept(path, target_file, options, folders), load(against) if against else None
+    corpus, old = (
+        given_or_kept(path, target_file, options, folders),
+        load_text_rules(against) if against else None,
+    )
     if old and not corpus:
         raise InputError("--against needs sentence pairs", "Name a corpus after the grammar.")
     explainer, dead = Explainer(document), dead_lines(document)

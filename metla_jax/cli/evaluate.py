@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+import metla_jax
 from metla_jax import InputError, load
 from metla_jax.cli.options import (
     Grammar,
@@ -12,12 +13,11 @@ from metla_jax.cli.options import (
     reading_pairs,
     tell,
 )
-from metla_jax.cli.tree_rules import evaluate_trees
+from metla_jax.cli.tree_rules import tree_cases
 from metla_jax.corpus.checks import check
-from metla_jax.corpus.reading import cases_of, read_pairs
+from metla_jax.corpus.reading import read_pairs
 from metla_jax.corpus.tables.options import Options
-from metla_jax.rules.translator import rules_file, trees_file, word_for_word
-from metla_jax.training.run.folder import BASELINE_FILE
+from metla_jax.rules.files import BASELINE_FILE, rules_file, trees_file
 from metla_jax.training.run.run_data import read_run_data
 
 _BASELINES = {
@@ -33,37 +33,32 @@ def evaluate(
     test: Annotated[Path, Argument(metavar="TEST", help="Sentences, each with one or more references.")],
     target_file: TargetFile = None,
     as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
+    standard: Annotated[
+        bool, Option("--standard", help="Give sacreBLEU's default scores, with capitals and punctuation.")
+    ] = False,
+    tokenize: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="sacreBLEU's tokenizer for --standard. By default, chosen by the script."
+        ),
+    ] = None,
     *,
     options: Options,
 ) -> None:
     """Score a grammar on test pairs, beside a word-for-word baseline."""
-    result = (evaluate_trees if trees_file(grammar) else _scores)(grammar, test, target_file, options)
+    translator = load(grammar)
+    pairs: Any = tree_cases(test, target_file, options, standard) if trees_file(grammar) else None
+    if not pairs:
+        pairs = read_pairs(test, target_file, options, is_test_set=True).corpus
+        tell(pairs.notes)
+        with contextlib.suppress(InputError):  # The scores do not depend on it.
+            if kept := read_run_data(rules_file(grammar).parent):
+                tell(list(check.overlap(kept.corpus, pairs)))
+    result = metla_jax.evaluate(translator, pairs, standard=standard, tokenize=tokenize)
     if as_json:
         print(json.dumps(result, indent=2))
     else:
         _print_table(result)
-
-
-def _scores(grammar: Path, test: Path, target_file: Path | None, options: Options) -> dict[str, Any]:
-    from metla_jax.evaluation.scores import Scorer
-
-    translator = load(grammar)
-    pairs = read_pairs(test, target_file, options, is_test_set=True).corpus
-    cases = cases_of(pairs)
-    tell(pairs.notes)
-    with contextlib.suppress(InputError):  # The scores do not depend on it.
-        if kept := read_run_data(rules_file(grammar).parent):
-            tell(list(check.overlap(kept.corpus, pairs)))
-    baseline_file = rules_file(grammar).with_name(BASELINE_FILE)
-    baseline = load(baseline_file) if baseline_file.exists() else word_for_word(translator)
-    scorer = Scorer(cases)
-    return {
-        "sentences": len(cases),
-        "grammar": scorer.score(translator)._asdict(),
-        "baseline": scorer.score(baseline)._asdict(),
-        "baseline_dictionary": "dice" if baseline_file.exists() else "own",
-        "signatures": scorer.signatures,
-    }
 
 
 def _print_table(result: dict[str, Any]) -> None:

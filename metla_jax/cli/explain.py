@@ -6,9 +6,10 @@ from typer import Argument, Option
 
 from metla_jax.cli.options import Grammar, argument_text
 from metla_jax.cli.tree_rules import explain_trees
+from metla_jax.rules.files import trees_file
 from metla_jax.rules.notation.lines import NOTHING
-from metla_jax.rules.tracing.explanation import EXPLANATION_VERSION, Explainer, Explanation, Node, as_json
-from metla_jax.rules.translator import read_document, trees_file
+from metla_jax.rules.tracing.explanation import Explainer, Explanation, Node
+from metla_jax.rules.translator import lines_of, load_text_rules
 
 _WIDEST_TREE = 60
 
@@ -24,17 +25,15 @@ def explain(
     """Show the parse, the reordering, and each rule that fired."""
     if trees_file(grammar):
         return explain_trees(grammar, argument_text(" ".join(sentence)), in_json)
-    explainer = Explainer(read_document(grammar))
-    explanations = explainer.explain(argument_text(" ".join(sentence)))
+    translator, text = load_text_rules(grammar), argument_text(" ".join(sentence))
     if in_json:
-        result = {
-            "format": EXPLANATION_VERSION,
-            "translation": explainer.translation(explanations),
-            "sentences": [as_json(own, explainer.lines) for own in explanations],
-        }
-        print(json.dumps(result, indent=2, ensure_ascii=False))
+        print(json.dumps(translator.explain(text), indent=2, ensure_ascii=False))
     else:
-        print("\n\n".join("\n".join(_text(own, explainer)) for own in explanations))
+        explainer = translator._explainer
+        explanations = (
+            explanation for line in lines_of(text) or [""] for explanation in explainer.explain(line)
+        )
+        print("\n\n".join("\n".join(_text(explanation, explainer)) for explanation in explanations))
 
 
 def _text(explanation: Explanation, explainer: Explainer) -> Iterator[str]:

@@ -90,3 +90,8 @@ def tell(messages: Sequence[str]) -> None:
     for message in messages:
         with contextlib.suppress(OSError):  # A log on a full disk, or a closed pipe, must not end a run.
             print(message, file=sys.stderr, flush=True)
+
+
+def end_of_input() -> str:
+    """Returns the keys that end typed input on this system."""
+    return "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"

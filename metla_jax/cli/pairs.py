@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from metla_jax.cli.options import tell
+from metla_jax.cli.options import end_of_input, tell
 from metla_jax.corpus.checks import check
 from metla_jax.corpus.pairs import Corpus
 from metla_jax.corpus.reading import read_pairs
@@ -28,7 +28,7 @@ def read_with_findings(
     path: Path, target_file: Path | None, options: Options, test: Path | None
 ) -> tuple[Corpus, list[str]]:
     if str(path) == "-" and sys.stdin.isatty():
-        tell(["Type a sentence, a tab and its translation on each line. Ctrl-D ends."])
+        tell([f"Type a sentence, a tab and its translation on each line. To end, press {end_of_input()}."])
     pairs, summary = read_pairs(path, target_file, options)
     findings = [*pairs.notes, summary]
     if test is not None:

@@ -22,8 +22,10 @@ from metla_jax.cli.options import (
 from metla_jax.cli.pairs import read_with_findings
 from metla_jax.corpus.formats.project import database_of
 from metla_jax.corpus.tables.options import Options
+from metla_jax.errors import InputError
 from metla_jax.registry import OPTIMISERS, trainable_models
-from metla_jax.rules.translator import RULES_FILE
+from metla_jax.rules.files import RULES_FILE
+from metla_jax.search.availability import why_jax_is_missing
 
 _MACHINES = "Several machines (found by themselves under Slurm)"
 
@@ -76,6 +78,8 @@ def train(
     options: Options,
 ) -> None:
     """Learn a translator from sentence pairs. Sizes that you leave out are picked for you."""
+    if reason := why_jax_is_missing():
+        raise InputError(reason)
     atexit.register(gc.freeze)
     from metla_jax.cli.progress import showing_progress
     from metla_jax.training.cluster.processes import SLURM, is_writer

@@ -5,11 +5,14 @@ from typing import Annotated, cast
 
 from typer import Argument, Option
 
-from metla_jax import InputError, load
-from metla_jax.cli.options import Encoding, Grammar, tell
+from metla_jax import InputError
+from metla_jax.cli.options import Encoding, Grammar, end_of_input, tell
+from metla_jax.cli.output import OutputFile, writing_lines
 from metla_jax.cli.unknown_words import Asker, Teller
 from metla_jax.corpus.files.text_files import read_text, split_lines, stream_lines
+from metla_jax.rules.files import rules_file
 from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
+from metla_jax.rules.translator import load_text_rules
 
 
 def translate(
@@ -17,6 +20,7 @@ def translate(
     file: Annotated[
         Path | None, Argument(metavar="[FILE]", help="One sentence on each line. By default, standard input.")
     ] = None,
+    output: OutputFile = None,
     confidence: Annotated[
         bool, Option("--confidence", help="Add a tab and a figure from 0 to 1 to each line.")
     ] = False,
@@ -26,10 +30,10 @@ def translate(
     encoding: Encoding = None,
 ) -> None:
     """Translate sentences: one line out for each line in."""
-    translator = load(grammar)
+    translator = load_text_rules(grammar)
     if file is None or str(file) == "-":
         if sys.stdin.isatty():
-            tell(["Type a sentence and press Enter. Ctrl-D ends."])
+            tell([f"Type a sentence and press Enter. To end, press {end_of_input()}."])
         lines = stream_lines(cast(io.BufferedReader, sys.stdin.buffer), "standard input", encoding)
     elif " " in str(file) and not file.exists():
         raise InputError(
@@ -38,10 +42,11 @@ def translate(
     else:
         lines = iter(split_lines(read_text(file, encoding)))
     teller, asker = Teller(), Asker.on_the_terminal(grammar) if ask else None
-    for number, line in enumerate(lines, start=1):
-        translator = asker.about(line, translator) if asker else translator
-        text, trust = translator.translate_with_confidence(line)
-        print(f"{text}\t{trust:.6f}" if confidence else text, flush=True)
-        if trust <= UNKNOWN_CONFIDENCE:
-            teller.tell(number, translator.unknown_words(line))
+    with writing_lines(output, [file, rules_file(grammar)]) as write:
+        for number, line in enumerate(lines, start=1):
+            translator = asker.about(line, translator) if asker else translator
+            text, trust = translator.translate_with_confidence(line.replace("\r", " "))
+            write(f"{text}\t{trust:.6f}" if confidence else text)
+            if trust <= UNKNOWN_CONFIDENCE:
+                teller.tell(number, translator.unknown_words(line))
     teller.finish()

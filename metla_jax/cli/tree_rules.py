@@ -6,65 +6,48 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from metla_jax.cli.options import tell
-from metla_jax.cli.trees import inputs_of, loaded
 from metla_jax.corpus.files.opening import name_of
-from metla_jax.corpus.reading import Case, cases_of, read_pairs
+from metla_jax.corpus.reading import Case, cases_as_written, cases_of, read_pairs
 from metla_jax.corpus.tables.options import Options
 from metla_jax.errors import InputError, counted
 
 if TYPE_CHECKING:
-    from metla_jax.trees.translator import TreeTranslator
     from metla_jax.trees.treebanks.sentence import Sentence
 
 
 def explain_trees(run: Path, text: str, in_json: bool) -> None:
     """`text` is a sentence, a tree, or the name of a file with either."""
-    from metla_jax.trees.explaining import explanation, explanation_text
+    from metla_jax.trees.explaining import explanation_text
+    from metla_jax.trees.translator import deep_recursion, load_trees
     from metla_jax.trees.treebanks.reading import read_lines
 
-    translator, is_file = (
-        loaded(run),
-        text == "-" or text.endswith(".conllu") or (len(text.encode()) < 250 and Path(text).is_file()),
-    )
+    translator = load_trees(run)
+    is_file = text == "-" or text.endswith(".conllu") or (len(text.encode()) < 250 and Path(text).is_file())
     lines, name = (read_lines(text), name_of(text)) if is_file else (text.split("\n"), "the sentence")
-    wholes = [
-        explanation(translator, own if isinstance(own, str) else own.text, translator.translations(own))
-        for own in inputs_of(translator, lines, name)
-    ]
-    if in_json:
-        print(json.dumps(wholes[0] if len(wholes) == 1 else wholes, indent=2, ensure_ascii=False))
-    else:
-        print("\n\n".join("\n".join(explanation_text(whole)) for whole in wholes))
+    wholes = list(map(translator.explain, translator.read_inputs(lines, name)))
+    with deep_recursion():
+        if in_json:
+            print(json.dumps(wholes[0] if len(wholes) == 1 else wholes, indent=2, ensure_ascii=False))
+        else:
+            print("\n\n".join("\n".join(explanation_text(whole)) for whole in wholes))
 
 
-def evaluate_trees(run: Path, test: Path, target_file: Path | None, options: Options) -> dict[str, Any]:
-    from metla_jax.evaluation.scores import Scorer
+def tree_cases(test: Path, target_file: Path | None, options: Options, standard: bool) -> list[Case]:
+    """Reads test trees, with their translations as trees, lines or pairs. A file of pairs gives no cases."""
+    from metla_jax.trees.translator import deep_recursion
 
-    translator = loaded(run)
-    inputs, cases = _cases(translator, test, target_file, options)
-    scorer = Scorer(cases)
-    return {
-        "sentences": len(cases),
-        "grammar": scorer.score_texts(map(translator.translate, inputs))._asdict(),
-        "baseline": scorer.score_texts(map(translator.word_for_word, inputs))._asdict(),
-        "baseline_dictionary": "trees",
-        "signatures": scorer.signatures,
-    }
+    with deep_recursion():
+        return _cases(test, target_file, options, standard)
 
 
-def _cases(
-    translator: "TreeTranslator", test: Path, target_file: Path | None, options: Options
-) -> "tuple[Sequence[Sentence | str], list[Case]]":
-    """From test pairs, or from trees and a file with their translations: trees, lines, or pairs."""
+def _cases(test: Path, target_file: Path | None, options: Options, standard: bool) -> list[Case]:
     from metla_jax.corpus.files.opening import read_file
     from metla_jax.corpus.formats.workbook import is_workbook
     from metla_jax.trees.treebanks.reading import check_parallel, holds_trees, read_lines, treebank_of
 
     is_text = str(test) != "-" and test.is_file() and not is_workbook(read_file(test))
     if not (is_text and holds_trees(lines := read_lines(test, options.encoding))):
-        cases = cases_of(pairs := read_pairs(test, target_file, options, is_test_set=True).corpus)
-        tell(pairs.notes)
-        return inputs_of(translator, [case.source for case in cases], name_of(test)), cases
+        return []
     source = treebank_of(lines, name_of(test))
     if target_file is None:
         raise InputError(
@@ -77,30 +60,33 @@ def _cases(
         tell(check_parallel(source, target := treebank_of(lines, name_of(target_file))))
         references = [(own.text,) for own in target.sentences]
     else:
-        references = _references(source.sentences, target_file, options) or [
+        references = _references(source.sentences, target_file, options, standard) or [
             (own,) for own in lines if own.strip()
         ]
     if len(references) != len(source.sentences):
-        trees = counted(len(source.sentences), "tree")
-        cause = f"this file has {counted(len(references), 'line')}, for {trees} in {test}"
+        count = counted(len(source.sentences), "tree")
+        cause = f"this file has {counted(len(references), 'line')}, for {count} in {test}"
         raise InputError(cause, "Give each tree one line.", file=target_file)
-    return source.sentences, [
-        Case(own.text, said) for own, said in zip(source.sentences, references, strict=True)
-    ]
+    trees: list[Any] = list(source.sentences)  # A tree translator takes them wherever it takes text.
+    return list(map(Case, trees, references))
 
 
-def _references(sentences: "Sequence[Sentence]", file: Path, options: Options) -> list[tuple[str, ...]]:
+def _references(
+    sentences: "Sequence[Sentence]", file: Path, options: Options, standard: bool
+) -> list[tuple[str, ...]]:
     """If the file has pairs, whose sources are the trees' sentences."""
-    from metla_jax.evaluation.scores import plain
+    from metla_jax.evaluation.comparing import Comparer
 
     try:
-        cases = cases_of(read_pairs(file, None, options, is_test_set=True).corpus)
+        cases = (cases_as_written if standard else cases_of)(
+            read_pairs(file, None, options, is_test_set=True).corpus
+        )
     except InputError:
         if options != Options(encoding=options.encoding):
             raise
         return []
-    said = {plain(case.source).replace(" ", ""): case.references for case in cases}
-    found = [said.get(plain(own.text).replace(" ", ""), ()) for own in sentences]
+    said = {Comparer().plain(case.source).replace(" ", ""): case.references for case in cases}
+    found = [said.get(Comparer().plain(own.text).replace(" ", ""), ()) for own in sentences]
     if all(found) or (not any(found) and len(cases) < len(sentences)):
         return list(filter(None, found))
     missing = sentences[found.index(())]

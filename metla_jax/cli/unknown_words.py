@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import BinaryIO
 
-from metla_jax import InputError, Translator, load
+from metla_jax import InputError, Translator
 from metla_jax.cli.options import tell
 from metla_jax.corpus.files.decoding import decode
 from metla_jax.corpus.files.replacing import replacing
+from metla_jax.rules.files import rules_file
 from metla_jax.rules.notation.lines import NOTHING
-from metla_jax.rules.translator import rules_file, typical_words
+from metla_jax.rules.translator import load_text_rules, typical_words
 
 _MOST_TOLD, _MOST_OFFERED = 20, 8
 
@@ -48,7 +49,7 @@ class Asker:
         with contextlib.suppress(
             OSError
         ):  # The sentences come through a pipe, and a person may still be there.
-            return cls(grammar, Path("/dev/tty").open("rb"))
+            return cls(grammar, Path("CONIN$" if sys.platform == "win32" else "/dev/tty").open("rb"))
         raise InputError(
             "--ask needs a terminal", "Leave it out, or add lines under [new words] in the rules."
         )
@@ -82,7 +83,9 @@ class Asker:
         if not text:
             return translator
         # From the file as it is now, since it may be open in an editor.
-        translator = load(self._file).with_word(word, "" if text in (NOTHING, "-") else text, like or guess)
+        translator = load_text_rules(self._file).with_word(
+            word, "" if text in (NOTHING, "-") else text, like or guess
+        )
         self._save(translator.rules)
         tell([f"Saved in {self._file}, under [new words]."])
         return translator

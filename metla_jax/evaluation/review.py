@@ -1,17 +1,16 @@
 """A grammar beside sentence pairs: how near each translation is, and which lines it used."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-from metla_jax.corpus.pairs import Corpus, first_lines, references
-from metla_jax.evaluation.scores import plain
+from metla_jax.corpus.pairs import Corpus, Pair, first_lines, references
+from metla_jax.evaluation.comparing import Comparer
 from metla_jax.rules.inspection.entries import KINDS
 from metla_jax.rules.tracing.explanation import Explainer, Explanation
 from metla_jax.rules.translator import Translator
-from metla_jax.text.pieces import units
 
 _RULES = (*KINDS, "rule", "frame")
 
@@ -33,11 +32,13 @@ class Change(NamedTuple):
 
 def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
     """One for each different source."""
-    lines, reviewed = first_lines(corpus), []
+    lines, comparer, reviewed = first_lines(corpus), comparer_of(corpus), []
     for source, targets in references(corpus).items():
         translation = explainer.translation(explanations := explainer.explain(source))
         reviewed.append(
-            Reviewed(lines[source], source, translation, *_nearest(translation, targets), explanations)
+            Reviewed(
+                lines[source], source, translation, *_nearest(comparer, translation, targets), explanations
+            )
         )
     return reviewed
 
@@ -56,10 +57,10 @@ def users_of_lines(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[i
 
 
 def changes(old: Translator, reviewed: Sequence[Reviewed], corpus: Corpus) -> Iterator[Change]:
-    targets = references(corpus)
+    targets, comparer = references(corpus), comparer_of(corpus)
     for now in reviewed:
         if (before := old.translate(now.source)) != now.translation:
-            distance = _nearest(before, targets[now.source])[1]
+            distance = _nearest(comparer, before, targets[now.source])[1]
             if now.distance < distance:
                 yield Change("nearer" if now.distance else "mended", before, now)
             elif now.distance > distance:
@@ -68,13 +69,13 @@ def changes(old: Translator, reviewed: Sequence[Reviewed], corpus: Corpus) -> It
                 yield Change("changed", before, now)
 
 
-def compared(text: str) -> list[str]:
-    """As `evaluate` compares them, and in a script without spaces, letter by letter."""
-    return [unit for word in plain(text).split() for unit in units(word)]
+def comparer_of(pairs: Iterable[Pair]) -> Comparer:
+    """Returns the comparer that `evaluate` would use for these pairs."""
+    return Comparer.of(target for _, target in pairs)
 
 
-def _nearest(translation: str, targets: Sequence[str]) -> tuple[str, int]:
-    said = compared(translation)
+def _nearest(comparer: Comparer, translation: str, targets: Sequence[str]) -> tuple[str, int]:
+    said = comparer.units(translation)
     return min(
-        ((target, Indel.distance(said, compared(target))) for target in targets), key=lambda own: own[1]
+        ((target, Indel.distance(said, comparer.units(target))) for target in targets), key=lambda own: own[1]
     )

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from metla_jax.evaluation.comparing import Comparer
 from metla_jax.evaluation.review import Reviewed
-from metla_jax.evaluation.scores import plain
 
 _MOST_WORDS = 30
 _FEW = 3
@@ -18,16 +18,18 @@ class Need(NamedTuple):
     reason: str
 
 
-def needs(reviewed: Sequence[Reviewed]) -> list[Need]:
+def needs(reviewed: Sequence[Reviewed], comparer: Comparer) -> list[Need]:
     """By how likely each is to go wrong: its share of wrong uses, with the rules' doubt as a few more."""
     uses: dict[str, dict[int, bool]] = defaultdict(dict)
     doubts: dict[str, float] = defaultdict(float)
     unknown = set()
     for at, sentence in enumerate(reviewed):
-        reference = plain(sentence.reference)
+        reference = comparer.plain(sentence.reference)
         for own in sentence.explanations:
             wrong = {
-                token for token, piece in own.links if plain(own.pieces[piece].strip("+")) not in reference
+                token
+                for token, piece in own.links
+                if comparer.plain(own.pieces[piece].strip("+")) not in reference
             }
             for node in (node for node in own.tree if node.token is not None):
                 word = own.tokens[node.token or 0]

@@ -11,14 +11,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.corpus.pairs import Corpus
 from metla_jax.errors import InputError
-from metla_jax.evaluation.review import review
+from metla_jax.evaluation.review import comparer_of, review
 from metla_jax.report.needs import needs
 from metla_jax.report.sentences import page_data
 from metla_jax.rules.document import Document
+from metla_jax.rules.files import read_document
 from metla_jax.rules.model import WordList
 from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.explanation import Explainer
-from metla_jax.rules.translator import read_document
 from metla_jax.training.run.folder import HISTORY_FILE, SUMMARY_FILE, SUMMARY_VERSION
 from metla_jax.training.run.progress import read_history
 from metla_jax.training.run.run_data import read_run_data, read_versioned
@@ -35,6 +35,7 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
     data = read_run_data(run)
     corpus = corpus or (data.corpus if data else None)
     reviewed = review(explainer, corpus) if corpus else []
+    comparer = comparer_of(corpus or ())
     if not corpus:
         gaps.append(
             "This run does not keep its pairs. To see the sentences, name them: metla report RUN CORPUS."
@@ -59,8 +60,8 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
         summary=read_versioned(run / SUMMARY_FILE, SUMMARY_VERSION) if (run / SUMMARY_FILE).exists() else {},
         charts=_charts(run, data.energies if data else {}, gaps),
         lists=_word_lists(explainer.document),
-        needs=needs(reviewed),
-        data=page_data(explainer, reviewed),
+        needs=needs(reviewed, comparer),
+        data=page_data(explainer, reviewed, comparer),
         gaps=gaps,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

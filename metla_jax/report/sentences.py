@@ -5,7 +5,8 @@ from typing import Any
 
 from rapidfuzz.distance import Indel
 
-from metla_jax.evaluation.review import Reviewed, compared, users_of_lines
+from metla_jax.evaluation.comparing import Comparer
+from metla_jax.evaluation.review import Reviewed, users_of_lines
 from metla_jax.rules.inspection.entries import entries
 from metla_jax.rules.tracing.explanation import Explainer, Explanation
 from metla_jax.text.pieces import units
@@ -13,7 +14,7 @@ from metla_jax.text.pieces import units
 _EXAMPLES = 5
 
 
-def page_data(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[str, Any]:
+def page_data(explainer: Explainer, reviewed: Sequence[Reviewed], comparer: Comparer) -> dict[str, Any]:
     worst_first = sorted(reviewed, key=lambda own: -own.distance)
     users = users_of_lines(explainer, worst_first)
     fired = {number for sentence in reviewed for own in sentence.explanations for number in own.lines}
@@ -29,7 +30,7 @@ def page_data(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[str, A
                 own.line,
                 own.distance,
                 own.source,
-                *_differences(own.translation, own.reference),
+                *_differences(comparer, own.translation, own.reference),
                 list(map(_drawing, own.explanations)),
             ]
             for own in worst_first
@@ -60,7 +61,7 @@ def _drawing(explanation: Explanation) -> list[Any]:
     ]
 
 
-def _differences(translation: str, reference: str) -> list[list[str]]:
+def _differences(comparer: Comparer, translation: str, reference: str) -> list[list[str]]:
     """Each as stretches of text that the other has and lacks, in turn."""
     chunks = [
         [
@@ -70,7 +71,7 @@ def _differences(translation: str, reference: str) -> list[list[str]]:
         ]
         for text in (translation, reference)
     ]
-    words = [[(word, at) for at, chunk in enumerate(own) for word in compared(chunk)] for own in chunks]
+    words = [[(word, at) for at, chunk in enumerate(own) for word in comparer.units(chunk)] for own in chunks]
     lacking: list[set[int]] = [set(), set()]
     for edit in Indel.editops(*([word for word, _ in own] for own in words)):
         side, place = (0, edit.src_pos) if edit.tag == "delete" else (1, edit.dest_pos)

@@ -16,13 +16,23 @@ Productions = dict[str, list[Body]]
 def marker_normal_form(
     grammar: Mapping[str, Iterable[Sequence[str]]], start: str | None = None
 ) -> Productions:
-    """An equivalent grammar whose productions are each empty, a terminal, `A a B b C ...` or `a B b C ...`.
+    """Converts any context-free grammar to marker-normal form (Juola 1995, §16).
 
-    A grammar maps each nonterminal to its right-hand sides, each a sequence of symbols. Any other symbol is a
-    terminal. `start` is the first key unless it is given. The result's start symbol is its first key.
+    Args:
+        grammar: Each nonterminal with its right-hand sides, each a sequence of symbols. A symbol that is no
+            key is a terminal.
+        start: The start symbol. By default, it is the first key.
 
-    >>> marker_normal_form({"S": [["N", "V"]], "N": [["he"], ["she"]], "V": [["sleeps"]]})
-    {'S': [('N', 'sleeps', 'V/sleeps')], 'N': [('he',), ('she',)], 'V/sleeps': [()]}
+    Returns:
+        A grammar for the same language, whose productions are each empty, a terminal, `A a B b C ...` or
+        `a B b C ...`. Its start symbol is its first key.
+
+    Raises:
+        InputError: `grammar` is no such mapping, or `start` is not one of its keys.
+
+    Examples:
+        >>> marker_normal_form({"S": [["N", "V"]], "N": [["he"], ["she"]], "V": [["sleeps"]]})
+        {'S': [('N', 'sleeps', 'V/sleeps')], 'N': [('he',), ('she',)], 'V/sleeps': [()]}
     """
     rules = _checked(grammar, start)
     start = next(iter(rules)) if start is None else start

@@ -1,54 +1,160 @@
-"""A rules file, ready to translate."""
+"""A `Translator` translates by the text of a rules file."""
 
-import contextlib
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.files.text_files import read_text, write_new
-from metla_jax.errors import InputError
+from metla_jax.errors import WrongTypeError, check_path, check_type
 from metla_jax.rules.document import Document, read_rules
 from metla_jax.rules.engine import Engine
+from metla_jax.rules.files import BASELINE_FILE, rules_file
 from metla_jax.rules.sections.new_words import add_word
+from metla_jax.rules.tracing.explanation import EXPLANATION_VERSION, Explainer, as_json
 from metla_jax.rules.tracing.novel import Novel
 from metla_jax.text.normalising import tidy
 from metla_jax.text.placeholders import STAND_IN
 from metla_jax.text.tokens import is_mark, split_line
 
-RULES_FILE = "grammar.rules"
-TREES_FILE, TREES_FORMAT = "trees.rules", "metla-trees"  # Of rules that were learned from treebanks.
+_LINE = re.compile(r"[^\r\n]+")
+
+
+class Baseline(NamedTuple):
+    """`evaluate` scores this word-for-word translation beside the grammar's."""
+
+    kind: str  # As the key `baseline_dictionary` has it.
+    translate: Callable[[Any], str]
 
 
 class Translator:
-    """Translates by the rules in `rules`, the text of a rules file. `name` is for error messages."""
+    """Translates by the rules in a rules file. `train`, `train_trees` and `load` each return one.
+
+    Args:
+        rules: The text of a rules file.
+        name: What error messages call that file.
+
+    Raises:
+        InputError: A line of the rules is broken.
+
+    Examples:
+        >>> translator = Translator('''
+        ... metla-rules 4
+        ... model patterns
+        ... [patterns]
+        ... red house -> casa roja
+        ... ''')
+        >>> translator.translate("Red house.")
+        'Casa roja.'
+    """
 
     def __init__(self, rules: str, name: str = "rules") -> None:
+        check_type("rules", rules, str, "the text of a rules file", "To open a file, use load.")
         self._rules, self._name = rules, name
-        self._document = read_rules(rules, name)._replace(sections=())
-        self._grammar, self._engine = self._document.grammar, Engine(self._document)
+        self._baseline: Path | str | None = None  # The run's baseline rules, or their file.
+        self._read()
+
+    def _read(self) -> None:
+        # The lines take most of the memory, and only `explain` needs them.
+        self._document = read_rules(self._rules, self._name)._replace(sections=())
+        self._engine = Engine(self._document)
 
     @property
     def rules(self) -> str:
-        """The text of the rules file."""
+        """This is the text of the rules file."""
         return self._rules
 
     def translate(self, sentence: str) -> str:
-        """The translation of one line of text. An unknown word is copied, to a place that is guessed."""
+        r"""Translates a text. An unknown word is copied, to a place that is guessed.
+
+        Args:
+            sentence: One or more sentences. Each line is translated by itself, and the line breaks are kept.
+
+        Returns:
+            The translation.
+
+        Examples:
+            >>> translator.translate("The red house.\n\nThe dog.\n")
+            'La casa roja.\n\nEl perro.\n'
+        """
         return self.translate_with_confidence(sentence)[0]
 
     def translate_with_confidence(self, sentence: str) -> tuple[str, float]:
-        """The translation, and a figure from 0 to 1 that is higher where it is more likely right."""
-        texts, confidence, engine = [], 1.0, self._engine
-        for text in split_line(tidy(sentence)):
-            source, placeholders = engine.sentence(text)
-            if source.words:
-                said, trust = engine.say(source)
-                text, confidence = engine.written(said, source, placeholders), confidence * trust
-            texts.append(text)
-        return self._document.writing.space.join(texts), confidence
+        """Translates a text, and says how far to trust the result.
+
+        Args:
+            sentence: One or more sentences, as for `translate`.
+
+        Returns:
+            The translation, and a figure from 0 to 1 that is higher where it is more likely right.
+
+        Examples:
+            >>> translator.translate_with_confidence("The dog.")
+            ('El perro.', 1.0)
+            >>> translator.translate_with_confidence("Zebra.")
+            ('Zebra.', 0.1)
+        """
+        results = list(map(self._translate_line, lines_of(sentence)))
+        texts = (text for text, _ in results)
+        return _with_lines(sentence, texts), math.prod((trust for _, trust in results), start=1.0)
+
+    def translate_lines(self, lines: Iterable[str]) -> list[str]:
+        r"""Translates many lines, as `metla translate` does.
+
+        Args:
+            lines: A list of lines, an open text file, or any other iterable of strings.
+
+        Returns:
+            One translation for each line, without the line break at its end.
+
+        Examples:
+            >>> translator.translate_lines(["The dog.\n", "\n", "The red house.\n"])
+            ['El perro.', '', 'La casa roja.']
+        """
+        return list(map(self.translate, checked_lines(lines)))
+
+    def explain(self, sentence: str) -> dict[str, Any]:
+        """Says why a text is translated as it is.
+
+        Args:
+            sentence: One or more sentences, as for `translate`.
+
+        Returns:
+            The data that `metla explain --json` prints: the parse, the links and the lines that fired.
+
+        Examples:
+            >>> explanation = translator.explain("The dog.")
+            >>> explanation["translation"]
+            'El perro.'
+            >>> [rule["text"] for rule in explanation["sentences"][0]["rules"]]
+            ['the dog -> el perro']
+        """
+        explainer = self._explainer
+        lines = list(map(explainer.explain, lines_of(sentence) or [""]))
+        return {
+            "format": EXPLANATION_VERSION,
+            "translation": _with_lines(sentence, map(explainer.translation, lines)),
+            "sentences": [as_json(explanation, explainer.lines) for line in lines for explanation in line],
+        }
 
     def unknown_words(self, sentence: str) -> dict[str, str | None]:
-        """The words that the rules lack, each with the word that it is guessed to be like, if any."""
-        sources = (self._engine.sentence(text)[0] for text in split_line(tidy(sentence)))
+        """Finds the words that the rules lack.
+
+        Args:
+            sentence: One or more sentences, as for `translate`.
+
+        Returns:
+            Each such word, with the known word that it is guessed to be like, or with None.
+
+        Examples:
+            >>> translator.unknown_words("The dog barks.")
+            {'barks': None}
+        """
+        texts = (text for line in lines_of(sentence) for text in split_line(tidy(line)))
+        sources = (self._engine.sentence(text)[0] for text in texts)
         return {
             str(token): token.like or None
             for source in sources
@@ -58,55 +164,124 @@ class Translator:
         }
 
     def with_word(self, word: str, translation: str, like: str | None = None) -> "Translator":
-        """A translator whose rules have one more line, for a new word that behaves as `like` does."""
-        return Translator(add_word(self._rules, self._name, word, translation, like), self._name)
+        """Adds a line under `[new words]`, and leaves this translator as it is.
+
+        Args:
+            word: A source word that the rules lack.
+            translation: Its translation, which may be several words or none.
+            like: A known word whose place it takes. Without one, its place is guessed.
+
+        Returns:
+            A translator that knows the word.
+
+        Examples:
+            >>> translator.with_word("barks", "ladra").translate("The dog barks.")
+            'El perro ladra.'
+        """
+        check_type("word", word, str, "a string")
+        check_type("translation", translation, str, "a string")
+        check_type("like", like, str | None, "a string or None")
+        wider = Translator(add_word(self._rules, self._name, word, translation, like), self._name)
+        wider._baseline = self._baseline
+        return wider
 
     def save(self, path: PathLike) -> None:
-        """Writes the rules to a new file. Raises `InputError` rather than replace one."""
+        """Writes the rules to a new file, which `load` opens.
+
+        Args:
+            path: The file's name.
+
+        Raises:
+            InputError: The file exists already, and may hold someone's edits.
+
+        Examples:
+            >>> from metla_jax import load
+            >>> translator.save("spanish.rules")
+            >>> load("spanish.rules").rules == translator.rules
+            True
+        """
+        check_path("path", path)
         write_new(path, self._rules)
 
+    def _translate_line(self, line: str) -> tuple[str, float]:
+        return _translated(self._engine, line)
 
-def load(path: PathLike) -> Translator:
-    """Reads a rules file, or the one in a run folder. Raises `InputError` for a broken line."""
+    def _word_for_word(self) -> Baseline:
+        """Returns the run's baseline, or else this dictionary without reordering, contexts or patterns."""
+        if isinstance(self._baseline, str):
+            return Baseline("dice", Translator(self._baseline).translate)
+        if self._baseline and self._baseline.exists():
+            return Baseline("dice", load_text_rules(self._baseline).translate)
+        engine = Engine(self._document._replace(grammar=self._document.grammar.word_for_word(), patterns=()))
+        return Baseline("own", lambda line: _translated(engine, line)[0])
+
+    def _full_document(self) -> Document:
+        return read_rules(self._rules, self._name)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self._full_document())
+
+
+class TrainedTranslator(Translator):
+    """A translator that has just been learned also has, in `summary`, what its `summary.json` holds."""
+
+    summary: dict[str, Any]
+
+    def _of_run(self, summary: dict[str, Any], baseline: Path | str) -> Self:
+        """Takes the run's summary, and its baseline rules or their file."""
+        self.summary, self._baseline = summary, baseline
+        return self
+
+
+def load_text_rules(path: PathLike) -> Translator:
+    """Opens a rules file, or the one in a run folder. Unlike `load`, it refuses tree rules."""
     file = rules_file(path)
-    return Translator(read_text(file), str(file))
-
-
-def read_document(path: PathLike) -> Document:
-    file = rules_file(path)
-    return read_rules(read_text(file), str(file))
-
-
-def trees_file(path: PathLike) -> Path | None:
-    """If the path is a file of tree rules, or a folder with one and no other rules."""
-    file = Path(path, TREES_FILE) if Path(path).is_dir() else Path(path)
-    with contextlib.suppress(OSError):
-        if file.is_file() and not Path(path, RULES_FILE).exists():
-            with file.open("rb") as stream:
-                first = stream.readline(200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t")
-            return file if Path(path).is_dir() or first.startswith(TREES_FORMAT.encode()) else None
-    return None
-
-
-def rules_file(path: PathLike) -> Path:
-    if trees_file(path):
-        remedy = "Use 'metla trees translate', 'metla explain' or 'metla evaluate'."
-        raise InputError("these rules were learned from trees", remedy, file=path)
-    if not Path(path).is_dir():
-        return Path(path)
-    if not Path(path, RULES_FILE).exists():
-        remedy = "Name a folder that 'metla train' has finished, or a rules file."
-        raise InputError(f"this folder holds no {RULES_FILE}", remedy, file=path)
-    return Path(path, RULES_FILE)
-
-
-def word_for_word(translator: Translator) -> Translator:
-    """The same dictionary, without reordering, context or patterns."""
-    plain = Translator(translator.rules)
-    plain._engine = Engine(plain._document._replace(grammar=plain._grammar.word_for_word(), patterns=()))
-    return plain
+    translator = Translator(read_text(file), str(file))
+    translator._baseline = file.absolute().with_name(BASELINE_FILE)
+    return translator
 
 
 def typical_words(translator: Translator) -> list[str]:
-    """A word of each kind that a new word could be like."""
+    """Returns a word of each kind that a new word could be like."""
     return translator._document.guesses.typical_words
+
+
+def checked_lines(lines: Iterable[str]) -> list[str]:
+    """Returns the argument of `translate_lines` as a list, without the breaks that end its lines."""
+    if isinstance(lines, str):
+        raise WrongTypeError("lines must be a list of strings, not one string", "For that, use translate.")
+    check_type("lines", lines, Iterable, "a list of strings")
+    listed = list(lines)
+    for number, line in enumerate(listed, start=1):
+        check_type(f"line {number}", line, str, "a string", _remedy_for(line))
+    return [line.rstrip("\r\n") for line in listed]
+
+
+def _translated(engine: Engine, line: str) -> tuple[str, float]:
+    texts, confidence = [], 1.0
+    for text in split_line(tidy(line)):
+        source, placeholders = engine.sentence(text)
+        if source.words:
+            said, trust = engine.say(source)
+            text, confidence = engine.written(said, source, placeholders), confidence * trust
+        texts.append(text)
+    return engine.document.writing.space.join(texts), confidence
+
+
+def lines_of(sentence: str) -> list[str]:
+    """Returns the lines that are not empty."""
+    check_type("sentence", sentence, str, "a string", _remedy_for(sentence))
+    return _LINE.findall(sentence)
+
+
+def _with_lines(text: str, replacements: Iterable[str]) -> str:
+    """Replaces each line that is not empty, and keeps the breaks."""
+    waiting = iter(replacements)
+    return _LINE.sub(lambda _: next(waiting), text)
+
+
+def _remedy_for(value: object) -> str:
+    if isinstance(value, bytes):
+        return "Decode it first."
+    return "For several lines, use translate_lines." * isinstance(value, list | tuple)

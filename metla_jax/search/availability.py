@@ -10,7 +10,7 @@ _WITHOUT_WHEEL = {("darwin", "x86_64"): "Intel Macs", ("win32", "ARM64"): "Windo
 
 def why_jax_is_missing() -> str:
     """Returns the cause and the remedy if training cannot run here, and otherwise an empty string."""
-    missing = [name for name in ("jax", "jaxlib", "optax") if find_spec(name) is None]
+    missing = [name for name in ("jax", "jaxlib", "optax") if not _is_installed(name)]
     if not missing:
         return ""
     if system := _WITHOUT_WHEEL.get((sys.platform, platform.machine())):
@@ -20,3 +20,10 @@ def why_jax_is_missing() -> str:
             "The run folder can then be copied here, to translate with."
         )
     return f"training needs JAX and Optax, and {missing[0]} is not installed. Run: pip install jax optax"
+
+
+def _is_installed(name: str) -> bool:
+    try:
+        return find_spec(name) is not None
+    except ImportError:
+        return False

@@ -13,12 +13,13 @@ from metla_jax.corpus.pairs import Corpus, Pair, references
 from metla_jax.models.learner import Learned
 from metla_jax.models.prepared import Prepared
 from metla_jax.rules.document import format_rules
+from metla_jax.rules.files import RULES_FILE
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.model import rules_model
 from metla_jax.rules.sections.guesses import Cue, format_guesses
 from metla_jax.rules.sections.guessing import learn_guesses
 from metla_jax.rules.sections.new_words import format_new_words
-from metla_jax.rules.translator import RULES_FILE, Translator
+from metla_jax.rules.translator import TrainedTranslator, Translator
 from metla_jax.rules.user_lines import carried_over
 from metla_jax.search.devices import available_devices
 from metla_jax.search.landscape import ENERGY_UNIT
@@ -28,12 +29,6 @@ from metla_jax.training.knowledge.given import Knowledge
 from metla_jax.training.run import folder
 from metla_jax.training.run.runner import Runner
 from metla_jax.training.settings import as_values
-
-
-class TrainedTranslator(Translator):
-    """A translator, and in `summary` what its run's `summary.json` holds."""
-
-    summary: dict[str, Any]
 
 
 class Result(NamedTuple):

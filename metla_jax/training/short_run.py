@@ -9,8 +9,8 @@ from metla_jax.models.guidance import UnfitError
 from metla_jax.models.learner import learner_of
 from metla_jax.models.settings import Settings
 from metla_jax.models.stages import Stage
+from metla_jax.rules.files import RULES_FILE
 from metla_jax.rules.interpreter import Interpreter
-from metla_jax.rules.translator import RULES_FILE
 from metla_jax.search.cache import mending_cache, use_cache
 from metla_jax.search.driver import Outcome, search
 from metla_jax.search.population import programs

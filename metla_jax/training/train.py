@@ -1,8 +1,8 @@
-"""The library's `train`."""
+"""A run is carried out here, from the pairs and settings to the files of its result."""
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +18,8 @@ from metla_jax.models.guidance import UnfitError
 from metla_jax.models.learner import learner_of
 from metla_jax.models.prepared import Prepared
 from metla_jax.models.settings import Settings
-from metla_jax.rules.translator import RULES_FILE
+from metla_jax.rules.files import BASELINE_FILE, RULES_FILE
+from metla_jax.rules.translator import TrainedTranslator
 from metla_jax.rules.word_for_word import baseline_rules
 from metla_jax.search.cache import mending_cache, use_cache
 from metla_jax.search.sizing import chain_factor
@@ -30,8 +31,8 @@ from metla_jax.training.knowledge import contradictions
 from metla_jax.training.knowledge.given import Knowledge, read_start
 from metla_jax.training.knowledge.incremental import learn_more
 from metla_jax.training.prepare import PREPARATION_VERSION, prepare
-from metla_jax.training.result import Result, TrainedTranslator
-from metla_jax.training.run.folder import BASELINE_FILE, RUN_DATA_FILE
+from metla_jax.training.result import Result
+from metla_jax.training.run.folder import RUN_DATA_FILE
 from metla_jax.training.run.identity import Identity
 from metla_jax.training.run.progress import Progress
 from metla_jax.training.run.run_data import RunData
@@ -47,28 +48,16 @@ class UnreadableResultError(InputError):
     """There was nothing left to do, but the rules have since been moved or broken."""
 
 
-def train(
+def run_training(
     corpus: Corpus | Iterable[tuple[str, str]],
-    output: PathLike | None = None,
-    *,
-    config: PathLike | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    resume: bool = False,
-    coordinator: str | None = None,
-    processes: int | None = None,
-    process_id: int | None = None,
-    **settings: Any,
+    output: PathLike | None,
+    config: PathLike | None,
+    settings: Mapping[str, Any],
+    progress: Callable[[Progress], None] | None,
+    resume: bool,
+    address: Address,
 ) -> TrainedTranslator:
-    """Learns a translator from (source, target) pairs, and writes a run folder if `output` names one.
-
-    `settings` override the TOML file `config`: `chains=4096, seed=1, metla1={"rules": 12}`.
-    `progress` is called often in each search, with an object that has `step`, `fraction`, `best_energy`,
-    `acceptance` and the other columns of the history file.
-    `resume` goes on from the folder's checkpoint, if there is one. Ctrl-C and SIGTERM first write one.
-    `coordinator`, `processes` and `process_id` share the run among processes, which all make the same call.
-    Under Slurm, `coordinator="slurm"` finds all three.
-    Raises `InputError` for a bad setting or corpus, and for a folder that already holds a result.
-    """
+    """Does the work of the library's `train`, whose docstring gives the arguments."""
     started, given = time.monotonic(), given_settings(config, settings)
     asked, corpus = make_settings(None, given), as_corpus(corpus)
     if resume and output is None:
@@ -76,7 +65,7 @@ def train(
     (prepared, knowledge), corpus_hash = prepare_with_knowledge(corpus, asked), fingerprint(corpus)
 
     job = repr((corpus_hash, knowledge.digest, as_values(asked), bool(resume), output is None))
-    team = join(Address(coordinator, processes, process_id), f"{job} {output}", asked.devices)
+    team = join(address, f"{job} {output}", asked.devices)
     if not agree(team, job.encode()):
         raise InputError("the processes were given different corpora or settings", "Give them all the same.")
     hardware = Hardware.of(team, asked.devices)
@@ -132,14 +121,14 @@ def train(
             doubts.append(message)
             log.warning(message)
         summary = result.summary(corpus, prepared, runner) | {"contradictions": doubts}
-        result.translator.summary = summary
+        baseline = baseline_rules(correlation_dictionary(prepared.bitext), prepared.writing)
         if output is not None:
             beside = {
-                BASELINE_FILE: baseline_rules(correlation_dictionary(prepared.bitext), prepared.writing),
+                BASELINE_FILE: baseline,
                 RUN_DATA_FILE: RunData(corpus, runner.energies).text(),
             }
             store.write_result(result.files | beside, summary)
-        return result.translator
+        return result.translator._of_run(summary, baseline)
 
 
 def prepare_with_knowledge(
@@ -159,8 +148,7 @@ def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:
         translator = TrainedTranslator(decode(rules, place), place)
     except InputError as error:
         raise UnreadableResultError(str(error)) from None
-    translator.summary = summary
-    return translator
+    return translator._of_run(summary, Path(place).absolute().with_name(BASELINE_FILE))
 
 
 def _picked(model: str, asked: Settings, prepared: Prepared, team: Team) -> Settings:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from metla_jax.trees.dot.translations import Derivation
+from metla_jax.trees.engine import Translation, TreeEngine
 from metla_jax.trees.transfer.facts import Node
-from metla_jax.trees.translator import Translation, TreeTranslator
 from metla_jax.trees.treebanks.brackets import tree_text
 from metla_jax.trees.treebanks.tree import Tree, Word, words_of
 
@@ -15,7 +15,7 @@ _MOST_SHOWN = 5
 Json = dict[str, Any]
 
 
-def explanation(translator: TreeTranslator, source: str, translations: Sequence[Translation]) -> Json:
+def explanation(engine: TreeEngine, source: str, translations: Sequence[Translation]) -> Json:
     best, fired = translations[0], translations[0].transferred.fired if translations[0].transferred else []
     steps = [(own, depth) for root in best.derivations for own, depth in root.walk()]
     numbers = sorted({*(rule.line for rule in fired), *(own.fragment.line for own, _ in steps)} - {0})
@@ -25,7 +25,7 @@ def explanation(translator: TreeTranslator, source: str, translations: Sequence[
             "source": _of_word(best.source)["parts"],
             "target": _of_node(best.transferred.top)["parts"],
         }
-    elif translator.grammar.has("agreement"):
+    elif engine.grammar.has("agreement"):
         trees = ([_composed(root, is_source) for root in best.derivations] for is_source in (True, False))
         tops = ([words_of(tree) for tree in side] for side in trees)
         parts = (
@@ -35,7 +35,7 @@ def explanation(translator: TreeTranslator, source: str, translations: Sequence[
         structures = dict(zip(("source", "target"), parts, strict=True))
     return {
         "format": EXPLANATION_VERSION,
-        "model": translator.grammar.model,
+        "model": engine.grammar.model,
         "source": source,
         "translation": best.text,
         "translations": [
@@ -54,7 +54,7 @@ def explanation(translator: TreeTranslator, source: str, translations: Sequence[
             for own, depth in steps
         ],
         "structures": structures,
-        "rules": [{"line": number, "text": translator.lines[number - 1]} for number in numbers],
+        "rules": [{"line": number, "text": engine.lines[number - 1]} for number in numbers],
     }
 
 

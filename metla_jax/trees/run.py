@@ -4,19 +4,22 @@ import json
 import logging
 import time
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
 
 import metla_jax
+from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.corpus.tables.table import Notes
 from metla_jax.errors import InputError, counted, suggest
-from metla_jax.rules.translator import TREES_FILE
+from metla_jax.rules.files import TREES_FILE
 from metla_jax.training.knowledge.hint_files import format_hints
 from metla_jax.training.run.folder import SUMMARY_FILE, RunFolder
 from metla_jax.trees.evidence.gathering import Evidence, gather
 from metla_jax.trees.rules_file.grammar import MODELS
 from metla_jax.trees.training import learn_rules
+from metla_jax.trees.translator import TrainedTreeTranslator, deep_recursion
 from metla_jax.trees.treebanks.reading import check_parallel, read_treebank
 
 log = logging.getLogger("metla_jax")
@@ -26,16 +29,17 @@ SUMMARY_VERSION = 1
 _MOST_HINTED_CLASSES = 8  # METLA-2 takes no more.
 
 
-def train_trees(
-    source: Path,
-    target: Path,
-    output: Path,
+@deep_recursion()
+def run_trees(
+    source: PathLike,
+    target: PathLike,
+    output: Path | None,
     model: str,
-    dictionary: Path | None = None,
-    fragments: int | None = None,
-    encoding: str | None = None,
-) -> dict[str, Any]:
-    """Gives the summary."""
+    dictionary: Path | None,
+    fragments: int | None,
+    encoding: str | None,
+) -> TrainedTreeTranslator:
+    """Does the work of the library's `train_trees`, whose docstring gives the arguments."""
     if model not in MODELS:
         raise InputError(f"there is no model '{model}'", suggest(model, MODELS))
     started, banks = time.monotonic(), [read_treebank(path, encoding) for path in (source, target)]
@@ -43,11 +47,7 @@ def train_trees(
     evidence = gather(banks[0].sentences, banks[1].sentences, dictionary, notes)
     for message in notes.messages:
         log.warning(message)
-    folder = RunFolder(output)
-    try:
-        folder.claim(resume=False)
-        for name in (own for own in (TREES_FILE, HINTS_FILE) if (output / own).exists()):
-            raise InputError(f"this folder holds a {name} already", "Choose another folder.", file=output)
+    with nullcontext() if output is None else _claimed(output):
         log.info(f"Learning {model} from {counted(len(evidence.matches), 'pair')} of trees.")
         files = {HINTS_FILE: _hints(evidence), TREES_FILE: learn_rules(evidence, model, fragments)}
         summary = {
@@ -63,15 +63,25 @@ def train_trees(
             "treebanks": [bank.name for bank in banks],
             "versions": {"metla-jax": metla_jax.__version__},
         }
-        for name, text in (
-            *files.items(),
-            (SUMMARY_FILE, json.dumps(summary, indent=2, ensure_ascii=False) + "\n"),
-        ):
-            with replacing(output / name) as file:
+        files[SUMMARY_FILE] = json.dumps(summary, indent=2, ensure_ascii=False) + "\n"
+        for name, text in files.items() if output else ():
+            with replacing(Path(output or "", name)) as file:
                 file.write(text.encode(errors="replace"))
+    return TrainedTreeTranslator(files[TREES_FILE], summary)
+
+
+@contextmanager
+def _claimed(output: Path) -> Iterator[None]:
+    """Holds the lock of a folder that has no result yet."""
+    folder = RunFolder(output)
+    try:
+        folder.claim(resume=False)
+        for name in TREES_FILE, HINTS_FILE:
+            if (output / name).exists():
+                raise InputError(f"this folder holds a {name} already", "Choose another folder.", file=output)
+        yield
     finally:
         folder.release()
-    return summary
 
 
 def _hints(evidence: Evidence) -> str:

@@ -21,7 +21,8 @@ from metla_jax.elicit.choosing.committee import consult
 from metla_jax.elicit.choosing.disagreement import items_of
 from metla_jax.elicit.choosing.ranking import rank_by_coverage
 from metla_jax.elicit.choosing.untried import untried
-from metla_jax.evaluation.scores import Scorer, Scores, plain
+from metla_jax.evaluation.comparing import Comparer
+from metla_jax.evaluation.scores import Scorer, Scores
 from metla_jax.models.settings import Settings
 from metla_jax.training.short_run import learn_quickly
 
@@ -34,12 +35,14 @@ def in_order(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
 
 
 def longest_first(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
-    return sorted(range(len(waiting)), key=lambda at: -len(plain(waiting[at]).split()))
+    return sorted(range(len(waiting)), key=lambda at: -len(Comparer().plain(waiting[at]).split()))
 
 
 def most_unseen(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
     """The same ranking without the chains: by new source words and word pairs alone."""
-    unseen = untried(items_of, *([plain(text).split() for text in texts] for texts in (asked, waiting)))
+    unseen = untried(
+        items_of, *([Comparer().plain(text).split() for text in texts] for texts in (asked, waiting))
+    )
     return rank_by_coverage([dict.fromkeys(items, 1.0) for items in unseen])
 
 
@@ -52,7 +55,7 @@ class Round(NamedTuple):
 
     @property
     def words(self) -> int:
-        return sum(len(plain(pair.source).split()) for pair in self.asked)
+        return sum(len(Comparer().plain(pair.source).split()) for pair in self.asked)
 
 
 class Task:
@@ -86,10 +89,10 @@ class Task:
 
     def ceiling(self, asked: Sequence[Pair]) -> float:
         """The percentage of test sentences whose words the answers hold. It saves hopeless searches."""
-        known = {word for pair in asked for word in plain(pair.target).split()}
+        known = {word for pair in asked for word in Comparer().plain(pair.target).split()}
         fits = (
             any(
-                known.union(plain(case.source).split()).issuperset(plain(own).split())
+                known.union(Comparer().plain(case.source).split()).issuperset(Comparer().plain(own).split())
                 for own in case.references
             )
             for case in self.cases

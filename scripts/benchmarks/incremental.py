@@ -10,7 +10,8 @@ from harness import METLA, print_head, print_row, run_process
 from metla_jax import Translator, load, read_corpus
 from metla_jax.corpus.pairs import Pair
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation.scores import Scorer, plain
+from metla_jax.evaluation.comparing import Comparer
+from metla_jax.evaluation.scores import Scorer
 
 
 def seconds_to_train(corpus: Path, run: Path, *options: object) -> float:
@@ -21,7 +22,11 @@ def seconds_to_train(corpus: Path, run: Path, *options: object) -> float:
 
 
 def right(translator: Translator, pairs: list[Pair]) -> set[Pair]:
-    return {pair for pair in pairs if plain(translator.translate(pair.source)) == plain(pair.target)}
+    return {
+        pair
+        for pair in pairs
+        if Comparer().plain(translator.translate(pair.source)) == Comparer().plain(pair.target)
+    }
 
 
 def compare(task: Path, folder: Path, options: list[str]) -> None:

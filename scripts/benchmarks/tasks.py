@@ -17,7 +17,7 @@ from harness import METLA, run_process
 
 from metla_jax import load
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation.scores import plain
+from metla_jax.evaluation.comparing import Comparer
 
 COLUMNS = {
     "training exact %": ".1f",
@@ -45,7 +45,11 @@ def translate(task: Path, run: Path) -> tuple[list[Sentence], float]:
     outputs = [translator.translate_with_confidence(case.source) for case in cases]
     speed = len(cases) / (time.perf_counter() - start)
     return [
-        Sentence(plain(text) in map(plain, case.references), confidence, len(plain(case.source).split()))
+        Sentence(
+            Comparer().plain(text) in map(Comparer().plain, case.references),
+            confidence,
+            len(Comparer().plain(case.source).split()),
+        )
         for case, (text, confidence) in zip(cases, outputs, strict=True)
     ], speed
 

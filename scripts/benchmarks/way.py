@@ -5,8 +5,8 @@ from pathlib import Path
 
 from harness import print_head, print_row
 
-from metla_jax.trees.run import train_trees
-from metla_jax.trees.translator import TreeTranslator, load_trees
+from metla_jax import train_trees
+from metla_jax.trees.translator import TreeTranslator
 
 SPECIFIC = 4  # The place of the one pair with 'se suicide'.
 DICTIONARY = (
@@ -61,8 +61,7 @@ def trained(pairs: list[tuple[str, str]], model: str, dictionary: str) -> TreeTr
         for file, trees in zip((source, target), zip(*pairs, strict=True), strict=True):
             file.write_text("\n".join(trees), "utf-8")
         words.write_text("\n".join(own.strip().replace(" ", "\t") for own in dictionary.split(",")), "utf-8")
-        train_trees(source, target, Path(name, "run"), model, words)
-        return load_trees(Path(name, "run"))
+        return train_trees(source, target, model=model, dictionary=words)
 
 
 def experiment(number: int, has_noun: bool = False, has_eighth: bool = True) -> dict[str, dict[str, float]]:
@@ -71,14 +70,14 @@ def experiment(number: int, has_noun: bool = False, has_eighth: bool = True) -> 
     if has_noun:  # One more linked node.
         pairs = [(source.replace("(NP suicide)", "(NP (N suicide))"), target) for source, target in pairs]
     translator = trained(pairs, "lfg-dot3", DICTIONARY)
-    for fragment in () if has_eighth else translator.grammar.fragments:
+    for fragment in () if has_eighth else translator._tree_engine.grammar.fragments:
         if [leaf.word or leaf.label for leaf in fragment.source.leaves] in (
             ["john", "V", "NP"],
             ["mary", "V", "NP"],
         ):
             fragment.chance = 0
     return {
-        name: {own.text: own.chance for own in translator.translations(f"{name} commits suicide")}
+        name: {own.text: own.chance for own in translator.ranked_translations(f"{name} commits suicide")}
         for name in ("John", "Mary")
     }
 

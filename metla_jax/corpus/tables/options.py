@@ -4,7 +4,7 @@ import reprlib
 from numbers import Integral
 from typing import NamedTuple
 
-from metla_jax.errors import InputError
+from metla_jax.errors import WrongTypeError
 from metla_jax.text.normalising import normalise
 
 Column = str | int | None
@@ -32,14 +32,14 @@ class Options(NamedTuple):
         """Raises `InputError` for the first option whose value has the wrong type."""
         for name, value in self._asdict().items():
             if name in ("reverse", "header", "straight_quotes"):
-                fits, wanted = isinstance(value, bool), "True or False"
+                fits, wanted = value in (None, False, True), "True or False"
             elif name in ("source", "target", "sheet"):
                 fits = isinstance(value, str | Integral) and not isinstance(value, bool)
                 wanted = "a name, or a whole number from 1"
             else:
                 fits, wanted = isinstance(value, str), "a string"
             if not fits and value is not self._field_defaults[name]:
-                raise InputError(
+                raise WrongTypeError(
                     f"{name} is {reprlib.repr(value)}, which is of the wrong type", f"Pass {wanted}."
                 )
 

@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.elicit.answers import Question
-from metla_jax.rules.translator import RULES_FILE
+from metla_jax.rules.files import RULES_FILE
 
 PATTERNS, HINTS, MODEL = "patterns.rules", "hints.toml", "model.rules"
 # The sentences to ask next, by the patterns and by the chains.

@@ -11,7 +11,7 @@ from metla_jax.elicit.storage.learned_files import DISPUTES, DOUBTS, Learned
 from metla_jax.elicit.storage.project import Project, Saved
 from metla_jax.elicit.web.background import Job
 from metla_jax.elicit.web.messages import Json, shown_answer, shown_findings
-from metla_jax.rules.translator import Translator, load
+from metla_jax.rules.translator import Translator, load_text_rules
 from metla_jax.text.tokens import fold
 
 _PAGE = 20  # Of earlier answers.
@@ -130,7 +130,7 @@ class OpenProject:
             status = self._learned.grammar.stat()
             version = status.st_mtime_ns, status.st_ino, status.st_size
             if not self._translator or self._translator[0] != version:
-                self._translator = version, load(self._learned.grammar)
+                self._translator = version, load_text_rules(self._learned.grammar)
             translator = self._translator[1]
             said |= {
                 "translation": translator.translate(text),

@@ -23,7 +23,7 @@ from metla_jax.elicit.storage.project import (
 from metla_jax.elicit.web.open_project import OpenProject
 from metla_jax.elicit.web.server import LOOPBACK, MOST_BYTES, make_application
 from metla_jax.errors import InputError
-from metla_jax.rules.translator import RULES_FILE
+from metla_jax.rules.files import RULES_FILE
 
 USUAL_PORT = 8642
 _LANGUAGES = {"en": "english", "es": "spanish", "español": "spanish"}

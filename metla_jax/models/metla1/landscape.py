@@ -13,7 +13,8 @@ from scipy import sparse
 from metla_jax.kernels.bits import Data, fold_rows, look_up, rows_of, set_of, with_rows
 from metla_jax.kernels.distance import Items, common_subsequence
 from metla_jax.lexical.bitext import EMPTY, Bitext
-from metla_jax.lexical.links.dice import best_matches, dice
+from metla_jax.lexical.links.dice import dice
+from metla_jax.lexical.links.scores import best_matches
 from metla_jax.models.blocks import NO_WORD, Bucket, map_blocks
 from metla_jax.models.metla1 import kernel, moves
 from metla_jax.models.metla1.genome import INHERIT, Genome

@@ -125,8 +125,12 @@ class Explainer:
 
 def as_json(explanation: Explanation, lines: dict[int, Line]) -> dict[str, Any]:
     rules = [{"line": number, "text": lines[number].text.strip()} for number in explanation.lines]
-    own = explanation._asdict() | {"tree": [node._asdict() for node in explanation.tree], "rules": rules}
-    return {key: value for key, value in own.items() if key != "lines"}
+    data = explanation._asdict() | {
+        "tree": [node._asdict() for node in explanation.tree],
+        "links": list(map(list, explanation.links)),
+        "rules": rules,
+    }
+    return {key: value for key, value in data.items() if key != "lines"}
 
 
 def _own_pieces(step: Step) -> list[str]:

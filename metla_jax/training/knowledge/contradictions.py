@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from metla_jax.lexical.bitext import EMPTY, Words
-from metla_jax.lexical.links.dice import best_matches, dice
+from metla_jax.lexical.links.dice import dice
+from metla_jax.lexical.links.scores import best_matches
 from metla_jax.models.guidance import VERBS, Guidance
 from metla_jax.models.prepared import Prepared
 from metla_jax.text.pieces import is_unspaced

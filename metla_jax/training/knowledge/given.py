@@ -14,10 +14,10 @@ from metla_jax.models.guidance import Guidance
 from metla_jax.models.settings import Settings
 from metla_jax.registry import PATTERNS_ALONE
 from metla_jax.rules.document import Document, read_rules
+from metla_jax.rules.files import RULES_FILE, rules_file
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.sections.guesses import is_plain
 from metla_jax.rules.sections.new_words import NewWord
-from metla_jax.rules.translator import RULES_FILE, rules_file
 from metla_jax.text.tokens import fold
 from metla_jax.training.knowledge.hints import read_hints
 from metla_jax.training.run.folder import SUMMARY_FILE

@@ -14,13 +14,12 @@ import filelock
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.errors import InputError
-from metla_jax.rules.translator import RULES_FILE
+from metla_jax.rules.files import BASELINE_FILE, RULES_FILE
 
 log = logging.getLogger("metla_jax")
 
 SUMMARY_VERSION = 1
 SUMMARY_FILE = "summary.json"
-BASELINE_FILE = "baseline.rules"
 HISTORY_FILE = "history.tsv"
 RUN_DATA_FILE = "run-data.json"
 SMALLER_FOLDER = "smaller"

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from metla_jax.corpus.files.text_files import bounded_lines
 from metla_jax.errors import InputError, suggest
-from metla_jax.lexical.decisions.tables import Rule, Table
+from metla_jax.lexical.decisions.lists import Rule
+from metla_jax.lexical.decisions.tables import Table
 from metla_jax.rules.notation import lines as notation
 from metla_jax.rules.notation.pieces import read_piece
 from metla_jax.rules.sections.writing import parse_writing

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from metla_jax.lexical.decisions.tables import Table
+from metla_jax.rules.files import TREES_FORMAT
 from metla_jax.rules.notation.pieces import spelt_piece
 from metla_jax.rules.sections.writing import format_writing
-from metla_jax.rules.translator import TREES_FORMAT
 from metla_jax.trees.rules_file.grammar import MODELS, Grammar
 from metla_jax.trees.transfer.facts import NOTHING
 from metla_jax.trees.treebanks.brackets import escaped

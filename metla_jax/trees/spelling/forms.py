@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from metla_jax.lexical.decisions.tables import Example, Facts, Level, Rule, Table, learn_table
+from metla_jax.lexical.decisions.lists import Facts, Rule
+from metla_jax.lexical.decisions.tables import Example, Level, Table, learn_table
 from metla_jax.text.tokens import capitalise, fold
 from metla_jax.trees.treebanks.tree import Features
 

@@ -5,7 +5,8 @@ import math
 from collections.abc import Mapping
 from itertools import combinations
 
-from metla_jax.lexical.decisions.tables import Facts, Rule, Table
+from metla_jax.lexical.decisions.lists import Facts, Rule
+from metla_jax.lexical.decisions.tables import Table
 from metla_jax.trees.spelling.forms import form_facts, inflect
 from metla_jax.trees.transfer.cutting import SWAP
 from metla_jax.trees.transfer.facts import (

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from metla_jax.lexical.decisions.tables import Facts
+from metla_jax.lexical.decisions.lists import Facts
 from metla_jax.text.tokens import fold
 from metla_jax.trees.evidence.triples import marker_of
 from metla_jax.trees.treebanks.tree import GOVERNED, Word, plain_function

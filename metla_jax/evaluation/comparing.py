@@ -1,0 +1,43 @@
+"""Two texts are compared without their letter case and punctuation, but with every sign that is a letter."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from metla_jax.text.pieces import units
+from metla_jax.text.tokens import fold, is_mark, letter_signs, tokenise
+
+_APOSTROPHE = "'"
+_AT_AN_EDGE = re.compile(r"^'|'$")
+# English has about one apostrophe in fifty at a word's edge (the boys'), and Mayan nearly one in two.
+_LEAST_EDGE_SHARE = 0.05
+
+
+class Comparer(NamedTuple):
+    """A comparer knows which signs are letters in one language. By default, none is."""
+
+    never_quotes: str = ""  # These signs are letters even where they look like quotation marks.
+    letters: str = ""
+
+    @classmethod
+    def of(cls, references: Iterable[str]) -> "Comparer":
+        """Finds the signs that the references use as letters, such as the apostrophe of Mayan ja'."""
+        texts = list(map(fold, references))
+        signs = letter_signs(texts).replace("-", "")
+        tokens = (token for text in texts if _APOSTROPHE in text for token in tokenise(text, signs))
+        holding = [token for token in tokens if _APOSTROPHE in token]
+        at_an_edge = sum(not is_mark(token) and bool(_AT_AN_EDGE.search(token)) for token in holding)
+        return cls(signs, signs + _APOSTROPHE * (at_an_edge >= _LEAST_EDGE_SHARE * len(holding)))
+
+    def plain(self, text: str) -> str:
+        """Returns the words in lower case. Dotted and dotless i are merged, so any language's casing fits."""
+        text = fold(text).replace("ı", "i")
+        if any(sign in text for sign in self.letters):
+            text = " ".join(token for token in tokenise(text, self.never_quotes) if not is_mark(token))
+        kept = (c if c in self.letters or unicodedata.category(c)[0] != "P" else " " for c in text)
+        return " ".join("".join(kept).split())
+
+    def units(self, text: str) -> list[str]:
+        """Returns the plain words or, in a script without spaces, their letters."""
+        return [unit for word in self.plain(text).split() for unit in units(word)]

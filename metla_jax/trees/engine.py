@@ -1,0 +1,173 @@
+"""Tree rules translate a sentence here, whatever their model."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from metla_jax.corpus.files.text_files import split_lines
+from metla_jax.text.normalising import tidy
+from metla_jax.text.tokens import fold, split_sentence
+from metla_jax.trees.dot.decoder import GRAMMATICAL, PARTIAL, Candidate, Decoder
+from metla_jax.trees.dot.fragments import Fragments
+from metla_jax.trees.dot.translations import Derivation
+from metla_jax.trees.evidence.triples import Triples
+from metla_jax.trees.rules_file.grammar import TRANSFER
+from metla_jax.trees.rules_file.loading import read_grammar
+from metla_jax.trees.transfer.applying import Transferred, piece_of
+from metla_jax.trees.transfer.facts import NOTHING
+from metla_jax.trees.treebanks.brackets import read_trees
+from metla_jax.trees.treebanks.sentence import Sentence
+from metla_jax.trees.treebanks.tree import HEAD, MOST_WORDS, TOP, Tree, Word, words_of
+
+_MOST_PARSES = 3  # That τ translates.
+
+
+class Translation(NamedTuple):
+    text: str
+    chance: float  # Its share among the sentence's translations.
+    status: str
+    derivations: tuple[Derivation, ...] = ()  # Of γ, or of the parse that τ took.
+    source: Word | None = None  # The structure that was transferred.
+    transferred: Transferred | None = None
+
+
+class TreeEngine:
+    """Runs a file of tree rules on one sentence or one tree at a time."""
+
+    def __init__(self, rules: str, name: str = "rules") -> None:
+        self.lines, self.grammar = split_lines(rules), (grammar := read_grammar(rules, name))
+        source, target = map(frozenset, grammar.agreements)
+        agreements = (source, target) if grammar.has("agreement") else None
+        forms = grammar.tables["forms"] if grammar.model == "lfg-dot4" else None
+        self._linked = Decoder(
+            Fragments(grammar.fragments, grammar.model != "dot1"), grammar.lexicon, agreements, forms
+        )
+        self._parser = Decoder(
+            Fragments(grammar.source_fragments), grammar.lexicon, agreements, is_monolingual=True
+        )
+        self._known = self._linked.fragments.words | self._parser.fragments.words | grammar.lexicon.keys()
+        self._triples = Triples(grammar.triples)
+
+    @property
+    def needs_trees(self) -> bool:
+        return self.grammar.model == TRANSFER
+
+    def translate(self, given: Sentence | str) -> str:
+        return self.translations(given)[0].text
+
+    def word_for_word(self, given: Sentence | str) -> str:
+        if self.needs_trees and isinstance(given, Sentence):
+            rules = (
+                (own, self.grammar.tables["words"].find({"word": own.lemma}))
+                for own in given.parses[0].leaves
+            )
+            return " ".join(
+                piece_of(rule.result).word if rule else own.word
+                for own, rule in rules
+                if not rule or rule.result != NOTHING
+            )
+        lexicon = self.grammar.lexicon
+        return " ".join(
+            said
+            for own in self._words(given)
+            for said in (lexicon[self._key(own)].words if self._key(own) in lexicon else [own])
+        )
+
+    def _words(self, given: Sentence | str) -> list[str]:
+        if isinstance(given, Sentence):
+            return [leaf.word for leaf in given.parses[0].leaves]
+        return self.grammar.surface.words(tidy(given), self._known)
+
+    def _key(self, word: str) -> str:
+        return fold(word, self.grammar.writing.source_dotless_i)
+
+    def translations(self, given: Sentence | str) -> list[Translation]:
+        """The likeliest first."""
+        text = given.text if isinstance(given, Sentence) else tidy(given)
+        if not (words := self._words(given)):
+            return [Translation(text, 1.0, GRAMMATICAL)]
+        if len(words) > MOST_WORDS:
+            parts = [
+                self.translate(" ".join(words[at : at + MOST_WORDS // 2]))
+                for at in range(0, len(words), MOST_WORDS // 2)
+            ]
+            return [Translation(self._written(parts, text), 1.0, PARTIAL)]
+        keys = list(map(self._key, words))
+        by_tau = self._by_tau(given, text, words, keys) if self.grammar.has("words") else []
+        candidates = self._linked.candidates(words, keys) if self.grammar.has("fragments") else []
+        by_gamma = [
+            Translation(self._written(own.words, text), own.chance, own.status, own.derivations)
+            for own in candidates
+        ]
+        if by_tau and by_gamma:
+            # τ has few candidates, so their share says little. They count by how reliable their rules were.
+            by_tau = [
+                own._replace(chance=own.chance * own.transferred.chance) for own in by_tau if own.transferred
+            ]
+            by_gamma = [own._replace(chance=own.chance * (own.status != PARTIAL)) for own in by_gamma]
+        return _merged([*by_gamma, *by_tau])
+
+    def _by_tau(
+        self, given: Sentence | str, text: str, words: Sequence[str], keys: Sequence[str]
+    ) -> list[Translation]:
+        if isinstance(given, Sentence):
+            tops = list(map(words_of, given.parses))
+            parses = [
+                (top, Candidate((), chance, GRAMMATICAL, ()))
+                for top, chance in zip(tops, self._triples.chances(tops), strict=True)
+            ]
+        else:
+            parses = [
+                (words_of(_tree_of(own)), own) for own in self._parser.candidates(words, keys)[:_MOST_PARSES]
+            ]
+        translations = []
+        for top, parse in parses:
+            done = Transferred(top, self.grammar.tables, self.grammar.classes, self._features)
+            status = PARTIAL if done.unknown or not done.words else parse.status
+            translations.append(
+                Translation(
+                    self._written(done.words or words, text),
+                    parse.chance,
+                    status,
+                    parse.derivations,
+                    top,
+                    done,
+                )
+            )
+        return translations
+
+    def _written(self, words: Sequence[str], source: str) -> str:
+        said, sentence = self.grammar.surface.joined(words), split_sentence(source)
+        if said and sentence.ending == (".",):  # An abbreviation's full stop serves for both.
+            said[-1] = said[-1].removesuffix(".") or said[-1]
+        return self.grammar.writing.compose(said, sentence)
+
+    @cached_property
+    def _features(self) -> dict[str, list[str]]:
+        """Those that the rules give to each tag."""
+        names = defaultdict[str, dict[str, None]](dict)
+        for conditions in (dict(rule.conditions) for rule in self.grammar.tables["features"].rules):
+            names[conditions.get("tag", "")] |= {conditions.get("feature", ""): None}
+        return {tag: list(own) for tag, own in names.items()}
+
+
+def _tree_of(parse: Candidate) -> Tree:
+    """The pieces of a partial parse depend on its largest."""
+    pieces = tuple(read_trees(" ".join(parse.words)))
+    if pieces[0].label == TOP:
+        return pieces[0]
+    largest = max(pieces, key=lambda piece: len(piece.leaves))
+    for piece in pieces:
+        piece.function = HEAD if piece is largest else "dep"
+    return Tree(TOP, children=(Tree("X", "root", children=pieces),))
+
+
+def _merged(translations: Sequence[Translation]) -> list[Translation]:
+    found: dict[str, Translation] = {}
+    for own in translations:
+        first = found.setdefault(own.text, own._replace(chance=0.0))
+        found[own.text] = first._replace(chance=first.chance + own.chance)
+    total = sum(own.chance for own in found.values())
+    shares = (own._replace(chance=own.chance / total if total else 1 / len(found)) for own in found.values())
+    return sorted(shares, key=lambda own: -own.chance)
