@@ -51,6 +51,6 @@ def check_type(name: str, value: object, kind: type | UnionType, wanted: str, re
 
 def check_path(name: str, value: object) -> None:
     """Raises `InputError` unless the argument `name` could name a file or a folder."""
-    check_type(name, value, str | os.PathLike, "a path")
+    check_type(name, value, str | os.PathLike, "a path", "Pass a string or a pathlib.Path.")
     if "\0" in str(value):
-        raise InputError(f"{name} cannot be {value!r}", "Give the name of a file or a folder.")
+        raise InputError(f"{name} cannot be {value!r}", "Pass the name of a file or a folder.")

@@ -176,7 +176,7 @@ def test_a_project_opens_under_any_name_and_is_never_created(root, tmp_path):
     ],
 )
 def test_a_wrong_type_is_refused(write, argument, value):
-    with pytest.raises(InputError, match=rf"^{argument} is .*\. Pass "):
+    with pytest.raises(InputError, match=rf"^{argument} (is|must be|cannot be) .*\. Pass "):
         read_corpus(**{"path": write("a.tsv", CLEAN), argument: value})
 
 

@@ -13,7 +13,8 @@ from stages import MODELS, Setup
 
 from metla_jax import InputError, read_corpus, train
 from metla_jax.search import cache, memory
-from metla_jax.search.devices import chain_mesh, compiler_options
+from metla_jax.search.compiler import compile_tuned
+from metla_jax.search.devices import chain_mesh
 from metla_jax.search.pacing import Cooling
 from metla_jax.search.population import programs
 from metla_jax.search.sizing import Footprint, Spread
@@ -42,7 +43,7 @@ def arguments_of(start, setup, plan):
 def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypatch):
     monkeypatch.setattr("metla_jax.search.sizing.is_cpu", lambda: False)
     plan = setup.plan(chains=8192, devices=2)
-    own = programs(chain_mesh(2), plan.spread.width, (), plan.method)
+    own = programs(chain_mesh(2), plan.spread.width, plan.method)
     for program, arguments in zip(own, arguments_of(own.start, setup, plan), strict=True):
         text = jax.export.export(program, platforms=["cuda"])(*arguments).mlir_module()
         assert not re.search("callback|infeed|outfeed|all_gather|all_reduce", text)
@@ -52,17 +53,17 @@ def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypat
 
 def test_selection_across_devices_is_one_exchange(setup):
     plan = setup.plan(chains=6, devices=2)
-    own = programs(chain_mesh(2), plan.spread.width, (), plan.method)
+    own = programs(chain_mesh(2), plan.spread.width, plan.method)
     text = own.select.lower(*arguments_of(own.start, setup, plan)[-1]).as_text()
     assert len(re.findall(r"stablehlo\.(all_|collective_)", text)) == 1
 
 
 def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
     plan = setup.plan(chains=4096)
-    own = programs(chain_mesh(1), plan.spread.width, (*compiler_options().items(),), plan.method)
+    own = programs(chain_mesh(1), plan.spread.width, plan.method)
     _, *arguments = arguments_of(own.start, setup, plan)
     analyses = [
-        program.lower(*given).compile().memory_analysis()
+        compile_tuned(program.lower(*given)).memory_analysis()
         for program, given in zip(own[1:], arguments, strict=True)
     ]
     allocated = max(a.argument_size_in_bytes + a.temp_size_in_bytes for a in analyses)
@@ -128,9 +129,9 @@ def test_a_spread_has_room_for_every_chain_in_every_process(chains, devices, pro
 
 
 def test_an_entry_of_jax_s_that_was_cut_short_is_removed_without_a_warning(recwarn):
-    assert cache.use_cache() is None
+    assert cache.tidy_cache() == ""
     (entry := cache.private_folder() / "jit_cut-0-cache").write_bytes(b"half")
-    with cache.mending_cache():
+    with cache.jax_cache_in(entry.parent):
         warnings.warn(
             "Error reading persistent compilation cache entry for 'jit_cut': truncated", stacklevel=1
         )
@@ -142,7 +143,7 @@ def test_an_entry_of_jax_s_that_was_cut_short_is_removed_without_a_warning(recwa
 def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
     def run():
         program = "import metla_jax; metla_jax.train([('a', 'b')], model='metla1', chains=2, steps=1)"
-        environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "JAX_EXPLAIN_CACHE_MISSES": "1"}
+        environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "JAX_LOG_COMPILES": "1"}
         done = subprocess.run(
             [sys.executable, "-c", program], env=environment, capture_output=True, text=True
         )
@@ -150,9 +151,9 @@ def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
         return done.stderr
 
     folder = tmp_path / "metla-jax"
-    assert "PERSISTENT COMPILATION CACHE MISS" in run()
+    assert "Finished XLA compilation" in run()
     assert folder.stat().st_mode & 0o777 == 0o700
-    assert "PERSISTENT COMPILATION CACHE MISS" not in run()
+    assert "Finished XLA compilation" not in run()
     (entry,) = folder.glob("*_start-*-cache")
     entry.write_bytes(entry.read_bytes()[:100])
     run()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from metla_jax.search.devices import compiler_options
+from metla_jax.search.compiler import compiler_options
 from metla_jax.search.landscape import Chain, Proposal
 
 

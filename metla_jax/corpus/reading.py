@@ -1,17 +1,18 @@
 """Reads a training corpus or a test set."""
 
+import os
 import re
 from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from metla_jax.corpus.files.opening import PathLike, checked_path, name_of
+from metla_jax.corpus.files.opening import PathLike, name_of
 from metla_jax.corpus.formats import read_table
 from metla_jax.corpus.pairs import Corpus, ReadPair, collect, references
 from metla_jax.corpus.tables.options import Column, Options
 from metla_jax.corpus.tables.sides import Columns, choose_sides, describe
 from metla_jax.corpus.tables.table import Notes, Table
-from metla_jax.errors import counted
+from metla_jax.errors import check_path, counted
 from metla_jax.text.normalising import STRAIGHT_QUOTES, without_idle_joiners
 
 _CURLY = re.compile(f"[{''.join(map(chr, STRAIGHT_QUOTES))}]")
@@ -83,8 +84,12 @@ def read_corpus(
     """
     options = Options(format, encoding, source, target, reverse, header, separator, sheet, straight_quotes)
     options.check_types()
-    second = None if target_path is None else checked_path(target_path, "target_path")
-    return read_pairs(checked_path(path, "path"), second, options).corpus
+    check_path("path", path)
+    if target_path is not None:
+        check_path("target_path", target_path)
+    return read_pairs(
+        os.fspath(path), None if target_path is None else os.fspath(target_path), options
+    ).corpus
 
 
 def read_pairs(

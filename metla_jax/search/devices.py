@@ -11,16 +11,6 @@ from jax.sharding import AxisType, Mesh, PartitionSpec
 AXIS = "chains"
 
 _MOST_WITHOUT_CORES = 16  # More CPU devices than cores only serve to try out sharding.
-_CPU_OPTIONS = {
-    # The first pass removes `optimization_barrier` before fusion, which then recomputes shared values.
-    # The second hands small loops to an emitter that cannot compile a barrier.
-    # The third splits loops among the cores, which other devices are using.
-    "xla_disable_hlo_passes": "cse_barrier_expander,small-while-loop-hoisting,cpu-parallel-task-assigner",
-    "xla_cpu_multi_thread_eigen": False,
-    "xla_cpu_prefer_vector_width": 512,
-    # Each device has one core, so reusing buffers, which keeps them in its cache, beats running ahead.
-    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
-}
 
 
 def split_cpu(wanted: int | None = None, is_exact: bool = False) -> None:
@@ -43,6 +33,12 @@ def is_cpu() -> bool:
     return available_devices()[0].platform == "cpu"
 
 
+def device_kind() -> str:
+    """Returns what a run tells the user of its devices: CPU, or a card's name."""
+    device = available_devices()[0]
+    return "CPU" if is_cpu() else f"{device.platform.upper()}: {device.device_kind}"
+
+
 def chain_mesh(devices: int, processes: int = 1) -> Mesh:
     """Equally many devices from each process in turn, so that a process holds one run of chains."""
     groups = [available_devices()] if processes == 1 else list(map(jax.local_devices, range(processes)))
@@ -52,7 +48,3 @@ def chain_mesh(devices: int, processes: int = 1) -> Mesh:
 
 def by_chain(array: Any) -> PartitionSpec:
     return PartitionSpec(*[None] * (array.ndim - 1), AXIS)
-
-
-def compiler_options() -> dict[str, Any]:
-    return dict(_CPU_OPTIONS) if is_cpu() else {}

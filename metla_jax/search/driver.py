@@ -9,7 +9,7 @@ import numpy as np
 from jax.sharding import NamedSharding, PartitionSpec
 from jaxtyping import Int
 
-from metla_jax.search.devices import by_chain, chain_mesh, compiler_options
+from metla_jax.search.devices import by_chain, chain_mesh
 from metla_jax.search.executables import compiled
 from metla_jax.search.landscape import Genome, Landscape
 from metla_jax.search.optimisers import Optimiser
@@ -121,17 +121,14 @@ class Search:
         self.cooling = saved.cooling if saved else Cooling(0, plan.steps)
         self.most_steps = plan.steps
         self._mesh = chain_mesh(plan.spread.devices, team.processes)
-        start, advance, self._select = programs(
-            self._mesh, plan.spread.width, (*compiler_options().items(),), plan.method
-        )
+        start, advance, self._select = programs(self._mesh, plan.spread.width, plan.method)
         self._chain_ids = self._sharded(np.arange(plan.spread.places, dtype=np.uint32))
         seed = np.random.SeedSequence(plan.seed).generate_state(2)
         self._shared = jax.tree.map(functools.partial(self._placed, spec=PartitionSpec()), (landscape, seed))
 
         def ready(program: Any, *arguments: Any) -> Any:
-            return compiled(
-                program, arguments, self._mesh, (plan.spread.width, compiler_options(), plan.method)
-            )
+            devices, variant = list(self._mesh.devices.flat), (plan.spread.width, plan.method)
+            return compiled(program, arguments, devices, variant, (landscape, plan.optimiser))
 
         # All is compiled here, so that no call is timed with the compiler in it.
         given = self._chain_ids, *self._shared

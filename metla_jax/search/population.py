@@ -80,9 +80,8 @@ class Programs(NamedTuple):
 
 
 @functools.cache
-def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...], method: Method) -> Programs:
+def programs(mesh: Mesh, width: int, method: Method) -> Programs:
     """`width` is the number of chains in a tile. Only selection may cross devices."""
-    jit = functools.partial(jax.jit, compiler_options=dict(options))
     optimiser, begin = method.optimiser, functools.partial(_start, method)
     shared, each = PartitionSpec(), PartitionSpec(AXIS)
 
@@ -111,7 +110,7 @@ def programs(mesh: Mesh, width: int, options: tuple[tuple[str, Any], ...], metho
             population, chain_ids, *rest
         )
 
-    return Programs(jit(start), jit(advance, donate_argnums=0), jit(select, donate_argnums=0))
+    return Programs(jax.jit(start), jax.jit(advance, donate_argnums=0), jax.jit(select, donate_argnums=0))
 
 
 def _start(

@@ -11,7 +11,8 @@ from metla_jax.models.settings import Settings
 from metla_jax.models.stages import Stage
 from metla_jax.rules.files import RULES_FILE
 from metla_jax.rules.interpreter import Interpreter
-from metla_jax.search.cache import mending_cache, use_cache
+from metla_jax.search.cache import tidy_cache
+from metla_jax.search.configuration import kernel_modes
 from metla_jax.search.driver import Outcome, search
 from metla_jax.search.population import programs
 from metla_jax.search.team import Team
@@ -34,8 +35,8 @@ def learn_quickly(pairs: Iterable[tuple[str, str]], coming: Sequence[str], asked
     prepared, knowledge = prepare_with_knowledge(as_corpus(pairs), asked)
     words = (tuple(map(fold, split_sentence(text).words)) for text in coming)
     models = models_to_try_briefly(prepared.bitext, words)
-    use_cache()
-    with mending_cache():
+    tidy_cache()
+    with kernel_modes():
         for model, right_share in models.items():
             try:
                 learned, voters = learner_of(model).learn_briefly(

@@ -17,16 +17,17 @@ from metla_jax.lexical.links.dice import correlation_dictionary
 from metla_jax.models.guidance import UnfitError
 from metla_jax.models.learner import learner_of
 from metla_jax.models.prepared import Prepared
-from metla_jax.models.settings import Settings
+from metla_jax.models.settings import AUTO, Settings
 from metla_jax.rules.files import BASELINE_FILE, RULES_FILE
 from metla_jax.rules.translator import TrainedTranslator
 from metla_jax.rules.word_for_word import baseline_rules
-from metla_jax.search.cache import mending_cache, use_cache
+from metla_jax.search.cache import tidy_cache
+from metla_jax.search.configuration import kernel_modes
 from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
 from metla_jax.training.choice import is_enough, models_to_try
 from metla_jax.training.cluster.hardware import Hardware, TooLargeError
-from metla_jax.training.cluster.processes import Address, agree, join
+from metla_jax.training.cluster.processes import Address, agree, joined
 from metla_jax.training.knowledge import contradictions
 from metla_jax.training.knowledge.given import Knowledge, read_start
 from metla_jax.training.knowledge.incremental import learn_more
@@ -63,21 +64,24 @@ def run_training(
     if resume and output is None:
         raise InputError("resume needs the folder of the run", "Name it as the output.")
     (prepared, knowledge), corpus_hash = prepare_with_knowledge(corpus, asked), fingerprint(corpus)
-
-    job = repr((corpus_hash, knowledge.digest, as_values(asked), bool(resume), output is None))
-    team = join(address, f"{job} {output}", asked.devices)
-    if not agree(team, job.encode()):
-        raise InputError("the processes were given different corpora or settings", "Give them all the same.")
-    hardware = Hardware.of(team, asked.devices)
-    models, why = models_to_try(prepared.bitext) if asked.model == "auto" else ((asked.model,), "")
+    models, why = models_to_try(prepared.bitext) if asked.model == AUTO else ((asked.model,), "")
     if knowledge.start:
         models, why = (knowledge.start.model_name,), ""
-    attempts = tuple(_picked(model, asked, prepared, team) for model in models)
 
-    identity = Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest)
-    identity = identity._replace(first_hash=fingerprint(with_idle_joiners(corpus)))
+    job = repr((corpus_hash, knowledge.digest, as_values(asked), bool(resume), output is None))
+    with (
+        kernel_modes() as as_caller,
+        joined(address, f"{job} {output}", asked.devices) as team,
+        ExitStack() as stack,
+    ):
+        if not agree(team, job.encode()):
+            remedy = "Give them all the same."
+            raise InputError("the processes were given different corpora or settings", remedy)
+        hardware = Hardware.of(team, asked.devices)
+        attempts = tuple(_picked(model, asked, prepared, team) for model in models)
+        identity = Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest)
+        identity = identity._replace(first_hash=fingerprint(with_idle_joiners(corpus)))
 
-    with ExitStack() as stack:
         stop = StopRequest()
         if output is not None:
             stack.enter_context(deferring_signals(stop))
@@ -86,49 +90,54 @@ def run_training(
         if summary := store.open(resume, given):
             log.info(f"{output} is finished already.")
             return _finished(store, summary)
-        earlier, version = store.identity.asked, store.identity.preparation
-        # The two files may have been left out this time.
-        if (earlier.hints, earlier.start_from, version) != (
-            asked.hints,
-            asked.start_from,
-            PREPARATION_VERSION,
-        ):
-            prepared, knowledge = prepare_with_knowledge(
-                corpus if version > 1 else with_idle_joiners(corpus), earlier, version
-            )
-        if knowledge.digest != store.identity.knowledge:
-            files = " or ".join(filter(None, [earlier.hints, earlier.start_from]))
-            cause = f"{files} has changed since this run began"
-            raise InputError(cause, "Restore it, or train in another folder.", file=output)
-        if reason := use_cache():
+        prepared, knowledge = _as_the_run_began(store, corpus, asked, prepared, knowledge)
+        if reason := tidy_cache():
             log.warning(f"Compiled programs are not kept for later runs: {reason}.")
-        stack.enter_context(mending_cache())
+        report = None if progress is None else as_caller(progress)
+        runner = Runner(team, hardware, store, stop, asked.checkpoint_interval, report, started)
+        is_same_choice = runner.asked.model == AUTO and store.identity.attempts[0].model == models[0]
+        return _learn(corpus, prepared, knowledge, runner, why * is_same_choice)
 
-        runner = Runner(team, hardware, store, stop, asked.checkpoint_interval, progress, started)
-        doubts = list(contradictions.before_training(knowledge.hints, prepared))
-        for message in check.vocabulary(corpus):
-            log.info(message)
-        for message in *prepared.skipped, *check.misaligned(corpus), *knowledge.notes, *doubts:
-            log.warning(message)
-        if why and earlier.model == "auto" and store.identity.attempts[0].model == models[0]:
-            runner.explain(why)
-        first = store.identity.attempts[0]
-        if knowledge.start:
-            result = learn_more(first, prepared, knowledge, runner)
-        else:
-            result = _first_that_fits(prepared, knowledge, runner)
-        for message in contradictions.after_training(knowledge.hints, prepared, result.errors):
-            doubts.append(message)
-            log.warning(message)
-        summary = result.summary(corpus, prepared, runner) | {"contradictions": doubts}
-        baseline = baseline_rules(correlation_dictionary(prepared.bitext), prepared.writing)
-        if output is not None:
-            beside = {
-                BASELINE_FILE: baseline,
-                RUN_DATA_FILE: RunData(corpus, runner.energies).text(),
-            }
-            store.write_result(result.files | beside, summary)
-        return result.translator._of_run(summary, baseline)
+
+def _as_the_run_began(
+    store: Store, corpus: Corpus, asked: Settings, prepared: Prepared, knowledge: Knowledge
+) -> tuple[Prepared, Knowledge]:
+    """Prepares again if a resumed run began with an earlier release, or with files that are now left out."""
+    earlier, version = store.identity.asked, store.identity.preparation
+    if (earlier.hints, earlier.start_from, version) != (asked.hints, asked.start_from, PREPARATION_VERSION):
+        as_read = corpus if version > 1 else with_idle_joiners(corpus)
+        prepared, knowledge = prepare_with_knowledge(as_read, earlier, version)
+    if knowledge.digest != store.identity.knowledge:
+        files = " or ".join(filter(None, [earlier.hints, earlier.start_from]))
+        cause = f"{files} has changed since this run began"
+        raise InputError(cause, "Restore it, or train in another folder.", file=store.output)
+    return prepared, knowledge
+
+
+def _learn(
+    corpus: Corpus, prepared: Prepared, knowledge: Knowledge, runner: Runner, why: str
+) -> TrainedTranslator:
+    """Warns of what is doubtful, learns, and writes the result. `why` explains the choice of models."""
+    doubts = list(contradictions.before_training(knowledge.hints, prepared))
+    for message in check.vocabulary(corpus):
+        log.info(message)
+    for message in *prepared.skipped, *check.misaligned(corpus), *knowledge.notes, *doubts:
+        log.warning(message)
+    if why:
+        runner.explain(why)
+    if knowledge.start:
+        result = learn_more(runner.store.identity.attempts[0], prepared, knowledge, runner)
+    else:
+        result = _first_that_fits(prepared, knowledge, runner)
+    for message in contradictions.after_training(knowledge.hints, prepared, result.errors):
+        doubts.append(message)
+        log.warning(message)
+    summary = result.summary(corpus, prepared, runner) | {"contradictions": doubts}
+    baseline = baseline_rules(correlation_dictionary(prepared.bitext), prepared.writing)
+    if runner.store.output is not None:
+        beside = {BASELINE_FILE: baseline, RUN_DATA_FILE: RunData(corpus, runner.energies).text()}
+        runner.store.write_result(result.files | beside, summary)
+    return result.translator._of_run(summary, baseline)
 
 
 def prepare_with_knowledge(

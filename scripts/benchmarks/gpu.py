@@ -41,7 +41,7 @@ CHAIN_FACTOR = 16  # That of one GPU.
 def compile_step(model: str, corpus: Path, chains: int | None, mesh: Mesh) -> None:
     setup = Setup.of(model, corpus)
     plan = setup.plan(chains or CHAIN_FACTOR * setup.settings.chains)
-    start, advance, select = programs(mesh, plan.spread.width, (), plan.method)
+    start, advance, select = programs(mesh, plan.spread.width, plan.method)
 
     def described(tree: object, is_by_chain: bool = False) -> object:
         def describe(array: np.ndarray) -> jax.ShapeDtypeStruct:

@@ -19,7 +19,7 @@ from metla_jax.models.metla1.genome import Genome
 from metla_jax.models.metla1.kernel import Tables
 from metla_jax.models.metla1.landscape import score
 from metla_jax.models.metla1.settings import Metla1Settings
-from metla_jax.search.devices import compiler_options
+from metla_jax.search.compiler import compiler_options
 from metla_jax.search.driver import search
 from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.search.sizing import Sizes, Spread

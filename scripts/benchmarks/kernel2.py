@@ -25,7 +25,7 @@ from metla_jax.models.metla2.genome import (
     Genome,
 )
 from metla_jax.models.metla2.tables import Summary, Tables
-from metla_jax.search.devices import compiler_options
+from metla_jax.search.compiler import compiler_options
 from metla_jax.search.driver import Search
 from metla_jax.search.sizing import Sizes
 from metla_jax.search.team import Team

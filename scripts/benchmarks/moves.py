@@ -15,7 +15,7 @@ import numpy as np
 from harness import EXAMPLE, keep_to_cores, print_head, print_row, title_of
 from stages import Setup
 
-from metla_jax.search.devices import compiler_options
+from metla_jax.search.compiler import compiler_options
 from metla_jax.search.driver import Search
 from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.search.team import Team

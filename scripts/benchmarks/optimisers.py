@@ -13,7 +13,6 @@ from metla_jax import Translator
 from metla_jax.corpus.reading import read_test_set
 from metla_jax.evaluation.scores import Scorer
 from metla_jax.registry import OPTIMISERS
-from metla_jax.search.cache import use_cache
 from metla_jax.search.devices import available_devices
 from metla_jax.search.driver import Outcome, Search
 from metla_jax.search.landscape import ENERGY_UNIT
@@ -60,7 +59,6 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=2.0)
     parser.add_argument("--seeds", type=int, default=10)
     arguments = parser.parse_args()
-    use_cache()
     print("The mean of the lowest energy, its standard error, and the test sentences' exact % / chrF.\n")
     print_head("model", "task", "seconds", *OPTIMISERS)
     for task in arguments.tasks:

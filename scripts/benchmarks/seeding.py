@@ -12,7 +12,6 @@ from pathlib import Path
 from harness import print_head, print_row
 from stages import Setup
 
-from metla_jax.search.cache import use_cache
 from metla_jax.search.devices import available_devices
 from metla_jax.search.driver import Search
 from metla_jax.search.team import Team
@@ -43,7 +42,6 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=1.0, help="of the pairs, for a solution")
     parser.add_argument("--seeds", type=int, default=10)
     arguments = parser.parse_args()
-    use_cache()
     with tempfile.TemporaryDirectory() as folder:
         hints = Path(folder, "hints.toml")
         hints.write_text(f"nouns = {json.dumps(arguments.nouns, ensure_ascii=False)}", encoding="utf-8")

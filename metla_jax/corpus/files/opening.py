@@ -3,7 +3,6 @@
 import gzip
 import io
 import os
-import reprlib
 import sys
 import zlib
 from pathlib import Path
@@ -17,15 +16,6 @@ PathLike = str | os.PathLike[str]
 STANDARD_INPUT = "standard input"
 GZIP = b"\x1f\x8b"
 _CHUNK = 1 << 22
-
-
-def checked_path(path: object, argument: str) -> str:
-    """Returns a caller's path as a string. Raises `InputError`, naming the argument, if it is no path."""
-    name = os.fspath(path) if isinstance(path, os.PathLike) else path
-    if not isinstance(name, str) or "\0" in name:
-        cause = f"{argument} is {reprlib.repr(path)}, which is not the name of a file"
-        raise InputError(cause, "Pass a string or a pathlib.Path.")
-    return name
 
 
 def name_of(path: PathLike) -> str:

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Mapping
 from itertools import count
 from pathlib import Path
 
-from filelock import FileLock
-
+from metla_jax.corpus.files.locking import locked
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.elicit.answers import Question
 from metla_jax.rules.files import RULES_FILE
@@ -65,7 +64,8 @@ class Learned:
     @contextlib.contextmanager
     def _locked(self) -> Iterator[None]:
         self.folder.mkdir(exist_ok=True)
-        with FileLock(self.folder / ".lock"):
+        cause = "another process is writing the learned files"
+        with locked(self.folder, cause, "Try again.", patience=60):
             yield
 
 

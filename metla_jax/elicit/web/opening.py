@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
 from waitress.server import create_server
 
+from metla_jax.corpus.files.locking import locked
 from metla_jax.corpus.formats.project import PROJECT_FILE, database_of
 from metla_jax.elicit.questions.questionnaire import BUILT_IN, read_questionnaire
 from metla_jax.elicit.storage.project import (
@@ -44,13 +44,8 @@ def opened(path: Path, language: str | None) -> Iterator[Project]:
         read_questionnaire(language or "english", questionnaire_folder(path))
         path.mkdir(parents=True, exist_ok=True)
         file = path / PROJECT_FILE
-    try:
-        lock = FileLock(file.with_name(".lock")).acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            "this project is open already", "Use that page, or stop the other 'metla elicit'.", file=path
-        ) from None
-    with lock:
+    remedy = "Use that page, or stop the other 'metla elicit'."
+    with locked(file.parent, "this project is open already", remedy):
         if not file.exists():
             create_project(path, language or "english")
         with closing(Project(file)) as project:

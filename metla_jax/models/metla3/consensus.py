@@ -15,7 +15,8 @@ from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws
 from metla_jax.models.metla3.tokens import Tokens
-from metla_jax.search.devices import compiler_options
+from metla_jax.search.devices import available_devices
+from metla_jax.search.executables import compiled
 from metla_jax.search.sizing import Sizes, Spread
 from metla_jax.text.pieces import letters
 
@@ -43,15 +44,16 @@ def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding)
     chains, sentences = genomes.classes.shape[1], len(tokens.lengths)
     words = np.append(tokens.words, EMPTY).astype(np.int32)
     cues = holding.only(cues_in_use(genomes, inventory)).by_token(len(tokens))
-    translate = jax.jit(kernel.translate, compiler_options=compiler_options())
-    packed, genomes = jax.device_put((inventory.phrases.packed(), genomes))
+    translate, devices = jax.jit(kernel.translate), available_devices()[:1]
+    packed, genomes = jax.device_put((inventory.phrases.packed(), genomes), devices[0])
     sizes = Sizes.of(Spread.of(chains))
     layout = Layout.of(tokens.lengths.tolist(), sizes.block, _BUCKET_COST, sizes.row)
     phrases = np.zeros((len(tokens) + 1, chains), np.uint32)
     outputs: dict[int, Outputs] = {}
     for bucket, numbers in zip(tokens.numbers_in(layout), layout.buckets, strict=True):
+        program = compiled(translate, (genomes, packed, words[bucket[0]], cues[bucket[0]]), devices)
         for at, block in zip(bucket, numbers.reshape(len(numbers), -1).tolist(), strict=True):
-            phrases[at], output = jax.device_get(translate(genomes, packed, words[at], cues[at]))
+            phrases[at], output = jax.device_get(program(genomes, packed, words[at], cues[at]))
             outputs.update(zip(block, _in_order(output).reshape(len(block), chains, -1), strict=True))
     return Answers(phrases[:-1], [outputs[number] for number in range(sentences)])
 

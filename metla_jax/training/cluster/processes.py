@@ -11,17 +11,20 @@ import re
 import signal
 import socket
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import jax
 import numpy as np
 
 from metla_jax.errors import InputError
+from metla_jax.search.cache import jax_cache_off
+from metla_jax.search.configuration import configured
 from metla_jax.search.devices import split_cpu
 from metla_jax.search.team import Team, TeamError
 
-__all__ = ["LOST_PROCESS", "SLURM", "Address", "TeamError", "agree", "by_writer", "is_writer", "join"]
+__all__ = ["LOST_PROCESS", "SLURM", "Address", "TeamError", "agree", "by_writer", "is_writer", "joined"]
 
 log = logging.getLogger("metla_jax")
 
@@ -43,31 +46,39 @@ class Address(NamedTuple):
     process_id: int | None = None
 
 
-def join(address: Address, job: str, devices: int | None) -> Team:
-    """Must come before JAX is used. Slurm tasks with different `job`s are separate runs, and part again."""
+@contextmanager
+def joined(address: Address, job: str, devices: int | None) -> Iterator[Team]:
+    """Joins the run's other processes, if any. It must come before JAX is used.
+
+    Slurm tasks whose `job` differs are separate runs, and part again.
+    """
     global _joined
     given = {name: value for name, value in address._asdict().items() if value not in (None, SLURM)}
-    whole = (Address() if address == Address() else _slurm_address())._replace(**given)
-    is_alone = whole == Address() or (whole.processes == 1 and not address.process_id)
+    found = (Address() if address == Address() else _slurm_address())._replace(**given)
+    is_alone = found == Address() or (found.processes == 1 and not address.process_id)
     split_cpu(devices, is_exact=not is_alone)
     _joined = Team()
-    if is_alone:
-        return _joined
-    if not jax.distributed.is_initialized():
-        _connect(whole)
     # An exchange deadlocks if one process has it from the cache and another has compiled it (JAX 0.12).
-    jax.config.update("jax_enable_compilation_cache", False)
+    with nullcontext() if is_alone else jax_cache_off():
+        if not is_alone:
+            _joined = _team_at(found, None if given else job)
+        yield _joined
+
+
+def _team_at(address: Address, job: str | None) -> Team:
+    """Connects to the other processes. With a `job`, it leaves them again unless all have the same."""
+    if not jax.distributed.is_initialized():
+        _connect(address)
     if len({len(jax.local_devices(index)) for index in range(jax.process_count())}) > 1:
         remedy = "Give each equally many GPUs or, on CPUs, the same --devices."
         raise InputError("the processes have different numbers of devices", remedy)
     team = Team(jax.process_count(), jax.process_index())
-    if given or agree(team, job.encode(errors="replace")):
-        _joined = team
-    else:
-        log.info("The other tasks have other pairs, settings or folders, so this one works alone.")
-        jax.distributed.shutdown()
-        importlib.import_module("jax.extend.backend").clear_backends()  # They would still call the others.
-    return _joined
+    if job is None or agree(team, job.encode(errors="replace")):
+        return team
+    log.info("The other tasks have other pairs, settings or folders, so this one works alone.")
+    jax.distributed.shutdown()
+    importlib.import_module("jax.extend.backend").clear_backends()  # They would still call the others.
+    return Team()
 
 
 def is_writer() -> bool:
@@ -122,22 +133,24 @@ def _connect(address: Address) -> None:
     is_loopback = _is_loopback(host := host.strip("[]"))
     if index == 0:
         _check_port(host if is_loopback else "", int(port))
-    if is_loopback:
-        _keep_gloo_on(host)
-    jax.config.update("jax_enable_preemption_service", False)  # It would swallow SIGTERM.
     _explain_aborts()
     log.info(f"Process {index} of {processes} is waiting for the others at {coordinator}.")
     try:
-        jax.distributed.initialize(
-            coordinator,
-            processes,
-            index,
-            local_device_ids=_own_gpus(),
-            cluster_detection_method="deactivate",
-            coordinator_bind_address=coordinator if is_loopback else None,
-            heartbeat_timeout_seconds=_HEARTBEAT_SECONDS,
-            shutdown_timeout_seconds=_FAREWELL_SECONDS,
-        )
+        with (
+            configured(jax_enable_preemption_service=False),  # It would swallow SIGTERM.
+            _gloo_on(host) if is_loopback else nullcontext(),
+        ):
+            jax.distributed.initialize(
+                coordinator,
+                processes,
+                index,
+                local_device_ids=_own_gpus(),
+                cluster_detection_method="deactivate",
+                coordinator_bind_address=coordinator if is_loopback else None,
+                heartbeat_timeout_seconds=_HEARTBEAT_SECONDS,
+                shutdown_timeout_seconds=_FAREWELL_SECONDS,
+            )
+            jax.local_devices()  # This makes the backend, and with it Gloo.
     except RuntimeError as error:
         remedy = "Train before anything else uses JAX."
         raise InputError(f"the other processes cannot be joined ({error})", remedy) from None
@@ -160,12 +173,19 @@ def _check_port(host: str, port: int) -> None:
         ) from None
 
 
-def _keep_gloo_on(host: str) -> None:
-    """CPU processes would talk through the machine's own address, and JAX has no option for that."""
+@contextmanager
+def _gloo_on(host: str) -> Iterator[None]:
+    """Keeps CPU processes from talking through the machine's own address, for which JAX has no option."""
     from jaxlib import _jax
 
-    if make := getattr(_jax, "make_gloo_tcp_collectives", None):
-        _jax.make_gloo_tcp_collectives = functools.partial(make, hostname=host)
+    if not (make := getattr(_jax, "make_gloo_tcp_collectives", None)):
+        yield
+        return
+    _jax.make_gloo_tcp_collectives = functools.partial(make, hostname=host)
+    try:
+        yield
+    finally:
+        _jax.make_gloo_tcp_collectives = make
 
 
 @functools.cache  # Which also keeps the handler alive.

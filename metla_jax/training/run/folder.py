@@ -6,11 +6,11 @@ import json
 import logging
 import os
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import filelock
-
+from metla_jax.corpus.files.locking import locked
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.errors import InputError
@@ -35,18 +35,16 @@ class RunFolder:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         self.checkpoint = self.path / CHECKPOINT_FOLDER
-        self._lock = filelock.FileLock(self.path / ".lock", blocking=False)
+        self._held = ExitStack()
 
     def claim(self, resume: bool) -> None:
         """Makes sure, before the search starts, that its result can be written and will replace nothing."""
         try:
             if not (self.path / SUMMARY_FILE).exists():  # A finished run is only read.
                 self.path.mkdir(parents=True, exist_ok=True)
-                self._lock.acquire()
+                remedy = "Wait for it, stop it, or choose another folder."
+                self._held.enter_context(locked(self.path, "another run is using this folder", remedy))
             self._refuse_contents(resume)
-        except filelock.Timeout:
-            remedy = "Wait for it, stop it, or choose another folder."
-            raise InputError("another run is using this folder", remedy, file=self.path) from None
         except OSError as error:
             is_there = os.path.isdir(self.path)  # noqa: PTH112  # Unlike Path's, it never raises.
             cause = "this folder cannot be written" if is_there else "a run folder cannot be made here"
@@ -54,7 +52,7 @@ class RunFolder:
             raise InputError(cause, "Choose another place.", file=self.path) from None
 
     def release(self) -> None:
-        self._lock.release()
+        self._held.close()
 
     def write_draft(self, rules: str) -> None:
         """A draft ends with a hash of itself, which tells whether someone has edited it since."""

@@ -9,7 +9,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from metla_jax.errors import InputError
+from metla_jax.errors import InputError, counted
 from metla_jax.models.learner import Learned, learner_of
 from metla_jax.models.prepared import Prepared
 from metla_jax.models.settings import Settings
@@ -17,6 +17,7 @@ from metla_jax.models.stages import Stage
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.model import rules_model
+from metla_jax.search.devices import device_kind
 from metla_jax.search.driver import Outcome, Search, Snapshot, Totals
 from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.search.pacing import Pacer
@@ -122,7 +123,7 @@ class Runner:
         devices = plan.spread.devices
         self.devices_used = max(self.devices_used, devices)
         log.info(
-            f"{stage.name}: {plan.spread.chains:,} chains on {devices} device{'s' * (devices > 1)}, "
+            f"{stage.name}: {plan.spread.chains:,} chains on {counted(devices, 'device')} ({device_kind()}), "
             f"{plan.steps:,} steps" + (f", going on from step {saved.cooling.step:,}." if saved else ".")
         )
         landscape = stage.landscape(plan)
