@@ -1,4 +1,4 @@
-"""The `metla` command. Each command imports what is slow only when it runs, so `translate` starts at once."""
+"""The `metla` command starts here. Slow imports wait until a command runs, so `translate` starts at once."""
 
 import gc
 import io
@@ -56,6 +56,7 @@ class _ToStandardError(logging.Handler):
 
 
 def main() -> None:
+    """Runs the command line, and turns bad input into a message and an exit status."""
     if sys.stdin is None or sys.stdout is None:
         print("metla: standard input or output is closed", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -1,3 +1,5 @@
+"""`metla check` reviews a rules file, alone or beside sentence pairs."""
+
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -78,27 +80,28 @@ def check(
     reviewed, most = review(explainer, corpus), None if every else 0 if old else _MOST_LISTED
     users = users_of_lines(explainer, reviewed)
     lone = {
-        n: f"line {reviewed[own[0]].line}: {reviewed[own[0]].source}"
-        for n, own in users.items()
-        if len(own) == 1
+        n: f"line {reviewed[places[0]].line}: {reviewed[places[0]].source}"
+        for n, places in users.items()
+        if len(places) == 1
     }
     listed(f"Rest on a single sentence of {corpus.name}", lone, most)
     listed(
         "Fire in none of its sentences",
-        {n: "" for n, own in users.items() if not own and n not in dead},
+        {n: "" for n, places in users.items() if not places and n not in dead},
         most,
     )
-    right = sum(not own.distance for own in reviewed)
+    right = sum(not sentence.distance for sentence in reviewed)
     print(f"Exactly right: {right:,} of {counted(len(reviewed), 'sentence')}")
     if old:
         print("\n".join(_listed_changes(list(changes(old, reviewed, corpus)), against)))
 
 
 def _shown(fault: Fault, file: Path) -> Iterator[str]:
+    """Yields the fault's message, its line, and a caret under its column."""
     from rich.cells import cell_len
 
     yield f"{file}, line {fault.line}, column {fault.column}: {fault.problem}"
-    text = "".join(own if own.isprintable() else " " for own in fault.text)
+    text = "".join(character if character.isprintable() else " " for character in fault.text)
     start = max(fault.column - 60, 0)
     yield f"    {text[start : start + 120]}"
     yield f"    {' ' * cell_len(text[start : fault.column - 1])}^"

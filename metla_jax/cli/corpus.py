@@ -1,3 +1,5 @@
+"""`metla corpus` shows how a file of sentence pairs is read."""
+
 import sys
 from pathlib import Path
 

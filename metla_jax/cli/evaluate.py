@@ -1,3 +1,5 @@
+"""`metla evaluate` prints a grammar's scores, as a table or as JSON."""
+
 import contextlib
 import json
 from pathlib import Path

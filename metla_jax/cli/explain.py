@@ -1,3 +1,5 @@
+"""`metla explain` prints how a text was translated, as a drawing or as JSON."""
+
 import json
 from collections.abc import Iterator
 from typing import Annotated
@@ -67,11 +69,11 @@ def _described(node: Node, explanation: Explanation) -> str:
 
 
 def _branches(tree: list[Node]) -> list[str]:
-    """From the bottom up, where it is known which depths have a later sibling."""
+    """Draws the branch before each node. It works upwards, to know which depths have a later sibling."""
     branches, goes_on = [], [False]
     for node in reversed(tree):
         goes_on = [*goes_on, *[False] * node.depth][: node.depth + 1]
-        bars = "".join("│  " if own else "   " for own in goes_on[1:-1])
+        bars = "".join("│  " if has_sibling else "   " for has_sibling in goes_on[1:-1])
         branches.append(bars + ("├─ " if goes_on[-1] else "└─ ") * bool(node.depth))
         goes_on[-1] = True
     return branches[::-1]

@@ -1,3 +1,5 @@
+"""`metla export` writes a grammar in another format."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""Arguments and messages that several commands share."""
+"""Several commands share these arguments and messages."""
 
 import contextlib
 import functools
@@ -72,13 +72,13 @@ def reading_pairs(command: Callable[..., None]) -> Callable[..., None]:
         command(options=Options(*map(arguments.pop, Options._fields)), **arguments)
 
     parameters = [*list(signature(command).parameters.values())[:-1], *map(parameter, Options._fields)]
-    with_options.__annotations__ = {own.name: own.annotation for own in parameters}
+    with_options.__annotations__ = {declared.name: declared.annotation for declared in parameters}
     with_options.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return with_options
 
 
 def argument_text(argument: str) -> str:
-    """Under a C locale, Python leaves the bytes of an argument undecoded."""
+    """Returns an argument as text. Under a C locale, Python leaves its bytes undecoded."""
     try:
         argument.encode()
     except UnicodeError:
@@ -87,6 +87,7 @@ def argument_text(argument: str) -> str:
 
 
 def tell(messages: Sequence[str]) -> None:
+    """Prints each message on standard error."""
     for message in messages:
         with contextlib.suppress(OSError):  # A log on a full disk, or a closed pipe, must not end a run.
             print(message, file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""Reading the pairs that a command is given."""
+"""The sentence pairs that a command is given are read here."""
 
 import sys
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from metla_jax.training.run.run_data import read_run_data
 def given_or_kept(
     path: Path | None, target_file: Path | None, options: Options, folders: Iterable[Path]
 ) -> Corpus | None:
-    """Those of a file, or else of the first folder that is a run's."""
+    """Returns the pairs in the file or, without one, those of the first run among the folders."""
     if path is None:
         return next((data.corpus for data in map(read_run_data, folders) if data), None)
     corpus = read_pairs(path, target_file, options, is_test_set=True).corpus
@@ -27,6 +27,7 @@ def given_or_kept(
 def read_with_findings(
     path: Path, target_file: Path | None, options: Options, test: Path | None
 ) -> tuple[Corpus, list[str]]:
+    """Returns the pairs, and what to tell the user of them, such as their overlap with `test`."""
     if str(path) == "-" and sys.stdin.isatty():
         tell([f"Type a sentence, a tab and its translation on each line. To end, press {end_of_input()}."])
     pairs, summary = read_pairs(path, target_file, options)

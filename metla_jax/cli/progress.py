@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar on a terminal, and plain lines in a log."""
+"""Progress goes to standard error, as a bar on a terminal and as plain lines in a log."""
 
 import math
 import sys
@@ -14,8 +14,9 @@ _LONGEST_SILENCE = 60.0  # Seconds without a line in a log.
 
 @contextmanager
 def showing_progress() -> Iterator[Callable[[Progress], None]]:
+    """Yields a function that shows each report of progress."""
     if not sys.stderr.isatty():
-        yield _Lines()
+        yield _LogLines()
         return
     from rich import progress as rich
     from rich.console import Console
@@ -33,8 +34,8 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
         yield show
 
 
-class _Lines:
-    """A line for each tenth of a stage, and at least one a minute."""
+class _LogLines:
+    """Prints a line for each tenth of a stage, and at least one a minute."""
 
     def __init__(self) -> None:
         self._tenths, self._seconds = 0, 0.0

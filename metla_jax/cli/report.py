@@ -1,3 +1,5 @@
+"""`metla report` writes an HTML page about a run."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`metla train` passes its flags to the library's `train`, and prints the progress and the result."""
+
 import atexit
 import gc
 import logging
@@ -115,19 +117,21 @@ def train(
 def _with_project(
     project: Path, config: Path | None, hints: Path | None, start_from: Path | None, findings: list[str]
 ) -> tuple[Path | None, Path | None]:
-    """An elicitation project's own hints and patterns, where the user names none."""
+    """Returns the hints and starting rules: an elicitation project's, where the user names none."""
     from metla_jax.elicit.jobs import hand_over
     from metla_jax.training.settings import given_settings
 
     given = given_settings(config, {"hints": hints, "start_from": start_from})
-    own = {name: file for name, file in hand_over(project).items() if not given.get(name)}
-    findings += [f"Learned from the project's links: {', '.join(map(str, own.values()))}."] * bool(own)
-    return own.get("hints", hints), own.get("start_from", start_from)
+    project_files = {name: file for name, file in hand_over(project).items() if not given.get(name)}
+    findings += [f"Learned from the project's links: {', '.join(map(str, project_files.values()))}."] * bool(
+        project_files
+    )
+    return project_files.get("hints", hints), project_files.get("start_from", start_from)
 
 
 @contextmanager
 def _telling_first(findings: list[str]) -> Iterator[None]:
-    """They wait for the run's first message, so that a bad setting is the only thing said."""
+    """Holds the findings until the run's first message, so that a bad setting is the only thing said."""
 
     def tell_them(_: logging.LogRecord) -> bool:
         tell(findings)
@@ -144,6 +148,7 @@ def _telling_first(findings: list[str]) -> Iterator[None]:
 
 @contextmanager
 def _ending_cleanly() -> Iterator[None]:
+    """Turns signals, a lost process and an unreadable result into orderly exits."""
     from metla_jax.training.cluster.processes import LOST_PROCESS, TeamError
     from metla_jax.training.train import UnreadableResultError
 
@@ -164,7 +169,7 @@ def _ending_cleanly() -> Iterator[None]:
 
 @contextmanager
 def _without_standard_output() -> Iterator[None]:
-    """It is for the result, but JAX's CPU collectives announce each connection there."""
+    """Silences standard output. It is for the result, but JAX announces each CPU connection there."""
     output, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)
     try:

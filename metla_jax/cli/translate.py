@@ -1,3 +1,5 @@
+"""`metla translate` translates a file or standard input, line by line."""
+
 import io
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What `explain` and `evaluate` do with rules that were learned from trees."""
+"""`explain` and `evaluate` come here for rules that were learned from trees."""
 
 import json
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def explain_trees(run: Path, text: str, in_json: bool) -> None:
-    """`text` is a sentence, a tree, or the name of a file with either."""
+    """Prints the explanation of `text`: a sentence, a tree, or the name of a file with either."""
     from metla_jax.trees.explaining import explanation_text
     from metla_jax.trees.translator import deep_recursion, load_trees
     from metla_jax.trees.treebanks.reading import read_lines
@@ -24,12 +24,16 @@ def explain_trees(run: Path, text: str, in_json: bool) -> None:
     translator = load_trees(run)
     is_file = text == "-" or text.endswith(".conllu") or (len(text.encode()) < 250 and Path(text).is_file())
     lines, name = (read_lines(text), name_of(text)) if is_file else (text.split("\n"), "the sentence")
-    wholes = list(map(translator.explain, translator.read_inputs(lines, name)))
+    explanations = list(map(translator.explain, translator.read_inputs(lines, name)))
     with deep_recursion():
         if in_json:
-            print(json.dumps(wholes[0] if len(wholes) == 1 else wholes, indent=2, ensure_ascii=False))
+            print(
+                json.dumps(
+                    explanations[0] if len(explanations) == 1 else explanations, indent=2, ensure_ascii=False
+                )
+            )
         else:
-            print("\n\n".join("\n".join(explanation_text(whole)) for whole in wholes))
+            print("\n\n".join("\n".join(explanation_text(explanation)) for explanation in explanations))
 
 
 def tree_cases(test: Path, target_file: Path | None, options: Options, standard: bool) -> list[Case]:
@@ -58,10 +62,10 @@ def _cases(test: Path, target_file: Path | None, options: Options, standard: boo
     references: list[tuple[str, ...]]
     if holds_trees(lines := read_lines(target_file, options.encoding)):
         tell(check_parallel(source, target := treebank_of(lines, name_of(target_file))))
-        references = [(own.text,) for own in target.sentences]
+        references = [(sentence.text,) for sentence in target.sentences]
     else:
         references = _references(source.sentences, target_file, options, standard) or [
-            (own,) for own in lines if own.strip()
+            (line,) for line in lines if line.strip()
         ]
     if len(references) != len(source.sentences):
         count = counted(len(source.sentences), "tree")
@@ -74,7 +78,7 @@ def _cases(test: Path, target_file: Path | None, options: Options, standard: boo
 def _references(
     sentences: "Sequence[Sentence]", file: Path, options: Options, standard: bool
 ) -> list[tuple[str, ...]]:
-    """If the file has pairs, whose sources are the trees' sentences."""
+    """Finds each tree's references in a file of pairs. The list is empty if the file has plain lines."""
     from metla_jax.evaluation.comparing import Comparer
 
     try:
@@ -86,7 +90,7 @@ def _references(
             raise
         return []
     said = {Comparer().plain(case.source).replace(" ", ""): case.references for case in cases}
-    found = [said.get(Comparer().plain(own.text).replace(" ", ""), ()) for own in sentences]
+    found = [said.get(Comparer().plain(sentence.text).replace(" ", ""), ()) for sentence in sentences]
     if all(found) or (not any(found) and len(cases) < len(sentences)):
         return list(filter(None, found))
     missing = sentences[found.index(())]

@@ -1,4 +1,4 @@
-"""`metla trees`."""
+"""`metla trees` learns from parallel treebanks, and translates with the result."""
 
 from pathlib import Path
 from typing import Annotated
@@ -86,8 +86,12 @@ def translate(
     with writing_lines(output, [file, trees_file(run)]) as write:
         for number, given in enumerate(inputs, start=1):
             translations = translator.ranked_translations(given)
-            for own in translations[: n_best or 1]:
-                write(f"{number}\t{own.chance:.6g}\t{own.status}\t{own.text}" if n_best else own.text)
+            for ranked in translations[: n_best or 1]:
+                write(
+                    f"{number}\t{ranked.chance:.6g}\t{ranked.status}\t{ranked.text}"
+                    if n_best
+                    else ranked.text
+                )
             if translations[0].status != GRAMMATICAL and not n_best:
                 doubtful.setdefault(translations[0].status, []).append(number)
     for status, numbers in doubtful.items():

@@ -1,4 +1,4 @@
-"""Saying which words were guessed at, and asking about them (Juola 1995, §34)."""
+"""`translate` says which words it guessed at, and may ask about them (Juola 1995, §34)."""
 
 import contextlib
 import shutil
@@ -25,6 +25,7 @@ class Teller:
         self._seen: set[str] = set()
 
     def tell(self, number: int, words: Mapping[str, str | None]) -> None:
+        """Names the new ones among the unknown words of line `number`, each with the word it is like."""
         for word, like in words.items():
             if word not in self._seen and (len(self._seen) < _MOST_TOLD or sys.stdin.isatty()):
                 guess = f" Its place is a guess: it is taken to be like '{like}'." * bool(like)
@@ -37,6 +38,8 @@ class Teller:
 
 
 class Asker:
+    """Asks the user about each unknown word, and saves the answers in the rules file."""
+
     def __init__(self, grammar: Path, answers: BinaryIO) -> None:
         self._file, self._answers = rules_file(grammar).resolve(), answers
         self._passed: set[str] = set()
@@ -46,16 +49,15 @@ class Asker:
     def on_the_terminal(cls, grammar: Path) -> "Asker":
         if sys.stdin.isatty():
             return cls(grammar, sys.stdin.buffer)
-        with contextlib.suppress(
-            OSError
-        ):  # The sentences come through a pipe, and a person may still be there.
+        # The sentences come through a pipe, and a person may still be there.
+        with contextlib.suppress(OSError):
             return cls(grammar, Path("CONIN$" if sys.platform == "win32" else "/dev/tty").open("rb"))
         raise InputError(
             "--ask needs a terminal", "Leave it out, or add lines under [new words] in the rules."
         )
 
     def about(self, sentence: str, translator: Translator) -> Translator:
-        """A translator that has the answers. Each is saved at once."""
+        """Asks about a sentence's unknown words, saves each answer at once, and returns a new translator."""
         for word in translator.unknown_words(sentence):
             guess = translator.unknown_words(sentence).get(word, "")
             if guess == "" or word in self._passed or self._has_ended:
@@ -101,7 +103,7 @@ class Asker:
             return self._answer(question)
 
     def _save(self, rules: str) -> None:
-        """Opening it for writing first respects a file that is read-only."""
+        """Replaces the rules file. Opening it for writing first respects a file that is read-only."""
         with self._file.open("r+b") as old:
             ending = "\r\n" if b"\r\n" in old.read() else "\n"
         with replacing(self._file) as file:

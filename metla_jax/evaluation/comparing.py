@@ -26,9 +26,9 @@ class Comparer(NamedTuple):
         texts = list(map(fold, references))
         signs = letter_signs(texts).replace("-", "")
         tokens = (token for text in texts if _APOSTROPHE in text for token in tokenise(text, signs))
-        holding = [token for token in tokens if _APOSTROPHE in token]
-        at_an_edge = sum(not is_mark(token) and bool(_AT_AN_EDGE.search(token)) for token in holding)
-        return cls(signs, signs + _APOSTROPHE * (at_an_edge >= _LEAST_EDGE_SHARE * len(holding)))
+        with_apostrophe = [token for token in tokens if _APOSTROPHE in token]
+        at_an_edge = sum(not is_mark(token) and bool(_AT_AN_EDGE.search(token)) for token in with_apostrophe)
+        return cls(signs, signs + _APOSTROPHE * (at_an_edge >= _LEAST_EDGE_SHARE * len(with_apostrophe)))
 
     def plain(self, text: str) -> str:
         """Returns the words in lower case. Dotted and dotless i are merged, so any language's casing fits."""

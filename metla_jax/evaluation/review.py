@@ -1,4 +1,4 @@
-"""A grammar beside sentence pairs: how near each translation is, and which lines it used."""
+"""A grammar is tried on sentence pairs, to see how near each translation is and which lines it used."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,6 +16,8 @@ _RULES = (*KINDS, "rule", "frame")
 
 
 class Reviewed(NamedTuple):
+    """A source sentence has been translated, and compared with its references."""
+
     line: int
     source: str
     translation: str
@@ -25,13 +27,15 @@ class Reviewed(NamedTuple):
 
 
 class Change(NamedTuple):
+    """An edit has changed a sentence's translation. The verdict says whether for better or worse."""
+
     verdict: str
     before: str
     now: Reviewed
 
 
 def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
-    """One for each different source."""
+    """Translates each different source, and compares the result with its nearest reference."""
     lines, comparer, reviewed = first_lines(corpus), comparer_of(corpus), []
     for source, targets in references(corpus).items():
         translation = explainer.translation(explanations := explainer.explain(source))
@@ -44,10 +48,10 @@ def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
 
 
 def users_of_lines(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[int, list[int]]:
-    """For each rule, frame, entry and pattern, the indexes of the sentences that it fired in."""
+    """Lists, for each rule, frame, entry and pattern, the indexes of the sentences that it fired in."""
     users: dict[int, list[int]] = defaultdict(list)
     for at, sentence in enumerate(reviewed):
-        for number in {number for own in sentence.explanations for number in own.lines}:
+        for number in {number for explanation in sentence.explanations for number in explanation.lines}:
             users[number].append(at)
     return {
         number: users[number]
@@ -57,6 +61,7 @@ def users_of_lines(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[i
 
 
 def changes(old: Translator, reviewed: Sequence[Reviewed], corpus: Corpus) -> Iterator[Change]:
+    """Yields the sentences that the old translator translates differently."""
     targets, comparer = references(corpus), comparer_of(corpus)
     for now in reviewed:
         if (before := old.translate(now.source)) != now.translation:
@@ -77,5 +82,6 @@ def comparer_of(pairs: Iterable[Pair]) -> Comparer:
 def _nearest(comparer: Comparer, translation: str, targets: Sequence[str]) -> tuple[str, int]:
     said = comparer.units(translation)
     return min(
-        ((target, Indel.distance(said, comparer.units(target))) for target in targets), key=lambda own: own[1]
+        ((target, Indel.distance(said, comparer.units(target))) for target in targets),
+        key=lambda scored: scored[1],
     )

@@ -1,1 +1,1 @@
-"""One HTML page about a run."""
+"""The report describes a run in one HTML page."""

@@ -1,4 +1,4 @@
-"""The search, drawn by Matplotlib. Each chart is an SVG image."""
+"""Matplotlib draws the course of the search. Each chart is an SVG image."""
 
 import base64
 import io
@@ -21,6 +21,8 @@ _BLUE, _ORANGE = "#1f5fa8", "#b45309"
 
 
 class Chart(NamedTuple):
+    """A chart holds its image as a `data:` address, so that the page needs no other file."""
+
     title: str
     description: str  # For those who cannot see it.
     address: str
@@ -29,7 +31,7 @@ class Chart(NamedTuple):
 def charts(
     history: Mapping[str, Mapping[str, Sequence[float]]], energies: Mapping[str, Sequence[float]]
 ) -> list[Chart]:
-    """`history` has each stage's columns."""
+    """Draws each stage's learning curve from its columns in `history`, and the spread of its chains."""
     made = []
     with rc_context(_STYLE):  # type: ignore[arg-type]
         for stage in dict.fromkeys([*history, *energies]):

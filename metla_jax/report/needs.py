@@ -1,4 +1,4 @@
-"""The words that most need more examples."""
+"""The report lists the words that most need more examples."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,6 +12,8 @@ _FEW = 3
 
 
 class Need(NamedTuple):
+    """A source word needs more examples, for the reason given."""
+
     word: str
     sentences: int
     wrong: int  # The sentences in which its translation is not in the reference.
@@ -19,20 +21,20 @@ class Need(NamedTuple):
 
 
 def needs(reviewed: Sequence[Reviewed], comparer: Comparer) -> list[Need]:
-    """By how likely each is to go wrong: its share of wrong uses, with the rules' doubt as a few more."""
+    """Ranks words by their risk: the share of wrong uses, with the rules' doubt counted as a few more."""
     uses: dict[str, dict[int, bool]] = defaultdict(dict)
     doubts: dict[str, float] = defaultdict(float)
     unknown = set()
     for at, sentence in enumerate(reviewed):
         reference = comparer.plain(sentence.reference)
-        for own in sentence.explanations:
+        for explanation in sentence.explanations:
             wrong = {
                 token
-                for token, piece in own.links
-                if comparer.plain(own.pieces[piece].strip("+")) not in reference
+                for token, piece in explanation.links
+                if comparer.plain(explanation.pieces[piece].strip("+")) not in reference
             }
-            for node in (node for node in own.tree if node.token is not None):
-                word = own.tokens[node.token or 0]
+            for node in (node for node in explanation.tree if node.token is not None):
+                word = explanation.tokens[node.token or 0]
                 if any(map(str.isalpha, word)) and word[0] != "<":
                     uses[word][at] = uses[word].get(at, False) or node.token in wrong
                     doubts[word] += 1 - node.confidence
@@ -47,6 +49,10 @@ def needs(reviewed: Sequence[Reviewed], comparer: Comparer) -> list[Need]:
             return "the rules lack it"
         return "it is often wrong" if len(uses[word]) >= _FEW else "it is rare"
 
-    doubtful = (word for word, own in uses.items() if word in unknown or len(own) < _FEW or any(own.values()))
+    doubtful = (
+        word
+        for word, is_wrong_in in uses.items()
+        if word in unknown or len(is_wrong_in) < _FEW or any(is_wrong_in.values())
+    )
     ranked = sorted(doubtful, key=risk, reverse=True)[:_MOST_WORDS]
     return [Need(word, len(uses[word]), sum(uses[word].values()), reason(word)) for word in ranked]

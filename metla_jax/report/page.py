@@ -1,4 +1,4 @@
-"""Putting the page together."""
+"""The report's parts are put together here, and written as one file."""
 
 import base64
 import hashlib
@@ -24,12 +24,15 @@ from metla_jax.training.run.progress import read_history
 from metla_jax.training.run.run_data import read_run_data, read_versioned
 
 REPORT_FILE = "report.html"
-_OURS = b'<meta name="generator" content="metla-jax">'
+_GENERATOR_TAG = b'<meta name="generator" content="metla-jax">'
 
 
 def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
-    """The file, and why any part is missing from it. Without a corpus, it shows the run's own."""
-    if (file := run / REPORT_FILE).exists() and _OURS not in file.read_bytes()[:1000]:
+    """Writes the page, and returns its file and why any part is missing from it.
+
+    Without a corpus, the page shows the pairs that the run keeps.
+    """
+    if (file := run / REPORT_FILE).exists() and _GENERATOR_TAG not in file.read_bytes()[:1000]:
         raise InputError("this file is not a report of metla's", "Move it away first.", file=file)
     explainer, gaps = Explainer(read_document(run)), list[str]()
     data = read_run_data(run)
@@ -56,7 +59,7 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
         order_note=explainer.document.model.order_note,
         corpus=corpus and Path(corpus.name).name,
         sentences=len(reviewed),
-        exact=sum(not own.distance for own in reviewed),
+        exact=sum(not sentence.distance for sentence in reviewed),
         summary=read_versioned(run / SUMMARY_FILE, SUMMARY_VERSION) if (run / SUMMARY_FILE).exists() else {},
         charts=_charts(run, data.energies if data else {}, gaps),
         lists=_word_lists(explainer.document),
@@ -72,7 +75,7 @@ def write_report(run: Path, corpus: Corpus | None) -> tuple[Path, list[str]]:
 
 
 def _charts(run: Path, energies: Mapping[str, Sequence[float]], gaps: list[str]) -> Sequence[Any]:
-    """Adds to `gaps`."""
+    """Draws the charts or, if Matplotlib is missing, says so in `gaps`."""
     history = read_history(run / HISTORY_FILE) if (run / HISTORY_FILE).exists() else {}
     if not (history or energies):
         return []

@@ -1,4 +1,4 @@
-"""The sentences and the dictionary, as data for the page's script. Lists keep it small."""
+"""The page's script gets the sentences and the dictionary as data. Lists keep it small."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,9 +15,15 @@ _EXAMPLES = 5
 
 
 def page_data(explainer: Explainer, reviewed: Sequence[Reviewed], comparer: Comparer) -> dict[str, Any]:
-    worst_first = sorted(reviewed, key=lambda own: -own.distance)
+    """Returns the sentences, the worst first, the entries with examples, and the rules that fired."""
+    worst_first = sorted(reviewed, key=lambda sentence: -sentence.distance)
     users = users_of_lines(explainer, worst_first)
-    fired = {number for sentence in reviewed for own in sentence.explanations for number in own.lines}
+    fired = {
+        number
+        for sentence in reviewed
+        for explanation in sentence.explanations
+        for number in explanation.lines
+    }
 
     def examples(line: int) -> list[int]:
         return sorted(users[line], key=lambda at: (worst_first[at].distance, len(worst_first[at].source)))[
@@ -27,13 +33,13 @@ def page_data(explainer: Explainer, reviewed: Sequence[Reviewed], comparer: Comp
     return {
         "sentences": [
             [
-                own.line,
-                own.distance,
-                own.source,
-                *_differences(comparer, own.translation, own.reference),
-                list(map(_drawing, own.explanations)),
+                sentence.line,
+                sentence.distance,
+                sentence.source,
+                *_differences(comparer, sentence.translation, sentence.reference),
+                list(map(_drawing, sentence.explanations)),
             ]
-            for own in worst_first
+            for sentence in worst_first
         ],
         "entries": [
             [*entry, len(users[entry.line]), examples(entry.line)] for entry in entries(explainer.document)
@@ -62,18 +68,21 @@ def _drawing(explanation: Explanation) -> list[Any]:
 
 
 def _differences(comparer: Comparer, translation: str, reference: str) -> list[list[str]]:
-    """Each as stretches of text that the other has and lacks, in turn."""
+    """Cuts each of the two texts into stretches that the other has and lacks, in turn."""
     chunks = [
         [
-            (unit + " " * (at == len(own) - 1))
-            for own in map(units, text.split())
-            for at, unit in enumerate(own)
+            (unit + " " * (at == len(word_units) - 1))
+            for word_units in map(units, text.split())
+            for at, unit in enumerate(word_units)
         ]
         for text in (translation, reference)
     ]
-    words = [[(word, at) for at, chunk in enumerate(own) for word in comparer.units(chunk)] for own in chunks]
+    words = [
+        [(word, at) for at, chunk in enumerate(text_chunks) for word in comparer.units(chunk)]
+        for text_chunks in chunks
+    ]
     lacking: list[set[int]] = [set(), set()]
-    for edit in Indel.editops(*([word for word, _ in own] for own in words)):
+    for edit in Indel.editops(*([word for word, _ in text_words] for text_words in words)):
         side, place = (0, edit.src_pos) if edit.tag == "delete" else (1, edit.dest_pos)
         lacking[side].add(words[side][place][1])
     return list(map(_stretches, chunks, lacking))

@@ -1,1 +1,1 @@
-"""The symbolic grammar: its file format and its plain Python interpreters. Nothing here imports JAX."""
+"""Symbolic grammars are read, written and interpreted here, in plain Python. Nothing here imports JAX."""

@@ -1,4 +1,4 @@
-"""A whole rules file, read and written."""
+"""A rules file is read and written here, with its model's sections and those that all models share."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -29,6 +29,8 @@ PATTERNS = ("patterns",)  # The section's title.
 
 
 class Document(NamedTuple):
+    """A document holds all that a rules file states, and the lines that state it."""
+
     model_name: str
     model: RulesModel[Any]
     grammar: Interpreter
@@ -43,13 +45,13 @@ class Document(NamedTuple):
 
     @property
     def pattern_lines(self) -> list[str]:
-        """Their section as it was written, comments and all."""
+        """Returns the section `[patterns]` as it was written, comments and all."""
         sections = (section for section in self.sections if section.title == PATTERNS)
         lines = (line for section in sections for line in (section.heading, *section.lines))
         return [text for line in lines for text in (*line.remarks, line.text)]
 
     def fixed(self, kind: str) -> Iterator[tuple[Section, Line]]:
-        """The lines of one kind that the user has marked as fixed."""
+        """Yields the lines of one kind that the user has marked as fixed."""
         for section in self.sections:
             yield from (
                 (section, line) for line in section.lines if line.is_fixed and kind in line.meaning[:1]
@@ -57,6 +59,7 @@ class Document(NamedTuple):
 
 
 def read_rules(text: str, name: str) -> Document:
+    """Parses the text of a rules file. Error messages call the file `name`."""
     preamble, *sections = read_sections(text, name)
     model = rules_model(model_name := _read_model(preamble))
     titles = [tuple(title.split()) for title in COMMON_SECTIONS]
@@ -67,10 +70,12 @@ def read_rules(text: str, name: str) -> Document:
     folded = partial(fold, dotless_i=writing.source_dotless_i)
     grammar = model.parse([s for s in sections if s.title not in titles], preamble.heading, folded)
     last = [preamble, *sections][-1]
-    remarks = [own for own in split_lines(text)[last.last_line.number :] if "#" in own]
+    remarks = [written for written in split_lines(text)[last.last_line.number :] if "#" in written]
     words = parse_new_words(new_words, grammar, folded)
     patterns, choices = parse_patterns(pattern_lines, folded, writing)
-    for pattern in (own for own in patterns if own.like and own.like not in grammar.vocabulary):
+    for pattern in (
+        pattern for pattern in patterns if pattern.like and pattern.like not in grammar.vocabulary
+    ):
         line = next(line for line in pattern_lines if line.number == pattern.line)
         remedy = f'{nearest_known(pattern.like, grammar)} In a translation, write "like" in quotes.'
         raise line.error(f"the rules do not know the word '{pattern.like}'", remedy)
@@ -90,6 +95,7 @@ def read_rules(text: str, name: str) -> Document:
 
 
 def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
+    """Returns the text of a rules file, given the lines of the model's sections."""
     lines = [
         f"{FORMAT_NAME} {FORMAT_VERSION}",
         '# A translator that you can edit. A comment starts with #. A word with odd signs goes in "quotes".',

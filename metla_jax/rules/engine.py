@@ -1,4 +1,4 @@
-"""Running a rules file on one sentence: the patterns first, and the model on what they leave."""
+"""A rules file runs on one sentence at a time: the patterns first, and the model on what they leave."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -24,15 +24,18 @@ _DEEPEST_SLOT = 40
 
 
 class Engine:
+    """Takes a sentence through the steps of translation, by the rules of one document."""
+
     def __init__(self, document: Document) -> None:
         self.document, self.index = document, index_of(document.patterns)
 
     def sentence(self, text: str) -> tuple[Sentence, list[Placeholder]]:
+        """Splits a text into words, with stand-ins for the placeholders, which it returns too."""
         text, placeholders = mask(text, self._is_word)
         return split_sentence(text, self.document.writing.letters), placeholders
 
     def say(self, sentence: Sentence) -> tuple[list[str], float]:
-        """The target's words, and the confidence in them. Without patterns, no tree is built."""
+        """Returns the target's words, and the confidence in them. Without patterns, no tree is built."""
         said, confidence = [], 1.0
         if self.document.patterns:
             step = self.derive(sentence)
@@ -44,19 +47,21 @@ class Engine:
         return said, confidence
 
     def written(self, said: Sequence[str], sentence: Sentence, placeholders: Sequence[Placeholder]) -> str:
+        """Joins the target's words into text, with capitals, punctuation and placeholders."""
         if placeholders or self._has_stand_ins:
             said = with_tags_in_order(each_once(said, sentence.words), sentence.words, placeholders)
         return unmask(self.document.writing.compose(said, sentence), placeholders)
 
     def tokens(self, sentence: Sentence) -> list[str]:
-        """With a `Novel` for each word that neither the model nor a pattern knows."""
+        """Returns the tokens, with a `Novel` for each word that neither the model nor a pattern knows."""
         if self.document.patterns:
             return [step.token for step, _ in self.derive(sentence).walk() if step.token]
         return [token for tokens in self._stretches(sentence) for token in tokens]
 
     def derive(self, sentence: Sentence) -> Step:
+        """Translates the sentence, and returns the tree of the steps taken."""
         if self.document.patterns:
-            parts = (own for at, word in enumerate(sentence.words) for own in self._parts(word, at == 0))
+            parts = (part for at, word in enumerate(sentence.words) for part in self._parts(word, at == 0))
             words = [(unit, number) for number, part in enumerate(parts) for unit in units(part)]
             starts = range(0, len(words), _LONGEST_STRETCH)
             ends = [None] * (len(starts) - 1) + [sentence]
@@ -69,7 +74,7 @@ class Engine:
         return steps[0] if len(steps) == 1 else Step("stretches", parts=steps, spoken=[*steps])
 
     def framing(self, sentence: Sentence) -> list[Key]:
-        """The lines that act before and after the parse."""
+        """Lists the lines that act before and after the parse."""
         splits = self.document.grammar.splits
         keys: list[Key] = [
             ("split", key, splits[key]) for key in map(self.key, sentence.words) if key in splits
@@ -77,25 +82,27 @@ class Engine:
         return keys + [("writing", sentence.ending)] * bool(sentence.ending)
 
     def traced(self, tokens: Sequence[str]) -> Step:
+        """Returns the model's derivation of these tokens."""
         step = self.document.model.derive(self.document.grammar, tokens)
         assert step
         return step
 
     def placed(self, tokens: Sequence[str]) -> list[str]:
+        """Returns the tokens, with a `Novel` for each that the model's grammar lacks."""
         return self.document.guesses.placing(tokens, self.document.new_words, self.key)
 
     def key(self, word: str) -> str:
-        """The form to look up: the word's own, or else the only known one that is loosely equal."""
+        """Returns the form to look up: the folded word, or else the only known one that is loosely equal."""
         key = self.document.fold(word)
         return key if key in self._known else self._loose.get(loosely(key)) or key
 
     def _parts(self, word: str, is_first: bool) -> Sequence[str]:
-        """A pattern for 'car' also fits "car's", if the model parts words at apostrophes or hyphens."""
+        """Parts a word at apostrophes or hyphens if the model does, so a pattern for 'car' fits "car's"."""
         if word.isalnum() or self.key(word) in self._pattern_words:
             return [word]
         pieces = self.document.grammar.pieces(word, self.key, is_first, self.document.new_words)
         affixes = [piece for piece in pieces if GLUE in piece]
-        is_parted = affixes and all("'" in own or "-" in own for own in affixes)
+        is_parted = affixes and all("'" in affix or "-" in affix for affix in affixes)
         return pieces if is_parted and not self._pattern_words.isdisjoint(pieces) else [word]
 
     def _stretches(self, sentence: Sentence) -> Iterator[list[str]]:
@@ -104,7 +111,10 @@ class Engine:
             yield self.placed(tokens[start : start + _LONGEST_STRETCH])
 
     def _is_word(self, placeholder: str) -> bool:
-        """Rules that were learned without stand-ins may have lines for it, or for each of its parts."""
+        """Tells whether the rules translate a placeholder as text.
+
+        Rules that were learned without stand-ins may have lines for it, or for each of its parts.
+        """
         parts = [placeholder] if self._has_stand_ins else tokenise(placeholder)
         return not STAND_IN.match(placeholder) and all(self.document.fold(p) in self._known for p in parts)
 
@@ -131,7 +141,7 @@ class Engine:
 
 
 class _Layers:
-    """Patterns over a model, and the model in their slots. `units` come with the numbers of their words."""
+    """Runs the patterns over the model, and the model in their slots. Each unit has its word's number."""
 
     def __init__(self, engine: Engine, units: Sequence[tuple[str, int]]) -> None:
         self._engine, self._units, self._depth = engine, units, 0
@@ -165,9 +175,9 @@ class _Layers:
         places: list[tuple[int, int, Edge]] = []
         for edge in edges:
             tokens += self._pieces(start, edge.start)
-            own = [edge.pattern.like] if edge.pattern.like else self._pieces(edge.start, edge.end)
-            places.append((len(tokens), len(tokens) + len(own), edge))
-            tokens, start = tokens + own, edge.end
+            covered = [edge.pattern.like] if edge.pattern.like else self._pieces(edge.start, edge.end)
+            places.append((len(tokens), len(tokens) + len(covered), edge))
+            tokens, start = tokens + covered, edge.end
         tokens += self._pieces(start, end)
         tokens += engine.document.grammar.tokens(ending._replace(words=()), engine.key) if ending else ()
         placed = engine.placed(tokens)
@@ -180,7 +190,7 @@ class _Layers:
 
     def _pieces(self, start: int, end: int) -> list[str]:
         document, pieces = self._engine.document, list[str]()
-        for number, own in groupby(self._units[start:end], key=lambda unit: unit[1]):
-            word = "".join(unit for unit, _ in own)
+        for number, word_units in groupby(self._units[start:end], key=lambda unit: unit[1]):
+            word = "".join(unit for unit, _ in word_units)
             pieces += document.grammar.pieces(word, self._engine.key, number == 0, document.new_words)
         return pieces

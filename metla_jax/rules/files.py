@@ -9,16 +9,17 @@ from metla_jax.errors import InputError
 from metla_jax.rules.document import Document, read_rules
 
 RULES_FILE, BASELINE_FILE = "grammar.rules", "baseline.rules"
-TREES_FILE, TREES_FORMAT = "trees.rules", "metla-trees"  # Of rules that were learned from treebanks.
+TREES_FILE, TREES_FORMAT = "trees.rules", "metla-trees"  # For rules that were learned from treebanks.
 
 
 def read_document(path: PathLike) -> Document:
+    """Reads a rules file, or the one in a run folder."""
     file = rules_file(path)
     return read_rules(read_text(file), str(file))
 
 
 def trees_file(path: PathLike) -> Path | None:
-    """If the path is a file of tree rules, or a folder with one and no other rules."""
+    """Returns the file of tree rules, if the path is one, or a folder with one and no other rules."""
     file = Path(path, TREES_FILE) if Path(path).is_dir() else Path(path)
     with contextlib.suppress(OSError):
         if file.is_file() and not Path(path, RULES_FILE).exists():
@@ -29,6 +30,7 @@ def trees_file(path: PathLike) -> Path | None:
 
 
 def rules_file(path: PathLike) -> Path:
+    """Returns the rules file that a path names, or that its folder holds. It refuses tree rules."""
     if trees_file(path):
         remedy = "Use 'metla trees translate', 'metla explain' or 'metla evaluate'."
         raise InputError("these rules were learned from trees", remedy, file=path)

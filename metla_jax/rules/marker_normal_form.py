@@ -1,4 +1,4 @@
-"""Any context-free grammar in marker-normal form (Juola 1995, §16).
+"""Any context-free grammar can be put in marker-normal form (Juola 1995, §16).
 
 The thesis goes through Greibach form. This takes a shorter way: where two nonterminals meet, the second gives
 way to each terminal that it can begin with, followed by a new nonterminal for the rest of it.
@@ -55,7 +55,7 @@ def marker_normal_form(
 
 
 class _Alternating:
-    """For rules with no empty production and none that is a lone nonterminal."""
+    """Makes terminals and nonterminals alternate. No production may be empty or a lone nonterminal."""
 
     def __init__(self, rules: Productions, fresh: Callable[[str], str]) -> None:
         self._rules, self._fresh, self._nothing = rules, fresh, fresh("Ω")
@@ -82,7 +82,7 @@ class _Alternating:
         return result
 
     def _rest(self, name: str, terminal: str) -> str:
-        """The nonterminal for what follows `terminal` in the strings of `name` that begin with it."""
+        """Names the nonterminal for what follows `terminal` in the strings of `name` that begin with it."""
         if (name, terminal) not in self._rests:
             self._rests[name, terminal] = self._fresh(f"{name}/{terminal}")
         return self._rests[name, terminal]
@@ -132,7 +132,7 @@ def _checked(grammar: Mapping[str, Iterable[Sequence[str]]], start: str | None) 
 
 
 def _with_short_bodies(rules: Productions, fresh: Callable[[str], str]) -> Productions:
-    """At most two nonterminals in each, since the later steps multiply out their alternatives."""
+    """Leaves at most two nonterminals in each body, since later steps multiply out their alternatives."""
     short: Productions = {name: [] for name in rules}
     for name, bodies in rules.items():
         for body in bodies:
@@ -145,7 +145,7 @@ def _with_short_bodies(rules: Productions, fresh: Callable[[str], str]) -> Produ
 
 
 def _closure(rules: Productions, holds: Callable[[Body, set[str]], bool]) -> set[str]:
-    """The nonterminals with a production for which `holds`, given those found so far."""
+    """Finds the nonterminals with a production for which `holds` is true, given those found so far."""
     found: set[str] = set()
     while more := {
         name for name, bodies in rules.items() if name not in found and any(holds(b, found) for b in bodies)
@@ -177,7 +177,7 @@ def _without_units(rules: Productions) -> Productions:
 
 
 def _productive(rules: Productions, start: str) -> Productions:
-    """Without what can never be finished. The start symbol stays, if need be with no production."""
+    """Drops what can never be finished. The start symbol stays, if need be with no production."""
 
     def is_finished(body: Body, found: set[str]) -> bool:
         return all(symbol in found or symbol not in rules for symbol in body)

@@ -72,7 +72,7 @@ class RulesModel(Protocol[Grammar]):
 
 
 def rules_model(name: str) -> RulesModel[Any]:
-    """Imports the side without JAX of a registered model."""
+    """Imports and returns the half of a registered model that needs no JAX."""
     return resolve_name(MODELS[name].rules)()
 
 

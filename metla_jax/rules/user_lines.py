@@ -1,4 +1,4 @@
-"""Carrying the user's comments and fixed lines from one rules file over to its successor."""
+"""The user's comments and fixed lines are carried over from one rules file to its successor."""
 
 import re
 from collections import defaultdict
@@ -10,7 +10,7 @@ from metla_jax.rules.document import PATTERNS, Document, read_rules
 from metla_jax.rules.notation.lines import Line, Section
 
 # The comments that a run writes and that change with the grammar. The others are found in the new file too.
-_OURS = re.compile(
+_GENERATED_COMMENT = re.compile(
     r"# (For example: .*\(.*[)…]|For example: \(.*|Used by .* main dictionary\.$|The best so far of an)"
 )
 
@@ -20,13 +20,13 @@ class LostLineError(InputError):
 
 
 def carried_over(old: Document, rules: str) -> str:
-    """`rules`, with each line that had a comment written as it was, so long as it still holds.
+    """Returns `rules`, with each line that had a comment written as it was, so long as it still holds.
 
-    The comment of a line that has changed goes to the end of its section, with the line as it was.
-    Patterns are kept whole.
+    The comment of a line that has changed goes to the end of its section, with the line as it was. All
+    patterns are kept as they are.
     """
     new = _Successor(rules)
-    for section in (own for own in old.sections if own.title != PATTERNS):
+    for section in (section for section in old.sections if section.title != PATTERNS):
         groups = defaultdict(list)
         for line in section.heading, *section.lines:
             groups[_key(line)].append(line)
@@ -37,6 +37,8 @@ def carried_over(old: Document, rules: str) -> str:
 
 
 class _Successor:
+    """Edits the text of the new rules, as the user's lines are taken into it."""
+
     def __init__(self, rules: str) -> None:
         self._texts = {number: [text] for number, text in enumerate(split_lines(rules), start=1)}
         self._generated = frozenset(split_lines(rules))
@@ -50,22 +52,26 @@ class _Successor:
         }
 
     def text(self, patterns: Sequence[str], last_remarks: Iterable[str]) -> str:
-        lines = [text for number, own in self._texts.items() for text in (*own, *self._added[number])]
+        lines = [text for number, texts in self._texts.items() for text in (*texts, *self._added[number])]
         return "".join(
             f"{text}\n" for text in (*lines, *[""] * bool(patterns), *patterns, *self.remarks(last_remarks))
         )
 
     def remarks(self, texts: Iterable[str]) -> list[str]:
-        return [text for text in texts if text not in self._generated and not _OURS.match(text)]
+        """Returns those of the comments that the user wrote."""
+        return [text for text in texts if text not in self._generated and not _GENERATED_COMMENT.match(text)]
 
     def take(self, section: Section, group: Sequence[Line]) -> None:
-        """The lines of a group state one thing."""
-        own, place = self._sections.get(section.title), self._places.get((section.title, _key(group[0])))
-        end = own.last_line.number if own else len(self._texts)
+        """Takes over a group of old lines, all of which state one thing."""
+        successor, place = (
+            self._sections.get(section.title),
+            self._places.get((section.title, _key(group[0]))),
+        )
+        end = successor.last_line.number if successor else len(self._texts)
         words = frozenset(word for line in group for word in line.members)
-        lists = [line for line in own.lines if line.members] if own else []
+        lists = [line for line in successor.lines if line.members] if successor else []
         is_list = group[0].meaning[:1] == ("members",)
-        if (place or (own and is_list)) and words <= {word for line in lists for word in line.members}:
+        if (place or (successor and is_list)) and words <= {word for line in lists for word in line.members}:
             self._strike(words, lists)
             shown = [text for line in group for text in (*self.remarks(line.remarks), _as_written(line))]
             if place and not is_list:
@@ -81,7 +87,7 @@ class _Successor:
             )
 
     def _strike(self, words: frozenset[str], lists: Sequence[Line]) -> None:
-        """The user's own list stands for these words."""
+        """Removes these words from the new lists, since the user's list stands for them."""
         self._struck |= {(line.number, word) for line in lists for word in words}
         for line in lists:
             spellings = zip(line.text[1:-1].split(), line.members, strict=True)
@@ -94,7 +100,10 @@ def _key(line: Line) -> object:
 
 
 def _as_written(line: Line) -> str:
-    """A heading's mark would fix the lines that were added too, so it moves to the lines that it covered."""
+    """Returns the line as it was, but moves a heading's mark 'fixed' to the lines that it covered.
+
+    On the heading, the mark would fix the lines that were added too.
+    """
     if line.meaning[:1] == ("heading",) and line.is_fixed:
         return re.sub(r"#\s*fixed\s*[:#]?", "#", line.text, count=1, flags=re.I).removesuffix("#").rstrip()
     if line.says_fixed or not line.is_fixed:

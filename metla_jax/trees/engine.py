@@ -24,6 +24,8 @@ _MOST_PARSES = 3  # That τ translates.
 
 
 class Translation(NamedTuple):
+    """This is one of a sentence's translations, with how it came about."""
+
     text: str
     chance: float  # Its share among the sentence's translations.
     status: str
@@ -51,27 +53,29 @@ class TreeEngine:
 
     @property
     def needs_trees(self) -> bool:
+        """Tells whether the rules cannot parse, and so must be given trees."""
         return self.grammar.model == TRANSFER
 
     def translate(self, given: Sentence | str) -> str:
         return self.translations(given)[0].text
 
     def word_for_word(self, given: Sentence | str) -> str:
+        """Replaces each word, in place, by its usual translation."""
         if self.needs_trees and isinstance(given, Sentence):
             rules = (
-                (own, self.grammar.tables["words"].find({"word": own.lemma}))
-                for own in given.parses[0].leaves
+                (leaf, self.grammar.tables["words"].find({"word": leaf.lemma}))
+                for leaf in given.parses[0].leaves
             )
             return " ".join(
-                piece_of(rule.result).word if rule else own.word
-                for own, rule in rules
+                piece_of(rule.result).word if rule else leaf.word
+                for leaf, rule in rules
                 if not rule or rule.result != NOTHING
             )
         lexicon = self.grammar.lexicon
         return " ".join(
             said
-            for own in self._words(given)
-            for said in (lexicon[self._key(own)].words if self._key(own) in lexicon else [own])
+            for word in self._words(given)
+            for said in (lexicon[self._key(word)].words if self._key(word) in lexicon else [word])
         )
 
     def _words(self, given: Sentence | str) -> list[str]:
@@ -83,7 +87,7 @@ class TreeEngine:
         return fold(word, self.grammar.writing.source_dotless_i)
 
     def translations(self, given: Sentence | str) -> list[Translation]:
-        """The likeliest first."""
+        """Returns all the translations that were found, the likeliest first."""
         text = given.text if isinstance(given, Sentence) else tidy(given)
         if not (words := self._words(given)):
             return [Translation(text, 1.0, GRAMMATICAL)]
@@ -97,20 +101,28 @@ class TreeEngine:
         by_tau = self._by_tau(given, text, words, keys) if self.grammar.has("words") else []
         candidates = self._linked.candidates(words, keys) if self.grammar.has("fragments") else []
         by_gamma = [
-            Translation(self._written(own.words, text), own.chance, own.status, own.derivations)
-            for own in candidates
+            Translation(
+                self._written(candidate.words, text),
+                candidate.chance,
+                candidate.status,
+                candidate.derivations,
+            )
+            for candidate in candidates
         ]
         if by_tau and by_gamma:
             # τ has few candidates, so their share says little. They count by how reliable their rules were.
             by_tau = [
-                own._replace(chance=own.chance * own.transferred.chance) for own in by_tau if own.transferred
+                found._replace(chance=found.chance * found.transferred.chance)
+                for found in by_tau
+                if found.transferred
             ]
-            by_gamma = [own._replace(chance=own.chance * (own.status != PARTIAL)) for own in by_gamma]
+            by_gamma = [found._replace(chance=found.chance * (found.status != PARTIAL)) for found in by_gamma]
         return _merged([*by_gamma, *by_tau])
 
     def _by_tau(
         self, given: Sentence | str, text: str, words: Sequence[str], keys: Sequence[str]
     ) -> list[Translation]:
+        """Translates each parse by the transfer rules, τ. The other way, γ, is by linked fragments."""
         if isinstance(given, Sentence):
             tops = list(map(words_of, given.parses))
             parses = [
@@ -119,7 +131,8 @@ class TreeEngine:
             ]
         else:
             parses = [
-                (words_of(_tree_of(own)), own) for own in self._parser.candidates(words, keys)[:_MOST_PARSES]
+                (words_of(_tree_of(parse)), parse)
+                for parse in self._parser.candidates(words, keys)[:_MOST_PARSES]
             ]
         translations = []
         for top, parse in parses:
@@ -145,15 +158,15 @@ class TreeEngine:
 
     @cached_property
     def _features(self) -> dict[str, list[str]]:
-        """Those that the rules give to each tag."""
+        """Lists the features that the rules give to each tag."""
         names = defaultdict[str, dict[str, None]](dict)
         for conditions in (dict(rule.conditions) for rule in self.grammar.tables["features"].rules):
             names[conditions.get("tag", "")] |= {conditions.get("feature", ""): None}
-        return {tag: list(own) for tag, own in names.items()}
+        return {tag: list(features) for tag, features in names.items()}
 
 
 def _tree_of(parse: Candidate) -> Tree:
-    """The pieces of a partial parse depend on its largest."""
+    """Returns a parse as one tree. The pieces of a partial parse are made to depend on its largest."""
     pieces = tuple(read_trees(" ".join(parse.words)))
     if pieces[0].label == TOP:
         return pieces[0]
@@ -164,10 +177,14 @@ def _tree_of(parse: Candidate) -> Tree:
 
 
 def _merged(translations: Sequence[Translation]) -> list[Translation]:
+    """Adds up the chances of equal texts, and returns them as shares, the largest first."""
     found: dict[str, Translation] = {}
-    for own in translations:
-        first = found.setdefault(own.text, own._replace(chance=0.0))
-        found[own.text] = first._replace(chance=first.chance + own.chance)
-    total = sum(own.chance for own in found.values())
-    shares = (own._replace(chance=own.chance / total if total else 1 / len(found)) for own in found.values())
-    return sorted(shares, key=lambda own: -own.chance)
+    for translation in translations:
+        first = found.setdefault(translation.text, translation._replace(chance=0.0))
+        found[translation.text] = first._replace(chance=first.chance + translation.chance)
+    total = sum(translation.chance for translation in found.values())
+    shares = (
+        translation._replace(chance=translation.chance / total if total else 1 / len(found))
+        for translation in found.values()
+    )
+    return sorted(shares, key=lambda translation: -translation.chance)

@@ -1,4 +1,4 @@
-"""Why tree rules translate a sentence as they do."""
+"""An explanation says why tree rules translate a sentence as they do."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,9 +16,10 @@ Json = dict[str, Any]
 
 
 def explanation(engine: TreeEngine, source: str, translations: Sequence[Translation]) -> Json:
+    """Returns, as JSON data, the best translations, and the derivation, structures and rules of the first."""
     best, fired = translations[0], translations[0].transferred.fired if translations[0].transferred else []
-    steps = [(own, depth) for root in best.derivations for own, depth in root.walk()]
-    numbers = sorted({*(rule.line for rule in fired), *(own.fragment.line for own, _ in steps)} - {0})
+    steps = [(step, depth) for root in best.derivations for step, depth in root.walk()]
+    numbers = sorted({*(rule.line for rule in fired), *(step.fragment.line for step, _ in steps)} - {0})
     structures = {}
     if best.source and best.transferred:
         structures = {
@@ -39,43 +40,44 @@ def explanation(engine: TreeEngine, source: str, translations: Sequence[Translat
         "source": source,
         "translation": best.text,
         "translations": [
-            {"text": own.text, "probability": own.chance, "status": own.status}
-            for own in translations[:_MOST_SHOWN]
+            {"text": translation.text, "probability": translation.chance, "status": translation.status}
+            for translation in translations[:_MOST_SHOWN]
         ],
         "derivation": [
             {
                 "depth": depth,
                 "fragment": " -> ".join(
-                    tree_text(tree) for tree in (own.fragment.source, own.fragment.target) if tree
+                    tree_text(tree) for tree in (step.fragment.source, step.fragment.target) if tree
                 ),
-                "line": own.fragment.line or None,
-                "discarded": list(own.discarded) + ["lemma"] * own.fragment.takes_lemma,
+                "line": step.fragment.line or None,
+                "discarded": list(step.discarded) + ["lemma"] * step.fragment.takes_lemma,
             }
-            for own, depth in steps
+            for step, depth in steps
         ],
         "structures": structures,
         "rules": [{"line": number, "text": engine.lines[number - 1]} for number in numbers],
     }
 
 
-def explanation_text(whole: Json) -> Iterator[str]:
-    yield whole["source"]
-    for own in whole["translations"]:
-        yield f"→ {own['text']}  ({own['probability']:.3g}, {own['status']})"
-    yield from ["\nThe best derivation"] * bool(whole["derivation"])
-    for step in whole["derivation"]:
+def explanation_text(explained: Json) -> Iterator[str]:
+    """Yields the lines that show an explanation to a person."""
+    yield explained["source"]
+    for translation in explained["translations"]:
+        yield f"→ {translation['text']}  ({translation['probability']:.3g}, {translation['status']})"
+    yield from ["\nThe best derivation"] * bool(explained["derivation"])
+    for step in explained["derivation"]:
         notes = [
             f"line {step['line']}" if step["line"] else "from the dictionary, or copied",
-            *(f"Discard: {own}" for own in step["discarded"]),
+            *(f"Discard: {feature}" for feature in step["discarded"]),
         ]
         yield f"  {'  ' * step['depth']}{step['fragment']}  # {'; '.join(notes)}"
-    for side, parts in whole["structures"].items():
+    for side, parts in explained["structures"].items():
         yield f"\nThe {side}'s functional structure"
         yield from (line for part in parts for line in _lines(part, 1))
-    shown = {step["line"] for step in whole["derivation"]}
-    if rules := [own for own in whole["rules"] if own["line"] not in shown]:
+    shown = {step["line"] for step in explained["derivation"]}
+    if rules := [rule for rule in explained["rules"] if rule["line"] not in shown]:
         yield "\nRules that fired"
-        yield from (f"{own['line']:6}  {own['text']}" for own in rules)
+        yield from (f"{rule['line']:6}  {rule['text']}" for rule in rules)
 
 
 def _lines(structure: Json, depth: int) -> Iterator[str]:
@@ -104,6 +106,8 @@ def _of_node(node: Node) -> Json:
 
 
 def _composed(derivation: Derivation, is_source: bool) -> Tree:
+    """Builds the source's or the target's tree, by filling each fragment's slots."""
+
     def filled(node: Tree) -> Tree:
         if not node.slot:
             return Tree(

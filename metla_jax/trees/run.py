@@ -1,4 +1,4 @@
-"""Training on two treebank files, and the folder that it writes."""
+"""Tree rules are learned from two treebank files here, and written to a run folder."""
 
 import json
 import logging
@@ -85,7 +85,7 @@ def _claimed(output: Path) -> Iterator[None]:
 
 
 def _hints(evidence: Evidence) -> str:
-    """The commonest classes, by their words' forms, and the words that always have one translation."""
+    """Writes hints: the commonest classes, by their words' forms, and words with only one translation."""
     members: dict[str, Counter[str]] = defaultdict(Counter)
     for word in (
         word for match in evidence.matches for word in match.source.words if word.lemma in evidence.classes

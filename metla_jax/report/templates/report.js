@@ -23,7 +23,7 @@ function counted(count, thing) {
   return `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
 }
 
-// By most of its letters, since a sentence may begin with a foreign name.
+// Finds a text's direction by most of its letters, since a sentence may begin with a foreign name.
 function direction(text) {
   const count = (pattern) => (text.match(pattern) || []).length;
   return 2 * count(RIGHT_TO_LEFT) > count(/\p{L}/gu) ? "rtl" : "ltr";
@@ -128,7 +128,7 @@ function entryRow(entry) {
   return disclosure(summary, (inside) => inside.append(...(entry.uses ? examples() : ["No sentence uses it."])));
 }
 
-// Capitals and accents do not count.
+// Folds a text for the search, in which capitals and accents do not count.
 function searchable(text) {
   return text.normalize("NFD").toLowerCase().replace(/[\u0300-\u036f]/g, "").replaceAll("’", "'").replaceAll("ı", "i");
 }
@@ -148,10 +148,10 @@ function listing(name, items, thing, textsOf, row) {
     const wanted = searchable(search.value.trim());
     if (wanted) keys ??= items.map((item) => textsOf(item).map(searchable));
     const having = (test) => items.filter((_, at) => test(keys[at]));
-    // Whole matches come first.
+    // Exact matches come first.
     found = wanted ? [
-      ...having((own) => own.includes(wanted)),
-      ...having((own) => !own.includes(wanted) && own.some((text) => text.includes(wanted))),
+      ...having((forms) => forms.includes(wanted)),
+      ...having((forms) => !forms.includes(wanted) && forms.some((text) => text.includes(wanted))),
     ] : items;
     count.textContent = counted(found.length, thing);
     list.replaceChildren();
@@ -163,5 +163,5 @@ function listing(name, items, thing, textsOf, row) {
 }
 
 listing("sentences", sentences, "sentence",
-  (own) => [own.source, own.translation.join(""), own.reference.join("")], sentenceRow);
-listing("entries", entries, "line", (own) => [own.source, own.target], entryRow);
+  (sentence) => [sentence.source, sentence.translation.join(""), sentence.reference.join("")], sentenceRow);
+listing("entries", entries, "line", (entry) => [entry.source, entry.target], entryRow);

@@ -1,4 +1,4 @@
-"""The dictionary as TSV, for a spreadsheet."""
+"""The dictionary is exported here as TSV, for a spreadsheet."""
 
 import csv
 import io
@@ -17,6 +17,7 @@ _NOT_TAKEN_FOR_TEXT = re.compile(
 
 
 def export(document: Document) -> Export:
+    """Returns a table with a row for each entry, new word and target of a pattern."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\r\n")
     writer.writerow(Entry._fields)

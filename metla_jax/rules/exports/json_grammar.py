@@ -1,4 +1,4 @@
-"""The whole grammar as JSON. A schema that is written beside it says what each key means."""
+"""All of a grammar is exported here as JSON. A schema that is written beside it says what each key means."""
 
 import json
 from collections.abc import Iterable
@@ -16,8 +16,9 @@ SCHEMA_FILE = "grammar.schema.json"
 
 
 def export(document: Document) -> Export:
+    """Returns the grammar's JSON file and its schema."""
     writing, model = document.writing, document.model
-    whole = {
+    grammar = {
         "$schema": SCHEMA_FILE,
         "format": JSON_VERSION if document.choices else 1,
         "model": document.model_name,
@@ -43,7 +44,7 @@ def export(document: Document) -> Export:
             "spaced": sorted(writing.spaced),
         },
     }
-    files = {"grammar.json": whole, SCHEMA_FILE: _schema()}
+    files = {"grammar.json": grammar, SCHEMA_FILE: _schema()}
     texts = {name: json.dumps(data, indent=1, ensure_ascii=False) + "\n" for name, data in files.items()}
     return Export(texts, ["comments, and the marks '# fixed'"])
 
@@ -64,20 +65,20 @@ def _neighbour(neighbour: Neighbour | None) -> Json | None:
     }
 
 
-def _value(own: Value | Choice) -> Json:
-    if isinstance(own, Choice):
-        return {"choice": own.name}
-    if isinstance(own, Child):
-        return {"part": own.number}
-    return {"variable": own.name} if isinstance(own, Variable) else {"text": json_piece(own)}
+def _value(value: Value | Choice) -> Json:
+    if isinstance(value, Choice):
+        return {"choice": value.name}
+    if isinstance(value, Child):
+        return {"part": value.number}
+    return {"variable": value.name} if isinstance(value, Variable) else {"text": json_piece(value)}
 
 
-def _settings(own: Settings) -> Json:
-    return {feature: _value(given) for feature, given in own}
+def _settings(settings: Settings) -> Json:
+    return {feature: _value(given) for feature, given in settings}
 
 
-def _tests(own: Iterable[Test]) -> list[Json]:
-    return [test._asdict() for test in own]
+def _tests(tests: Iterable[Test]) -> list[Json]:
+    return [test._asdict() for test in tests]
 
 
 def _targets(targets: Iterable[Target]) -> list[Json]:

@@ -1,4 +1,4 @@
-"""Lines that can never fire, whatever the sentence."""
+"""Some lines can never fire, whatever the sentence. Each model finds some, and this module the rest."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from metla_jax.text.pieces import GLUE
 
 
 def dead_lines(document: Document) -> dict[int, str]:
-    """The reasons, by line."""
+    """Returns the number of each line that can never fire, with the reason."""
     lines = [line for section in document.sections for line in section.lines]
     first = {line.meaning: line.number for line in reversed(lines)}
     reasons = dict(document.model.dead_lines(document.grammar, first.__getitem__))
@@ -40,8 +40,13 @@ def _patterns(patterns: Sequence[Pattern]) -> DeadLines:
     handed = handed_down(patterns)
 
     def can_hold(test: Test, category: str) -> bool:
-        own = values.get((category, test.feature), set())
-        return bool(test.is_negated or test.variable or None in own or own.intersection(test.values or own))
+        possible = values.get((category, test.feature), set())
+        return bool(
+            test.is_negated
+            or test.variable
+            or None in possible
+            or possible.intersection(test.values or possible)
+        )
 
     made, firsts = _made_categories(patterns), dict[tuple, Pattern]()
     for pattern in patterns:
@@ -49,10 +54,10 @@ def _patterns(patterns: Sequence[Pattern]) -> DeadLines:
         earlier = firsts.setdefault((pattern.category, pattern.features, pattern.items), pattern)
         if earlier is not pattern and not (earlier.name or pattern.name):
             reason = f"line {earlier.line} has the same source, and comes first"
-        for item in (own for own in pattern.children if own.name):
+        for item in (child for child in pattern.children if child.name):
             if item.name not in made:
                 reason = f"no {item.name} can be made from words"
-            for test in (own for own in item.tests if not can_hold(own, item.name)):
+            for test in (test for test in item.tests if not can_hold(test, item.name)):
                 reason = f"no {item.name} has the {test.feature} that it asks for"
         # Where each name in a target's condition may get its value.
         origins = [(t.variable, i.name, t.feature) for i in pattern.children for t in i.tests if t.variable]
@@ -97,12 +102,16 @@ def _choices(choices: Sequence[Choice], patterns: Sequence[Pattern]) -> DeadLine
 
 
 def _shadowed(targets: Sequence[Target], at: int) -> str:
-    wider = (own.line for own in targets[:at] if set(own.conditions) <= set(targets[at].conditions))
+    """Says which earlier target fits wherever this one does, or returns "" if none does."""
+    wider = (target.line for target in targets[:at] if set(target.conditions) <= set(targets[at].conditions))
     return next((f"the target on line {line} fits first" for line in wider), "")
 
 
 def _made_categories(patterns: Sequence[Pattern]) -> set[str]:
-    needs = {(own.category, frozenset(item.name for item in own.children if item.name)) for own in patterns}
+    needs = {
+        (pattern.category, frozenset(item.name for item in pattern.children if item.name))
+        for pattern in patterns
+    }
     made: set[str] = set()
     while new := {category for category, parts in needs if parts <= made} - made:
         made |= new
@@ -111,9 +120,9 @@ def _made_categories(patterns: Sequence[Pattern]) -> set[str]:
 
 def _under_patterns(document: Document, keys: Sequence[Key]) -> DeadLines:
     words = {
-        own.items[0].name: own.line
-        for own in reversed(document.patterns)
-        if len(own.items) == 1 and own.items[0].kind is Kind.WORD
+        pattern.items[0].name: pattern.line
+        for pattern in reversed(document.patterns)
+        if len(pattern.items) == 1 and pattern.items[0].kind is Kind.WORD
     }
     # With affixes, a word may also be the stem of another, which no pattern matches.
     has_affixes = any(GLUE in piece and piece.strip(GLUE).isalpha() for piece in document.grammar.vocabulary)

@@ -1,4 +1,4 @@
-"""The lines of a rules file that translate something, in one shape for every model."""
+"""The lines of a rules file that translate something are listed here, in one shape for every model."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -11,6 +11,8 @@ KINDS = "entry", "new word", "pattern"
 
 
 class Entry(NamedTuple):
+    """An entry holds the parts of one line that translates something, as they are written."""
+
     source: str
     target: str
     context: str
@@ -20,9 +22,10 @@ class Entry(NamedTuple):
 
 
 def entries(document: Document) -> Iterator[Entry]:
+    """Yields the dictionary's lines, the new words and the patterns' targets, in the file's order."""
     for section in document.sections:
         source = ""
-        for line in (own for own in section.lines if own.meaning[:1] and own.meaning[0] in KINDS):
+        for line in (line for line in section.lines if line.meaning[:1] and line.meaning[0] in KINDS):
             left, target, context, confidence = _fields(line, document.model.context_signs)
             source = left or source  # A pattern's further targets have none of their own.
             yield Entry(source, target, context, confidence, " ".join(section.title), line.number)
@@ -33,7 +36,11 @@ def _fields(line: Line, context_signs: tuple[str, ...]) -> tuple[str, str, str, 
     keywords = {"pattern": KEYWORDS, "new word": ("like",)}.get(kind, context_signs)
     tokens = [token for token in line.tokens if token.kind != "confidence"]
     arrow = tokens.index(Token(ARROW, "sign"))
-    ends = (at for at, own in enumerate(tokens) if at > arrow and own.kind == "bare" and own.text in keywords)
+    ends = (
+        at
+        for at, token in enumerate(tokens)
+        if at > arrow and token.kind == "bare" and token.text in keywords
+    )
     end = next(ends, len(tokens))
     figures = [float(token.text[1:]) for token in line.tokens if token.kind == "confidence"]
     target = [token for token in tokens[arrow + 1 : end] if token != Token(NOTHING, "bare")]

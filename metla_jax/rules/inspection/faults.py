@@ -1,4 +1,4 @@
-"""All the errors in a rules file, and not only the first."""
+"""`check` finds all the errors in a rules file here, and not only the first."""
 
 import re
 from itertools import takewhile
@@ -15,6 +15,8 @@ _MISSING_LINE = re.compile("there are no rules|no line without a feature|no patt
 
 
 class Fault(NamedTuple):
+    """A fault is an error at one place, with the text of its line."""
+
     line: int
     column: int
     problem: str
@@ -22,7 +24,10 @@ class Fault(NamedTuple):
 
 
 def read_with_faults(text: str, name: str) -> Document | list[Fault]:
-    """Reads again without each broken line, for as long as that cannot cause errors of its own."""
+    """Returns the document, or else its faults.
+
+    It reads again without each broken line, for as long as that cannot cause errors of its own.
+    """
     lines, faults = split_lines(text), list[Fault]()
     removed: set[str] = set()
     for _ in range(5 * _MOST_FAULTS):
@@ -48,6 +53,6 @@ def read_with_faults(text: str, name: str) -> Document | list[Fault]:
 
 
 def _holds_others_up(line: str, above: list[str]) -> bool:
-    """The lines at the top, a heading, and the line that states a frame."""
-    stated = [own for own in map(str.strip, above) if own and own[0] != "#"]
+    """Tells whether others depend on the line: one at the top, a heading, or one that states a frame."""
+    stated = [text for text in map(str.strip, above) if text and text[0] != "#"]
     return len(stated) < 2 or not line.strip() or line.lstrip()[0] == "[" or stated[-1].startswith("[frame")

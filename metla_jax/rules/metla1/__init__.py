@@ -1,1 +1,1 @@
-"""METLA-1 as symbols: marker rules and context dictionaries."""
+"""A METLA-1 grammar is made of marker rules and context dictionaries."""

@@ -1,4 +1,4 @@
-"""METLA-1: one stage puts brackets where the markers cut, and the next reorders what they enclose."""
+"""In Apertium, one stage puts brackets where METLA-1's markers cut, and the next reorders their contents."""
 
 from collections.abc import Iterator
 
@@ -10,19 +10,22 @@ _DEEPEST = 24
 
 
 def transfer(grammar: Grammar, lexicon: Lexicon) -> Transfer:
-    own = _Rules(grammar, lexicon)
+    """Enters the grammar's words in `lexicon`, and returns its two transfer stages."""
+    writer = _RtxWriter(grammar, lexicon)
     for word in sorted(grammar.vocabulary - {EPSILON}):
         lexicon.translate(word, (), grammar.dictionaries[MAIN].get(word, (word,)))
         for name, entries in grammar.dictionaries.items():
             if name != MAIN and word in entries:
-                lexicon.translate(word, [own.dictionary(name)], entries[word])
-    is_cut = len(own.levels) > _DEEPEST and grammar.depth > _DEEPEST
+                lexicon.translate(word, [writer.dictionary(name)], entries[word])
+    is_cut = len(writer.levels) > _DEEPEST and grammar.depth > _DEEPEST
     left_out = [f"the cutting of phrases that have passed {_DEEPEST} rules"] * is_cut
-    files = {"cut.rtx": own.cutting(), "order.rtx": own.ordering()}
+    files = {"cut.rtx": writer.cutting(), "order.rtx": writer.ordering()}
     return Transfer(files, list(files), lambda _: (), left_out)
 
 
-class _Rules:
+class _RtxWriter:
+    """Writes the .rtx file of each stage."""
+
     def __init__(self, grammar: Grammar, lexicon: Lexicon) -> None:
         self.grammar, self.lexicon = grammar, lexicon
         self.name, self.dictionary = Names("r_"), Names("d_")
@@ -39,10 +42,10 @@ class _Rules:
         return f"{self.name(rule)}_part{number + 1}"
 
     def parts(self, rules: list[str]) -> Iterator[tuple[str, int, str]]:
-        return ((name, at, own) for name in rules for at, own in enumerate(self.grammar.rules[name].parts))
+        return ((name, at, part) for name in rules for at, part in enumerate(self.grammar.rules[name].parts))
 
     def cutting(self) -> str:
-        """At each depth, a variable names the part that is being read."""
+        """Writes the stage that puts brackets. At each depth, a variable names the part being read."""
         rules = self.grammar.rules
         values: dict[str, str] = {}
         closing, opening = [], []
@@ -55,9 +58,9 @@ class _Rules:
                 else ("", "($%a_first = yes)")
             )
             starts = [
-                (f"({above} = {self.part(name, at)})", self.part(own, 0))
-                for name, at, own in (self.parts(self.levels[depth - 1]) if depth else ())
-                if rules[own].parts
+                (f"({above} = {self.part(name, at)})", self.part(inner, 0))
+                for name, at, inner in (self.parts(self.levels[depth - 1]) if depth else ())
+                if rules[inner].parts
             ]
             values[before] = first_of(
                 [(is_new, first_of(starts, "none") if depth else self.part(self.top, 0))], f"${now}"
@@ -97,10 +100,10 @@ class _Rules:
     def ordering(self) -> str:
         rules = self.grammar.rules
         places = {"sentence": self.top} | {
-            self.part(name, at): own for name, at, own in self.parts(list(rules))
+            self.part(name, at): inner for name, at, inner in self.parts(list(rules))
         }
         in_use = [
-            (f"(1.part = {part})", self.dictionary(rules[own].dictionary)) for part, own in places.items()
+            (f"(1.part = {part})", self.dictionary(rules[inner].dictionary)) for part, inner in places.items()
         ]
         main = self.dictionary(MAIN)
         return file_of(
@@ -125,7 +128,7 @@ class _Rules:
         )
 
     def _orders(self, name: str) -> Iterator[str]:
-        """A rule for each run of two or more parts. Only the first part, and the last ones, can be empty."""
+        """Yields a rule for each run of two or more parts. Only the first and the last ones can be empty."""
         rule = self.grammar.rules[name]
         for first in 0, 1:
             for end in range(first + 2, len(rule.parts) + 1):

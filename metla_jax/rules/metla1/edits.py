@@ -1,4 +1,4 @@
-"""Small additions to a METLA-1 grammar."""
+"""These functions make small changes to a METLA-1 grammar. `Editor` says what each must do."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from metla_jax.rules.tracing.derivation import Key
 
 
 def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
-    """The word says `phrase` and nothing else, and joins the marker sets of `like`."""
+    """Makes the word say `phrase` and nothing else, and join the marker sets of `like`."""
     rules = {
         name: rule._replace(
             markers=tuple(words | {word} if like in words else words for words in rule.markers)
@@ -35,14 +35,15 @@ def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
 
 def _lacking(grammar: Grammar, gone: set[str]) -> dict[str, dict[str, Phrase]]:
     return {
-        name: {w: p for w, p in own.items() if w not in gone} for name, own in grammar.dictionaries.items()
+        name: {w: p for w, p in entries.items() if w not in gone}
+        for name, entries in grammar.dictionaries.items()
     }
 
 
 def saying(
     grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
 ) -> Iterator[tuple[Grammar, frozenset[str]]]:
-    """Grammars in which that word may say `phrase`, each with words that all the sentences it alters have."""
+    """Yields a grammar for each dictionary in which the word may say `phrase`, each with that word."""
     word = words[at]
     for name, dictionary in grammar.dictionaries.items():
         yield (

@@ -1,4 +1,4 @@
-"""The METLA-1 interpreter: it shares no code with the kernel, so each checks the other."""
+"""METLA-1 is interpreted here. This shares no code with the kernel, so each checks the other."""
 
 import math
 from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ Dictionary = Mapping[str, tuple[str, ...]]
 
 
 class Rule(NamedTuple):
-    """`parts[0] markers[0] parts[1] markers[1] ...`. A rule without parts translates word by word."""
+    """A rule reads `parts[0] markers[0] parts[1] markers[1] ...`. Without parts, it goes word by word."""
 
     parts: tuple[str, ...] = ()
     markers: tuple[frozenset[str], ...] = ()
@@ -26,7 +26,7 @@ class Rule(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A phrase under a rule. A leaf without words is an empty part that is translated as ε."""
+    """A node is a phrase under a rule. A leaf without words is an empty part that is translated as ε."""
 
     rule: str
     words: tuple[str, ...]
@@ -38,7 +38,7 @@ class Node(NamedTuple):
             yield from part.walk()
 
     def brackets(self) -> str:
-        """The parse as text: `(the man) ((is) (here))`."""
+        """Returns the parse as text, such as `(the man) ((is) (here))`."""
         filled = [part for part in self.parts if part and part.words]
         if len(filled) > 1:
             return " ".join(f"({part.brackets()})" for part in filled)
@@ -47,6 +47,8 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True)
 class Grammar(UnsplitWords):
+    """Cuts a sentence at its marker words, reorders the parts, and looks each word up."""
+
     rules: Mapping[str, Rule]  # The first one starts the parse.
     dictionaries: Mapping[str, Dictionary]
     depth: int
@@ -80,11 +82,12 @@ class Grammar(UnsplitWords):
         return self._parse(next(iter(self.rules)), tuple(words), self.depth)
 
     def dictionary_for(self, rule: str, word: str) -> str:
-        """The name of the dictionary that translates a word under this rule."""
-        own = self.rules[rule].dictionary
-        return own if word in self.dictionaries[own] else MAIN
+        """Names the dictionary that translates a word under this rule."""
+        name = self.rules[rule].dictionary
+        return name if word in self.dictionaries[name] else MAIN
 
     def look_up(self, rule: str, word: str) -> tuple[str, ...]:
+        """Returns what a word says under this rule. A word that is not listed is copied."""
         if isinstance(word, Novel):
             return word.phrase
         unchanged = () if word == EPSILON else (word,)
@@ -119,6 +122,7 @@ class Grammar(UnsplitWords):
 
 
 def word_for_word(dictionary: Dictionary) -> Grammar:
+    """Returns a grammar that replaces each word in place."""
     return Grammar({"S": Rule()}, {MAIN: dictionary}, depth=1)
 
 

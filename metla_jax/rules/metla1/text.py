@@ -1,4 +1,4 @@
-"""The sections of a METLA-1 rules file, written and read."""
+"""The sections of a METLA-1 rules file are written and read here."""
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
@@ -42,7 +42,7 @@ _INSERTION_GUIDE = (
 
 
 def format_grammar(grammar: Grammar, sentences: Iterable[Sequence[str]] = ()) -> list[str]:
-    """Each rule is shown with a phrase from `sentences` that it cuts."""
+    """Writes the grammar's lines. Each rule is shown with a phrase from `sentences` that it cuts."""
     examples = _examples(grammar, sentences)
     lines = [*_GRAMMAR_GUIDE.splitlines(), f"depth {grammar.depth}"]
     for name, rule in grammar.rules.items():
@@ -88,7 +88,7 @@ def _examples(grammar: Grammar, sentences: Iterable[Sequence[str]]) -> dict[str,
 
 
 def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str], str]) -> Grammar:
-    """`fold` gives a source word's look-up form, and `start` is blamed for what is missing."""
+    """Reads the grammar. `fold` gives a word's look-up form, and `start` is blamed for what is missing."""
     dictionaries: dict[str, Dictionary] = {}
     confidences: dict[str, float] = {}
     rule_lines: list[Line] = []
@@ -157,7 +157,7 @@ def _parse_rule(line: Line, fold: Callable[[str], str]) -> Rule:
 def _parse_dictionary(
     name: str, lines: Iterable[Line], fold: Callable[[str], str], confidences: dict[str, float]
 ) -> Dictionary:
-    """Adds to `confidences`."""
+    """Reads one dictionary's lines, and adds their figures to `confidences`."""
     entries: dict[str, tuple[str, ...]] = {}
     places: dict[str, int] = {}
     for line in lines:

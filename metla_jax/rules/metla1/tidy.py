@@ -1,4 +1,4 @@
-"""Making a learned grammar as short as it can be while every training sentence translates as before."""
+"""A learned grammar is made as short as it can be while every training sentence translates as before."""
 
 import string
 from collections import Counter, defaultdict
@@ -11,7 +11,7 @@ Sentences = Sequence[Sequence[str]]
 
 
 def tidy(grammar: Grammar, sentences: Sentences, keeps_first: bool = False) -> Grammar:
-    """With `keeps_first`, the first rule keeps its markers and its order."""
+    """Shortens and renames the rules. With `keeps_first`, the first keeps its markers and its order."""
     outputs = [grammar.translate(sentence) for sentence in sentences]
 
     def is_faithful(trial: Grammar) -> bool:
@@ -43,7 +43,7 @@ def tidy(grammar: Grammar, sentences: Sentences, keeps_first: bool = False) -> G
 
 
 def size(grammar: Grammar) -> int:
-    """Rules, their parts and markers, and dictionary entries."""
+    """Counts the rules, their parts and markers, and the dictionary entries."""
     rules = sum(1 + len(rule.parts) + sum(map(len, rule.markers)) for rule in grammar.rules.values())
     return rules + sum(map(len, grammar.dictionaries.values()))
 
@@ -53,7 +53,7 @@ def _leaf(dictionary: str) -> str:
 
 
 def _simpler(grammar: Grammar, name: str) -> Iterator[Rule]:
-    """Edits of one rule. None can be undone by another, so tidying ends."""
+    """Yields simpler forms of one rule. None can be undone by another, so tidying ends."""
     rule = grammar.rules[name]
     if not rule.parts:
         return
@@ -77,6 +77,7 @@ def _simpler(grammar: Grammar, name: str) -> Iterator[Rule]:
 
 
 def reachable(grammar: Grammar, roots: Iterable[str] = ()) -> list[str]:
+    """Lists the first rule, the `roots`, and every rule that they hand a phrase to, at any depth."""
     names = list(dict.fromkeys([next(iter(grammar.rules)), *roots]))
     for name in names:
         names += [part for part in dict.fromkeys(grammar.rules[name].parts) if part not in names]
@@ -116,7 +117,7 @@ def _without_unused(grammar: Grammar, sentences: Sentences, keeps_first: bool) -
 
 
 def _merged(grammar: Grammar) -> Grammar:
-    """Equal rules become one."""
+    """Makes one rule of those that are equal."""
     while True:
         first_names: dict[Rule, str] = {}
         names = {name: first_names.setdefault(rule, name) for name, rule in grammar.rules.items()}
@@ -130,7 +131,7 @@ def _merged(grammar: Grammar) -> Grammar:
 
 
 def _renamed(grammar: Grammar) -> Grammar:
-    """S, A, B, ... in the order of use, and Word for the rules that cut nothing."""
+    """Names the rules S, A, B, ... in the order of use, and Word those that cut nothing."""
     start, *others = reachable(grammar)
     used = dict.fromkeys([MAIN, *(grammar.rules[name].dictionary for name in [start, *others])])
     suffixes = {name: str(number) if number > 1 else "" for number, name in enumerate(used, start=1)}

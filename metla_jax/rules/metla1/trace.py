@@ -1,4 +1,4 @@
-"""A METLA-1 parse as a derivation."""
+"""A METLA-1 parse is turned into a derivation here."""
 
 from collections.abc import Sequence
 

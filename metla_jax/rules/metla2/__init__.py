@@ -1,1 +1,1 @@
-"""METLA-2 as symbols: frames, and the senses of words."""
+"""A METLA-2 grammar is made of frames, and the senses of words."""

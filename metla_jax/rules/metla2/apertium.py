@@ -1,4 +1,4 @@
-"""METLA-2: a stage for each pass of the parse, and a last one that puts the arguments in order.
+"""In Apertium, METLA-2 has a stage for each pass of the parse, and a last one that orders the arguments.
 
 Between stages a phrase is its word, the phrases that it has taken, and a closing bracket. A word's *state* is
 the senses that it may still have, with the slots that it has filled. Each pass takes from the left, and turns
@@ -19,26 +19,29 @@ State = tuple[tuple[str, tuple[int, ...]], ...]  # Frames, each with the slots t
 
 
 def transfer(grammar: Grammar, lexicon: Lexicon) -> Transfer:
-    own = _Rules(grammar, lexicon)
+    """Enters the grammar's words in `lexicon`, and returns its transfer stages."""
+    writer = _RtxWriter(grammar, lexicon)
     for word, senses in grammar.senses.items():
         for sense in senses:
             for feature, said in sense.phrases.items():
                 lexicon.translate(
-                    word, [own.frame(sense.frame), *[own.feature(feature)] * bool(feature)], said
+                    word, [writer.frame(sense.frame), *[writer.feature(feature)] * bool(feature)], said
                 )
     passes = min(grammar.passes or _MOST_PASSES, _MOST_PASSES)
     files = {
-        "senses.rtx": own.picking(),
-        **{f"{_SIDES[n]}.rtx": own.taking(n) for n in range(min(passes, 2))},
+        "senses.rtx": writer.picking(),
+        **{f"{_SIDES[n]}.rtx": writer.taking(n) for n in range(min(passes, 2))},
     }
-    files["order.rtx"] = own.ordering(is_turned=passes % 2 == 1)
+    files["order.rtx"] = writer.ordering(is_turned=passes % 2 == 1)
     stages = ["senses.rtx", *(f"{_SIDES[number % 2]}.rtx" for number in range(passes)), "order.rtx"]
     return Transfer(
-        files, stages, own.tags_of, [f"any pass after the {passes}th"] * (passes != grammar.passes)
+        files, stages, writer.tags_of, [f"any pass after the {passes}th"] * (passes != grammar.passes)
     )
 
 
-class _Rules:
+class _RtxWriter:
+    """Finds every state that a word can reach, and writes the .rtx file of each stage."""
+
     def __init__(self, grammar: Grammar, lexicon: Lexicon) -> None:
         self.grammar, self.lexicon = grammar, lexicon
         self.frame, self.feature, self.category = Names("f_"), Names("a_"), Names("c_")
@@ -71,15 +74,15 @@ class _Rules:
         )
 
     def picking(self) -> str:
-        def wish(own: frozenset[str]) -> str:
-            return f"wish{self.wishes.index(own)}" if own else "none"
+        def wish(wanted: frozenset[str]) -> str:
+            return f"wish{self.wishes.index(wanted)}" if wanted else "none"
 
         rules = []
         for kind in self.kinds:
             picks = [
-                (f"($%picks = {wish(own)})", self.state(picked))
-                for own in self.wishes
-                if (picked := self._picked(kind, own)) != kind
+                (f"($%picks = {wish(wanted)})", self.state(picked))
+                for wanted in self.wishes
+                if (picked := self._picked(kind, wanted)) != kind
             ]
             rules += [
                 f"Word -> w.{self.state(kind)} [$%picks=$%wishes, $%wishes={wish(self._wish(kind))}]",
@@ -95,18 +98,21 @@ class _Rules:
 
     def taking(self, side: int) -> str:
         makers = {
-            own: [name for s, name in self.states.items() if s and self._first(s).result == own]
-            for own in self.categories
+            result: [name for s, name in self.states.items() if s and self._first(s).result == result]
+            for result in self.categories
         }
         category = first_of(
-            [(f"(1.state in makes_{self.category(own)})", self.category(own)) for own in self.categories],
+            [
+                (f"(1.state in makes_{self.category(result)})", self.category(result))
+                for result in self.categories
+            ],
             "c_",
         )
         return file_of(
             f"! Each word takes the phrases on its {_SIDES[side]} while one of its senses expects them.",
             *self._declarations(),
             declared("category", ["c_", *map(self.category, self.categories)]),
-            *(declared(f"makes_{self.category(own)}", states) for own, states in makers.items()),
+            *(declared(f"makes_{self.category(result)}", states) for result, states in makers.items()),
             "Part: _.state ; Taking: _.state ; Done: _.category ; Rest: _ ; Sentence: _ ;",
             "Part -> w [$state=1.state] { 1[state=$state] } |",
             "  Part Part close [$state=1.state] { 1[state=$state] _ 2 _ 3 } ;",
@@ -115,14 +121,14 @@ class _Rules:
             "Rest -> end { } | Done Rest { 2 _ 1 } ;",
             "Sentence -> start Rest { 1 _ 2 _ end@end } ;",
             *(
-                f"Taking -> Done.{self.category(own)} Taking.{self.state(before)} "
+                f"Taking -> Done.{self.category(taken)} Taking.{self.state(before)} "
                 f"[$state={self.state(after)}] {{ 2[state=$state] _ 1 }} ;"
-                for before, own, after in self.moves[side]
+                for before, taken, after in self.moves[side]
             ),
         )
 
     def ordering(self, is_turned: bool) -> str:
-        features = [self._agreement(own) for own in self._features]
+        features = [self._agreement(feature) for feature in self._features]
         return file_of(
             "! Orders each word and its arguments, and tags the word with its frame and its feature.",
             declared("state", self.states.values()),
@@ -167,14 +173,16 @@ class _Rules:
         return self.grammar.frames[state[0][0]]
 
     def _unread(self, word: str) -> State:
+        """Returns a word's state before it has taken anything."""
         return tuple((reading.sense.frame, ()) for reading in self.grammar.readings(word))
 
     def _wish(self, kind: State) -> frozenset[str]:
+        """Returns the categories that a word expects on its right, if all its senses expect some."""
         sides = [self.grammar.frames[name].right for name, _ in kind]
         return frozenset().union(*(slot for side in sides for slot in side)) if all(sides) else frozenset()
 
     def _picked(self, kind: State, wish: frozenset[str]) -> State:
-        return tuple(own for own in kind if self.grammar.frames[own[0]].result in wish) or kind
+        return tuple(sense for sense in kind if self.grammar.frames[sense[0]].result in wish) or kind
 
     def _after(self, state: State, side: int, category: str) -> State:
         neighbour = Node("", (Reading(Sense("", {}), Frame(category), {}),))

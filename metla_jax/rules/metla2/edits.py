@@ -1,4 +1,4 @@
-"""Small additions to a METLA-2 grammar."""
+"""These functions make small changes to a METLA-2 grammar. `Editor` says what each must do."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from metla_jax.rules.tracing.derivation import Key
 
 
 def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
-    """The word says `phrase` and nothing else, and has the frames and the feature of `like`."""
+    """Makes the word say `phrase` and nothing else, with the frames and the feature of `like`."""
     frames = [sense.frame for sense in grammar.senses.get(like, ())] or list(grammar.frames)[:1]
     feature = {word: grammar.features[like]} if like in grammar.features else {}
     senses = tuple(Sense(frame, {PLAIN: phrase}) for frame in frames)
@@ -21,13 +21,15 @@ def with_fixed_word(grammar: Grammar, word: str, phrase: Phrase) -> Grammar:
 
 
 def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
-    return replace(grammar, senses={word: own for word, own in grammar.senses.items() if word not in gone})
+    return replace(
+        grammar, senses={word: senses for word, senses in grammar.senses.items() if word not in gone}
+    )
 
 
 def saying(
     grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
 ) -> Iterator[tuple[Grammar, frozenset[str]]]:
-    """Grammars in which that word may say `phrase`, each with words that all the sentences it alters have."""
+    """Yields grammars in which a sense that the word has here says `phrase`, each with that word."""
     word = words[at]
     for node in (node for fragment in grammar.parse(words) for node in fragment.walk() if node.word == word):
         used = node.readings[0].sense

@@ -1,4 +1,4 @@
-"""The line that states a frame: `S = NP NEG _ NP  order 1 {ne if 2} _ 2 3  agrees 1`."""
+"""A frame is stated in one line, such as `S = NP NEG _ NP  order 1 {ne if 2} _ 2 3  agrees 1`."""
 
 from metla_jax.rules.metla2.grammar import HEAD, Frame, Insertion
 from metla_jax.rules.notation.lines import Line, phrase, quote
@@ -9,6 +9,7 @@ _KEYWORDS = _HERE, _ORDER, _AGREES, "="
 
 
 def source_order(frame: Frame) -> tuple[int, ...]:
+    """Returns the order that leaves the word and its arguments where they are."""
     before = len(frame.left)
     return (*range(1, before + 1), HEAD, *range(before + 1, len(frame.expected) + 1))
 

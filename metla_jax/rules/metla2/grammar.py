@@ -1,4 +1,4 @@
-"""The METLA-2 interpreter: it shares no code with the kernel, so each checks the other."""
+"""METLA-2 is interpreted here. This shares no code with the kernel, so each checks the other."""
 
 import itertools
 import math
@@ -19,13 +19,15 @@ Phrase = tuple[str, ...]
 
 
 class Insertion(NamedTuple):
-    """An ε slot: words that are said if that argument is there, or always if it is HEAD."""
+    """An ε slot says its words if that argument is there, or always if the argument is HEAD."""
 
     phrase: Phrase
     argument: int = HEAD
 
 
 class Frame(NamedTuple):
+    """A frame says which arguments a word takes, the category that they make, and their order."""
+
     result: str
     left: tuple[frozenset[str], ...] = ()  # The categories that each argument may have, in source order.
     right: tuple[frozenset[str], ...] = ()
@@ -37,25 +39,27 @@ class Frame(NamedTuple):
         return self.left + self.right
 
     def outwards(self, side: int) -> range:
-        """The arguments on one side, the nearest first."""
+        """Returns the numbers of the arguments on one side, the nearest first."""
         return range(len(self.left) + 1, len(self.expected) + 1) if side else range(len(self.left), 0, -1)
 
 
 class Sense(NamedTuple):
+    """A sense is one frame of a word, with the word's translations in it."""
+
     frame: str
     phrases: Mapping[str, Phrase]  # By feature. PLAIN is always there.
     confidence: float = 1.0
 
 
 class Reading(NamedTuple):
-    """A sense that a word may still have, with the arguments that it has taken."""
+    """A reading is a sense that a word may still have, with the arguments that it has taken."""
 
     sense: Sense
     frame: Frame
     arguments: Mapping[int, "Node"]
 
     def taking(self, side: int, neighbour: "Node") -> "Reading | None":
-        """In the nearest slot that expects it, beyond those that are filled."""
+        """Puts the neighbour in the nearest slot that expects it, beyond those filled, or returns None."""
         slots = self.frame.outwards(side)
         first = max((at + 1 for at, slot in enumerate(slots) if slot in self.arguments), default=0)
         for slot in slots[first:]:
@@ -65,7 +69,7 @@ class Reading(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A phrase. The first reading counts; an unknown word has none."""
+    """A node is a word and the phrases that it took. Its first reading counts; an unknown word has none."""
 
     word: str
     readings: tuple[Reading, ...]
@@ -95,6 +99,8 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True)
 class Grammar(UnsplitWords):
+    """Parses a sentence by its words' frames, and says each phrase in its frame's order."""
+
     frames: Mapping[str, Frame]
     senses: Mapping[str, tuple[Sense, ...]]
     features: Mapping[str, str] = field(default_factory=dict)  # By word.
@@ -127,7 +133,7 @@ class Grammar(UnsplitWords):
         return replace(self, frames={name: Frame(frame.result) for name, frame in self.frames.items()})
 
     def parse(self, words: Sequence[str]) -> list[Node]:
-        """The phrases that no word takes, in order: one for a full parse."""
+        """Returns the phrases that no word takes, in order: one for a full parse."""
         nodes = self._leaves(words)
         idle = 0
         for number in itertools.count() if self.passes is None else range(self.passes):
@@ -144,8 +150,10 @@ class Grammar(UnsplitWords):
         for word in words:
             readings = self.readings(stand_in(word))
             if isinstance(word, Novel):
-                own = Sense("", {PLAIN: word.phrase}, word.confidence)
-                readings = tuple(r._replace(sense=own) for r in readings) or (Reading(own, Frame(""), {}),)
+                sense = Sense("", {PLAIN: word.phrase}, word.confidence)
+                readings = tuple(r._replace(sense=sense) for r in readings) or (
+                    Reading(sense, Frame(""), {}),
+                )
             picked = tuple(reading for reading in readings if reading.frame.result in wanted)
             nodes.append(self._node(word, picked or readings))
             sides = [reading.frame.right for reading in readings]
@@ -169,7 +177,7 @@ class Grammar(UnsplitWords):
         return Node(word, readings, source.feature if source else self.features.get(stand_in(word), PLAIN))
 
     def readings(self, word: str) -> tuple[Reading, ...]:
-        """The frames with fewest expectations first, since those leave fewest unmet."""
+        """Lists a word's readings, those with fewest expectations first, as they leave fewest unmet."""
         if word in self.senses and word not in self._known_readings:
             names = list(self.frames)
             readings = (Reading(sense, self.frames[sense.frame], {}) for sense in self.senses[word])
@@ -183,7 +191,7 @@ class Grammar(UnsplitWords):
 
 
 def _say(fragments: Sequence[Node]) -> Iterator[str]:
-    """Without recursion, since phrases may nest to any depth."""
+    """Yields the target's words. It does not recurse, since phrases may nest to any depth."""
     waiting: list[Node | Insertion] = list(reversed(fragments))
     while waiting:
         part = waiting.pop()
@@ -193,8 +201,8 @@ def _say(fragments: Sequence[Node]) -> Iterator[str]:
             yield part.word
         else:
             sense, frame, arguments = part.readings[0]
-            own = Insertion(sense.phrases.get(part.feature, sense.phrases[PLAIN]))
-            present: dict[int, Node | Insertion] = {HEAD: own, **arguments}
+            head = Insertion(sense.phrases.get(part.feature, sense.phrases[PLAIN]))
+            present: dict[int, Node | Insertion] = {HEAD: head, **arguments}
             for item in reversed(frame.order):
                 if isinstance(item, Insertion):
                     waiting += [item] * (item.argument in present)

@@ -6,8 +6,8 @@ from metla_jax.rules.notation.pieces import json_piece, json_pieces
 
 
 def to_json(grammar: Grammar) -> Json:
-    def item(own: int | Insertion) -> int | Json:
-        return own if isinstance(own, int) else {"insert": json_pieces(own.phrase), "if": own.argument}
+    def item(part: int | Insertion) -> int | Json:
+        return part if isinstance(part, int) else {"insert": json_pieces(part.phrase), "if": part.argument}
 
     return {
         "passes": grammar.passes,

@@ -1,4 +1,4 @@
-"""Names for learned frames, categories and features: each after its commonest word."""
+"""Learned frames, categories and features are each named after their commonest word."""
 
 import itertools
 from collections import Counter, defaultdict
@@ -11,6 +11,7 @@ from metla_jax.rules.notation.lines import UNNAMED
 
 
 def named(grammar: Grammar, sentences: Iterable[Sequence[str]]) -> Grammar:
+    """Returns the grammar with a name for all that had none. Words are counted in `sentences`."""
     counts = Counter(word for words in sentences for word in words)
     members: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(3)]
     # A word with one sense tells more of its frame.
@@ -32,7 +33,7 @@ def named(grammar: Grammar, sentences: Iterable[Sequence[str]]) -> Grammar:
     return replace(
         grammar,
         frames={
-            frames[n]: with_categories(f, lambda own: map(categories.__getitem__, own))
+            frames[n]: with_categories(f, lambda old: map(categories.__getitem__, old))
             for n, f in grammar.frames.items()
         },
         senses={word: tuple(map(renamed, senses)) for word, senses in grammar.senses.items()},

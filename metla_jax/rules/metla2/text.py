@@ -1,4 +1,4 @@
-"""The sections of a METLA-2 rules file, written and read."""
+"""The sections of a METLA-2 rules file are written and read here."""
 
 import textwrap
 from collections import defaultdict
@@ -38,7 +38,7 @@ _GUIDE = """\
 
 
 def format_grammar(grammar: Grammar, sentences: Iterable[Sequence[str]] = ()) -> list[str]:
-    """Each frame is shown with a phrase from `sentences` that it makes."""
+    """Writes the grammar's lines. Each frame is shown with a phrase from `sentences` that it makes."""
     entries = defaultdict(list)
     for word, senses in sorted(grammar.senses.items()):
         for sense in senses:
@@ -81,13 +81,13 @@ def _examples(grammar: Grammar, sentences: Iterable[Sequence[str]]) -> dict[str,
         for node in filter(lambda node: node.arguments, fragment.walk()):
             found[node.readings[0].sense.frame].append(shown(node))
     return {
-        name: ["# " + textwrap.shorten(f"For example: {min(own)[2]}", 106, placeholder=" …")]
-        for name, own in found.items()
+        name: ["# " + textwrap.shorten(f"For example: {min(phrases)[2]}", 106, placeholder=" …")]
+        for name, phrases in found.items()
     }
 
 
 def parse_grammar(sections: Sequence[Section], start: Line, fold: Fold) -> Grammar:
-    """`fold` gives a source word's look-up form, and `start` is blamed for what is missing."""
+    """Reads the grammar. `fold` gives a word's look-up form, and `start` is blamed for what is missing."""
     passes = None
     features: dict[str, str] = {}
     by_kind: dict[str, dict[str, Section]] = {"frame": {}, "feature": {}}
@@ -136,7 +136,7 @@ def _read_passes(lines: Sequence[Line]) -> int | None:
 
 
 def _read_members(name: str, lines: Iterable[Line], fold: Fold, features: dict[str, str]) -> None:
-    """Adds to `features`."""
+    """Reads the words that have the feature `name`, and enters them in `features`."""
     for line in lines:
         line.expect("{", "{house table}")
         words = [line.source_word(word, fold) for word in line.words()]
@@ -168,6 +168,6 @@ def _read_senses(frame: str, lines: Iterable[Line], fold: Fold, features: Iterab
         confidences[word] = min(line.confidence(), confidences.get(word, 1.0))
         line.finish(_ENTRY_EXAMPLE)
         phrases[word][feature], places[word], line.meaning = said, line, ("entry", word, frame, feature, said)
-    for word in (word for word, own in phrases.items() if PLAIN not in own):
+    for word in (word for word, forms in phrases.items() if PLAIN not in forms):
         raise places[word].error(f"'{word}' has no line without a feature", f"Add one, with no {_WITH}.")
-    return {word: Sense(frame, own, confidences[word]) for word, own in phrases.items()}
+    return {word: Sense(frame, forms, confidences[word]) for word, forms in phrases.items()}

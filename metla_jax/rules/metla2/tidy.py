@@ -1,5 +1,7 @@
-"""Making a learned METLA-2 grammar short and plain, while every training sentence is parsed as fully and
-translated as before."""
+"""A learned METLA-2 grammar is made short and plain here.
+
+Every training sentence is still parsed as fully, and translated as before.
+"""
 
 import itertools
 from collections import Counter, defaultdict
@@ -14,7 +16,7 @@ Sentences = Sequence[Sequence[str]]
 
 
 def size(grammar: Grammar) -> int:
-    """Frames and the items of their orders, lines of words, and words that have a feature."""
+    """Counts the items of the frames' orders, the lines of words, and the words that have a feature."""
     lines = sum(len(sense.phrases) for senses in grammar.senses.values() for sense in senses)
     return sum(len(frame.order) for frame in grammar.frames.values()) + lines + len(grammar.features)
 
@@ -25,7 +27,7 @@ def tidy(
     kept: Collection[str] = (),
     is_allowed: Callable[[Grammar], bool] = lambda _: True,
 ) -> Grammar:
-    """The frames in `kept` stay, with their words."""
+    """Simplifies the grammar as far as `is_allowed` lets it. The frames in `kept` stay, with their words."""
 
     def result(trial: Grammar, number: int) -> tuple[list[str], int]:
         return trial.translate(sentences[number]), trial.fragments(sentences[number])
@@ -41,14 +43,14 @@ def tidy(
         return best
 
     results = [result(grammar, number) for number in range(len(sentences))]
-    holding = defaultdict(list)
+    sentences_with = defaultdict(list)
     for number, words in enumerate(sentences):
         for word in set(words):
-            holding[word].append(number)
+            sentences_with[word].append(number)
     for _ in range(2):  # Each half clears the way for the other.
         grammar = _with_usual_forms(grammar, sentences)
         for word in list(grammar.senses):
-            grammar = simplest(lambda g, word=word: _simpler_words(g, word, kept), holding[word])  # type: ignore[misc]
+            grammar = simplest(lambda g, word=word: _simpler_words(g, word, kept), sentences_with[word])  # type: ignore[misc]
         grammar = without_unused(grammar, kept)
         for name in [name for name in grammar.frames if name not in kept]:
             grammar = simplest(lambda g, name=name: _simpler_frames(g, name), range(len(sentences)))  # type: ignore[misc]
@@ -68,6 +70,7 @@ def without_unused(grammar: Grammar, kept: Collection[str]) -> Grammar:
 
 
 def with_categories(frame: Frame, change: Callable[[frozenset[str]], Iterable[str]]) -> Frame:
+    """Returns the frame with `change` applied to its result and to each set of categories it expects."""
     (result,) = change(frozenset([frame.result]))
     left, right = (
         tuple(frozenset(change(categories)) for categories in side) for side in (frame.left, frame.right)
@@ -97,7 +100,7 @@ def _with_usual_forms(grammar: Grammar, sentences: Sentences, spelt_out: bool = 
         )
 
     return replace(
-        grammar, senses={w: tuple(with_used(w, s) for s in own) for w, own in grammar.senses.items()}
+        grammar, senses={w: tuple(with_used(w, s) for s in senses) for w, senses in grammar.senses.items()}
     )
 
 
@@ -139,14 +142,14 @@ def _without_argument(frame: Frame, gone: int) -> Frame:
 
 
 def _merged(grammar: Grammar, kept: Collection[str]) -> Iterator[Grammar]:
-    """With one feature, frame or category fewer. Each merger also covers cases that the pairs do not show."""
+    """Yields grammars with one feature, frame or category fewer. A merger also covers unseen cases."""
     for name, gone in itertools.combinations([PLAIN, *sorted(set(grammar.features.values()))], 2):
         yield _with_features_merged(grammar, name, gone)
     for name, gone in itertools.permutations(grammar.frames, 2):
         if grammar.frames[name].result == grammar.frames[gone].result and gone not in kept:
             yield _with_frames_merged(grammar, name, gone)
     sets = (sorted(categories) for frame in grammar.frames.values() for categories in frame.expected)
-    for pair in dict.fromkeys(pair for own in sets for pair in itertools.combinations(own, 2)):
+    for pair in dict.fromkeys(pair for names in sets for pair in itertools.combinations(names, 2)):
         yield _with_categories_merged(grammar, *sorted(pair, key=lambda name: name.startswith(UNNAMED)))
 
 
@@ -168,7 +171,9 @@ def _with_frames_merged(grammar: Grammar, name: str, gone: str) -> Grammar:
         return tuple({sense.frame: sense for sense in moved}.values())
 
     frames = {other: frame for other, frame in grammar.frames.items() if other != gone}
-    return replace(grammar, frames=frames, senses={word: merged(own) for word, own in grammar.senses.items()})
+    return replace(
+        grammar, frames=frames, senses={word: merged(senses) for word, senses in grammar.senses.items()}
+    )
 
 
 def _with_categories_merged(grammar: Grammar, name: str, gone: str) -> Grammar:

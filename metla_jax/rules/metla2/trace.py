@@ -1,4 +1,4 @@
-"""A METLA-2 parse as a derivation."""
+"""A METLA-2 parse is turned into a derivation here."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
     steps: dict[int, Step | None] = {}
     for node in reversed([node for fragment in fragments for node in fragment.walk()]):
         steps[id(node)] = _phrase(
-            grammar, node, {slot: steps[id(own)] for slot, own in node.arguments.items()}
+            grammar, node, {slot: steps[id(argument)] for slot, argument in node.arguments.items()}
         )
     tops = [steps[id(fragment)] for fragment in fragments]
     return tops[0] if len(tops) == 1 else phrase_step("fragments", [], tops, [*tops])
@@ -25,8 +25,8 @@ def _phrase(grammar: Grammar, node: Node, arguments: dict[int, Step | None]) -> 
     sense, frame, taken = node.readings[0]
     feature = node.feature if node.feature in sense.phrases else PLAIN
     keys: list[Key] = [("entry", node.word, sense.frame, feature, sense.phrases[feature])]
-    if own_feature := grammar.features.get(stand_in(node.word)):
-        keys.append(("member", own_feature, node.word))
+    if word_feature := grammar.features.get(stand_in(node.word)):
+        keys.append(("member", word_feature, node.word))
     head = word_step(node.word, frame.result, sense.phrases[feature], keys, sense.confidence)
     steps, heads = {HEAD: head, **arguments}, {HEAD: node, **taken}
     spoken: list[Step | str | None] = []
@@ -37,7 +37,7 @@ def _phrase(grammar: Grammar, node: Node, arguments: dict[int, Step | None]) -> 
             isinstance(n.word, Taken) for n in (node, heads[item.argument])
         ):
             spoken += item.phrase
-    name = sense.frame or next((name for name, own in grammar.frames.items() if own is frame), "")
+    name = sense.frame or next((name for name, other in grammar.frames.items() if other is frame), "")
     if not arguments and list(filter(None, spoken)) == [head] and head:
         head.rules += [("frame", name, frame)] * bool(head.token)
         return head

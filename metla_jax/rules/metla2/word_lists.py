@@ -9,7 +9,9 @@ from metla_jax.rules.model import WordList
 
 def word_lists(grammar: Grammar) -> Iterator[WordList]:
     for name, frame in grammar.frames.items():
-        words = (word for word, senses in grammar.senses.items() if any(own.frame == name for own in senses))
+        words = (
+            word for word, senses in grammar.senses.items() if any(sense.frame == name for sense in senses)
+        )
         yield WordList(
             f"Frame {name}", format_frame(frame), list(words), "marker" if frame.expected else "other"
         )

@@ -1,1 +1,1 @@
-"""METLA-3 as symbols: word classes that reorder, and senses chosen by context."""
+"""A METLA-3 grammar is made of word classes that reorder, and senses that are chosen by context."""

@@ -1,4 +1,7 @@
-"""METLA-3: one stage looks right of each word, one looks left and chooses its sense, and one reorders."""
+"""In Apertium, METLA-3 has three stages.
+
+The first looks right of each word, the second looks left and chooses its sense, and the third reorders.
+"""
 
 from collections.abc import Iterator
 
@@ -11,17 +14,22 @@ LEFT, RIGHT = -1, 1
 
 
 def transfer(grammar: Grammar, lexicon: Lexicon) -> Transfer:
-    own = _Rules(grammar, lexicon)
+    """Enters the grammar's words in `lexicon`, and returns its three transfer stages."""
+    writer = _RtxWriter(grammar, lexicon)
     for word in sorted(grammar.vocabulary - {START} | {END}):
         usual = (s.phrase for s in grammar.dictionary.get(word, ()) if not (s.conditions or s.covers))
         lexicon.translate(word, (), next(usual, () if word in (END, QUESTION) else (word,)))
-        for number, sense in enumerate(own.senses.get(word, ())):
+        for number, sense in enumerate(writer.senses.get(word, ())):
             lexicon.translate(word, [_sense_tag(number, sense)], sense.phrase)
-    files = {"right.rtx": own.looking_right(), "senses.rtx": own.choosing(), "order.rtx": own.ordering()}
+    files = {
+        "right.rtx": writer.looking_right(),
+        "senses.rtx": writer.choosing(),
+        "order.rtx": writer.ordering(),
+    }
     return Transfer(
         files,
         list(files),
-        lambda word: (own.word_class(grammar.class_of(word or "")),),
+        lambda word: (writer.word_class(grammar.class_of(word or "")),),
         [],
         splits_words=True,
     )
@@ -32,24 +40,31 @@ def _sense_tag(number: int, sense: Sense) -> str:
 
 
 def _conditions(sense: Sense, side: int) -> list[Condition]:
-    return [own for own in sense.needs if own.offset * side > 0]
+    return [condition for condition in sense.needs if condition.offset * side > 0]
 
 
 def _boundary(mark: Mark) -> str:
     return f"{'swap' if mark.swaps else 'keep'}{mark.strength}"
 
 
-class _Rules:
+class _RtxWriter:
+    """Writes the .rtx file of each stage."""
+
     def __init__(self, grammar: Grammar, lexicon: Lexicon) -> None:
         self.grammar, self.lemma = grammar, lexicon.lemma
         self.word_class, self.group, self.flag = Names("c_"), Names("g_"), Names("any_")
         listed = {
-            word: [s for s in own if s.conditions or s.covers] for word, own in grammar.dictionary.items()
+            word: [s for s in senses if s.conditions or s.covers]
+            for word, senses in grammar.dictionary.items()
         }
-        self.senses = {word: own for word, own in listed.items() if own}
-        self.marks = sorted({mark for own in grammar.classes.values() for mark in (own.left, own.right)})
+        self.senses = {word: senses for word, senses in listed.items() if senses}
+        self.marks = sorted(
+            {mark for word_class in grammar.classes.values() for mark in (word_class.left, word_class.right)}
+        )
         # A word carries a tag for each of its senses whose context on the right is there.
-        most = max((sum(bool(_conditions(s, RIGHT)) for s in own) for own in self.senses.values()), default=0)
+        most = max(
+            (sum(bool(_conditions(s, RIGHT)) for s in senses) for senses in self.senses.values()), default=0
+        )
         self.fits = [f"fit{number + 1}" for number in range(most)]
 
     def looking_right(self) -> str:
@@ -69,7 +84,11 @@ class _Rules:
             *(
                 declared(
                     f"{side}_{_boundary(mark)}",
-                    (self.word_class(name) for name, own in classes if getattr(own, side) == mark),
+                    (
+                        self.word_class(name)
+                        for name, word_class in classes
+                        if getattr(word_class, side) == mark
+                    ),
                 )
                 for mark in self.marks
                 for side in ("left", "right")
@@ -83,7 +102,9 @@ class _Rules:
         )
 
     def choosing(self) -> str:
-        senses = {_sense_tag(n, s): len(s.covers) for own in self.senses.values() for n, s in enumerate(own)}
+        senses = {
+            _sense_tag(n, s): len(s.covers) for listed in self.senses.values() for n, s in enumerate(listed)
+        }
         counts = range(1, max(senses.values(), default=0) + 1)
         skip = first_of(
             [(f"($%skip = skip{n})", f"skip{n - 1}") for n in counts]
@@ -110,7 +131,7 @@ class _Rules:
         )
 
     def ordering(self) -> str:
-        senses = (_sense_tag(n, sense) for own in self.senses.values() for n, sense in enumerate(own))
+        senses = (_sense_tag(n, sense) for listed in self.senses.values() for n, sense in enumerate(listed))
         names = list(map(_boundary, self.marks))
         return file_of(
             "! Joins two phrases once the boundary after them is no weaker than the one between them.",
@@ -133,8 +154,8 @@ class _Rules:
             declared("boundary", [*map(_boundary, self.marks), "edge"], "edge"),
             *(declared(fit, [f"{fit}_yes", f"{fit}_no"], f"{fit}_no") for fit in self.fits),
             *(
-                declared(self.group(name), map(self.lemma, sorted(own)))
-                for name, own in self.grammar.groups.items()
+                declared(self.group(name), map(self.lemma, sorted(words)))
+                for name, words in self.grammar.groups.items()
             ),
         ]
 
@@ -174,17 +195,17 @@ class _Rules:
         return self.flag(condition[1:], condition.name)
 
     def _remembered(self, side: int) -> dict[str, str]:
-        """What the variables become as a word is passed."""
+        """Returns what the variables become as a word is passed."""
         conditions = sorted(
-            {c for own in self.senses.values() for sense in own for c in _conditions(sense, side)}
+            {c for senses in self.senses.values() for sense in senses for c in _conditions(sense, side)}
         )
-        farthest = max([2, *(abs(own.offset) for own in conditions if abs(own.offset) != ANYWHERE)])
+        farthest = max([2, *(abs(c.offset) for c in conditions if abs(c.offset) != ANYWHERE)])
         values = {"%word98": "1.lem", "%class98": "1.class"}
         for distance, kind in ((n, kind) for n in range(2, farthest + 1) for kind in ("word", "class")):
             values[f"%{kind}{_place(distance)}"] = f"$%{kind}{_place(distance - 1)}"
-        for own in (own for own in conditions if abs(own.offset) == ANYWHERE):
-            flag = self._flag(own)
-            values[f"%{flag}"] = first_of([(self._is(own, "1.lem", "1.class"), "yes")], f"$%{flag}")
+        for condition in (condition for condition in conditions if abs(condition.offset) == ANYWHERE):
+            flag = self._flag(condition)
+            values[f"%{flag}"] = first_of([(self._is(condition, "1.lem", "1.class"), "yes")], f"$%{flag}")
         return values
 
     def _reset(self, side: int) -> dict[str, str]:
@@ -192,5 +213,5 @@ class _Rules:
 
 
 def _place(distance: int) -> int:
-    """The farthest word's variable is set first, from the next one, so its name must sort first."""
+    """Numbers a word's variable. The farthest is set first, from the next, so its name must sort first."""
     return 99 - distance

@@ -1,4 +1,4 @@
-"""Small additions to a METLA-3 grammar."""
+"""These functions make small changes to a METLA-3 grammar. `Editor` says what each must do."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ _NEW_LINE_CONFIDENCE = 0.4
 
 
 def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar:
-    """The word says `phrase` and nothing else, and joins the class of `like` unless it has one."""
+    """Makes the word say `phrase` and nothing else, and join the class of `like` unless it has one."""
     grammar = grammar.with_senses(word, (Sense(phrase),))
     name, default = grammar.class_of(like), next(iter(grammar.classes))
     if name == default or grammar.class_of(word) != default or word in grammar.classes[default].words:
@@ -22,26 +22,30 @@ def with_word(grammar: Grammar, word: str, like: str, phrase: Phrase) -> Grammar
 
 
 def with_fixed_word(grammar: Grammar, word: str, phrase: Phrase) -> Grammar:
-    """No line for several words swallows it either."""
+    """Makes the word always say `phrase`, and drops the lines for several words that would swallow it."""
     spared = {
         other: tuple(s for s in senses if word not in s.covers)
         for other, senses in grammar.dictionary.items()
     }
     return replace(
-        grammar, dictionary={**{other: own for other, own in spared.items() if own}, word: (Sense(phrase),)}
+        grammar,
+        dictionary={**{other: senses for other, senses in spared.items() if senses}, word: (Sense(phrase),)},
     )
 
 
 def without_words(grammar: Grammar, gone: set[str]) -> Grammar:
     return replace(
-        grammar, dictionary={word: own for word, own in grammar.dictionary.items() if word not in gone}
+        grammar, dictionary={word: senses for word, senses in grammar.dictionary.items() if word not in gone}
     )
 
 
 def saying(
     grammar: Grammar, words: Sequence[str], at: int, phrase: Phrase
 ) -> Iterator[tuple[Grammar, frozenset[str]]]:
-    """Grammars in which that word may say `phrase`, each with words that all the sentences it alters have."""
+    """Yields grammars in which the word says `phrase` as a rule, or beside one of its neighbours.
+
+    Each comes with the words that a sentence must have for its translation to change.
+    """
     word, senses = words[at], grammar.dictionary[words[at]]
     special = tuple(sense for sense in senses if sense.conditions or sense.covers)
     yield (

@@ -1,4 +1,4 @@
-"""One line of a METLA-3 dictionary: `the -> la  / _ @after-la  ~0.8`."""
+"""A METLA-3 dictionary has lines such as `the -> la  / _ @after-la  ~0.8`."""
 
 import functools
 from collections.abc import Callable, Collection, Mapping
@@ -15,6 +15,7 @@ _EXAMPLE = "the -> la / _ house"
 
 @functools.lru_cache(1 << 14)
 def format_piece(piece: str) -> str:
+    """Spells a word, an affix or an edge so that it cannot be misread as a sign."""
     if piece in EDGES:
         return EDGES[piece]
     text = spelt_piece(piece)
@@ -22,7 +23,7 @@ def format_piece(piece: str) -> str:
 
 
 def format_entry(word: str, sense: Sense) -> tuple[str, str]:
-    """The two sides of the arrow."""
+    """Writes the two sides of an entry's arrow."""
     right = " ".join(map(format_piece, sense.phrase)) or NOTHING
     if sense.conditions:
         right += f"  {_CONTEXT} {_format_context(sense)}"
@@ -43,6 +44,8 @@ def _format_context(sense: Sense) -> str:
 
 @dataclass(frozen=True)
 class EntryReader:
+    """Reads entries and lists of words, given the grammar's splits and its classes' and groups' names."""
+
     fold: Callable[[str], str]
     splits: Mapping[str, tuple[str, ...]]
     set_names: Collection[str]
@@ -76,7 +79,7 @@ class EntryReader:
         return line.source_word(piece, self.fold) if piece == written else self.fold(piece)
 
     def source_pieces(self, line: Line, example: str) -> tuple[str, ...]:
-        """One or more words. Those that the grammar splits may be written whole."""
+        """Reads one or more words as pieces. Those that the grammar splits may be written unsplit."""
         words = [self.source_piece(line, example)]
         while line.at_word():
             words.append(self.source_piece(line, example))

@@ -1,4 +1,4 @@
-"""The METLA-3 interpreter: it shares no code with the kernel, so each checks the other."""
+"""METLA-3 is interpreted here. This shares no code with the kernel, so each checks the other."""
 
 import math
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
@@ -19,12 +19,16 @@ _SHORT_LIST = 6  # Senses. Trying them all is as fast as an index.
 
 
 class Condition(NamedTuple):
+    """A condition asks for a word, or a member of a class or group, at one place in the context."""
+
     offset: int  # From the entry's first word.
     name: str  # A word, START, or the name of a class or group.
     is_set: bool = False
 
 
 class Sense(NamedTuple):
+    """A sense is a translation of a word, which is used where all its conditions hold."""
+
     phrase: tuple[str, ...]
     conditions: tuple[Condition, ...] = ()
     covers: tuple[str, ...] = ()  # The words that must follow, and that the phrase translates as well.
@@ -32,7 +36,7 @@ class Sense(NamedTuple):
 
     @property
     def needs(self) -> tuple[Condition, ...]:
-        """Its conditions, after those that the words which it covers amount to."""
+        """Returns its conditions, after one for each word that it covers."""
         return (*(Condition(at, word) for at, word in enumerate(self.covers, start=1)), *self.conditions)
 
 
@@ -44,6 +48,8 @@ class Mark(NamedTuple):
 
 
 class WordClass(NamedTuple):
+    """A class marks the boundaries on the left and the right of each of its words."""
+
     left: Mark = Mark()
     right: Mark = Mark()
     words: frozenset[str] = frozenset()
@@ -51,6 +57,8 @@ class WordClass(NamedTuple):
 
 @dataclass(frozen=True)
 class Grammar:
+    """Chooses each word's sense by its context, and orders the words by the marks of their classes."""
+
     dictionary: Mapping[str, tuple[Sense, ...]]  # The first sense that fits is used.
     classes: Mapping[str, WordClass]  # The first one also holds every word that is in no other.
     groups: Mapping[str, frozenset[str]] = field(default_factory=dict)
@@ -73,10 +81,12 @@ class Grammar:
     def kind_of(self, word: str) -> tuple[Hashable, ...]:
         return (self.class_of(word),)
 
-    def tokens(self, sentence: Sentence, fold: Callable[[str], str], whole: Container[str] = ()) -> list[str]:
-        """Source pieces, and last END or QUESTION."""
+    def tokens(
+        self, sentence: Sentence, fold: Callable[[str], str], unsplit: Container[str] = ()
+    ) -> list[str]:
+        """Returns the source pieces, followed by END or QUESTION."""
         pieces = [
-            p for at, word in enumerate(sentence.words) for p in self.pieces(word, fold, at == 0, whole)
+            p for at, word in enumerate(sentence.words) for p in self.pieces(word, fold, at == 0, unsplit)
         ]
         return [*pieces, QUESTION if is_question(sentence) and QUESTION in self.vocabulary else END]
 
@@ -88,7 +98,7 @@ class Grammar:
         return 1
 
     def translate(self, words: Sequence[str]) -> list[str]:
-        """From source pieces, the last of them END or QUESTION, to target pieces."""
+        """Translates source pieces, the last of them END or QUESTION, into target pieces."""
         return self._say(words, self.senses(words))
 
     def with_senses(self, word: str, senses: tuple[Sense, ...]) -> "Grammar":
@@ -105,7 +115,7 @@ class Grammar:
         return replace(self, dictionary=usual, classes={"other": WordClass()})
 
     def senses(self, words: Sequence[str]) -> list[Sense | None]:
-        """The sense of each word; None for a word that an earlier sense covers."""
+        """Chooses the sense of each word, or None for a word that an earlier sense covers."""
         # A guess only places a word. One that the user likens to another also counts as that in contexts.
         context = [w.like if isinstance(w, Novel) and not w.is_guess else w for w in words]
         chosen: list[Sense | None] = []
@@ -115,7 +125,7 @@ class Grammar:
         return chosen
 
     def order(self, words: Sequence[str]) -> list[int]:
-        """The words' positions, as they come in the translation."""
+        """Returns the words' positions, as they come in the translation."""
         classes = [self.classes[self.class_of(word)] for word in words]
         boundaries = [max(left.right, right.left) for left, right in pairwise(classes)]
         return _arrange(boundaries, 0, len(words)) if words else []
@@ -132,13 +142,16 @@ class Grammar:
         return Splitter(self.vocabulary)
 
     def pieces(
-        self, word: str, fold: Callable[[str], str], is_first: bool, whole: Container[str]
+        self, word: str, fold: Callable[[str], str], is_first: bool, unsplit: Container[str]
     ) -> tuple[str, ...]:
-        """An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split."""
+        """Splits a word into its pieces.
+
+        An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split.
+        """
         key = fold(word)
         if key in self.splits or key in self.vocabulary:
             return self.splits.get(key, (key,))
-        if key in whole:
+        if key in unsplit:
             return (word,)
         if is_unspaced(word):
             return self._splitter.split(word, fold) or (word,)
@@ -164,7 +177,7 @@ class Grammar:
         )
 
     def _candidates(self, word: str, words: Sequence[str]) -> Iterable[Sense]:
-        """A word's senses in order, less most of those that name a word which the sentence lacks."""
+        """Returns a word's senses in order, less most of those that name a word which the sentence lacks."""
         senses = self.dictionary.get(word, ())
         if len(senses) <= _SHORT_LIST:
             return senses
@@ -194,7 +207,7 @@ class Grammar:
 
 
 def _by_needed_word(senses: Sequence[Sense]) -> dict[str, list[int]]:
-    """The senses' numbers, each under a word that it needs; under START if it needs none."""
+    """Lists each sense's number under a word that it needs, or under START if it needs none."""
     index: dict[str, list[int]] = {}
     for number, sense in enumerate(senses):
         needed = [*sense.covers, *(condition.name for condition in sense.conditions if not condition.is_set)]

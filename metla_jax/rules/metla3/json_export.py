@@ -6,9 +6,12 @@ from metla_jax.rules.notation.pieces import json_piece, json_pieces
 
 
 def to_json(grammar: Grammar) -> Json:
-    def condition(own: Condition) -> Json:
-        where = {ANYWHERE: "right", -ANYWHERE: "left"}.get(own.offset, own.offset)
-        return {"offset": where, **({"set": own.name} if own.is_set else {"word": json_piece(own.name)})}
+    def condition(needed: Condition) -> Json:
+        where = {ANYWHERE: "right", -ANYWHERE: "left"}.get(needed.offset, needed.offset)
+        return {
+            "offset": where,
+            **({"set": needed.name} if needed.is_set else {"word": json_piece(needed.name)}),
+        }
 
     return {
         "classes": [

@@ -1,4 +1,4 @@
-"""The sections of a METLA-3 rules file, written and read."""
+"""The sections of a METLA-3 rules file are written and read here."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -30,6 +30,7 @@ _SPLIT_EXAMPLE = "houses -> house +s"
 
 
 def format_grammar(grammar: Grammar, sentences: Iterable[Sequence[str]] = ()) -> list[str]:
+    """Writes the grammar's lines. This model quotes no examples from `sentences`."""
     lines = _CLASSES_GUIDE.splitlines()
     for name, (left, right, words) in grammar.classes.items():
         marks = f"left {format_mark(left)}  right {format_mark(right)}"
@@ -57,7 +58,7 @@ def _format_words(words: Iterable[str]) -> list[str]:
 
 
 def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str], str]) -> Grammar:
-    """`fold` gives a source word's look-up form, and `start` is blamed for what is missing."""
+    """Reads the grammar. `fold` gives a word's look-up form, and `start` is blamed for what is missing."""
     named: dict[str, Section] = {}
     lines: dict[str, list[Line]] = {}
     for section in sections:
@@ -92,7 +93,7 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
 
 
 def _parse_class(name: str, lines: Sequence[Line], reader: EntryReader, homes: dict[str, str]) -> WordClass:
-    """`homes` gathers each word's class."""
+    """Reads a class's marks and words, and enters the class of each word in `homes`."""
     marks: dict[str, Mark] = {}
     words = []
     for line in lines:

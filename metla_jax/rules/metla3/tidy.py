@@ -1,4 +1,4 @@
-"""Making a learned METLA-3 grammar shorter."""
+"""A learned METLA-3 grammar is made shorter here."""
 
 import string
 from collections import defaultdict
@@ -15,7 +15,7 @@ Entry = tuple[str, Sense]
 
 
 def size(grammar: Grammar) -> int:
-    """Dictionary lines, and words that are listed in a class."""
+    """Counts the dictionary's lines, and the words that are listed in a class."""
     return sum(map(len, grammar.dictionary.values())) + sum(len(c.words) for c in grammar.classes.values())
 
 
@@ -35,7 +35,7 @@ def tidy(grammar: Grammar, sentences: Sentences, most_senses: int | None = None)
 def pruned(
     grammar: Grammar, sources: Sentences, targets: Sentences, shares: Sequence[float]
 ) -> Iterator[Grammar]:
-    """For each share, the grammar with only that share of its conditional senses: those that mend most."""
+    """Yields, for each share, the grammar with that share of its conditional senses: those that mend most."""
     worth = _worth(grammar, sources, targets) if any(shares) else {}
     ranked = sorted(worth, key=lambda entry: -worth[entry])
     for share in shares:
@@ -43,7 +43,7 @@ def pruned(
 
 
 def _worth(grammar: Grammar, sources: Sentences, targets: Sentences) -> dict[Entry, int]:
-    """The errors that the loss of each conditional sense would add."""
+    """Counts the errors that the loss of each conditional sense would add."""
     errors = [
         Indel.distance(grammar.translate(source), target)
         for source, target in zip(sources, targets, strict=True)
@@ -85,7 +85,7 @@ def _keeping(grammar: Grammar, entries: set[Entry]) -> Grammar:
 
 
 def _with_named_classes(grammar: Grammar) -> Grammar:
-    """Unnamed ones become 'other', then A, B, ... from the largest. No learned condition names one."""
+    """Calls unnamed classes 'other', then A, B, ... from the largest. No learned condition names one."""
     (first, default), *others = grammar.classes.items()
     named = {name: word_class for name, word_class in others if not name.startswith(UNNAMED)}
     members: dict[tuple[Mark, Mark], frozenset[str]] = defaultdict(frozenset)

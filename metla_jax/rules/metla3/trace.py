@@ -1,4 +1,4 @@
-"""A METLA-3 translation as a derivation."""
+"""A METLA-3 translation is turned into a derivation here."""
 
 from collections.abc import Sequence
 from itertools import pairwise

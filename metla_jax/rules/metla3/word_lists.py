@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from metla_jax.rules.metla3.grammar import START, Grammar
+from metla_jax.rules.metla3.grammar import Grammar
 from metla_jax.rules.metla3.text import format_mark
 from metla_jax.rules.model import WordList
+from metla_jax.text.pieces import START
 
 
 def word_lists(grammar: Grammar) -> Iterator[WordList]:
     usual = next(iter(grammar.classes.values()))
     for name, (left, right, _) in sorted(
-        grammar.classes.items(), key=lambda own: max(own[1][:2]), reverse=True
+        grammar.classes.items(), key=lambda named: max(named[1][:2]), reverse=True
     ):
         words = (word for word in grammar.vocabulary - {START} if grammar.class_of(word) == name)
         kind = "marker" if max(left, right) > max(usual.left, usual.right) else "other"

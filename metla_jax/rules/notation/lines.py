@@ -1,4 +1,4 @@
-"""The words, signs and sections of a rules file, whatever its model."""
+"""A rules file is made of these words, signs and sections, whatever its model."""
 
 import functools
 import re
@@ -31,12 +31,14 @@ _CONFIDENCE = re.compile(r"~[\d.]+")
 
 
 class Token(NamedTuple):
+    """A token is one word, sign or confidence in a line."""
+
     text: str
     kind: str  # "sign", "confidence", "bare" or "quoted". Only a quoted token is certain to be a word.
 
 
 def quote(word: str, reserved: Iterable[str] = ()) -> str:
-    """The word as it stands in a rules file: bare where that cannot be misread."""
+    """Spells a word as it stands in a rules file: bare where that cannot be misread, and else in quotes."""
     is_sign = word == NOTHING or word in reserved or _CONFIDENCE.fullmatch(word)
     if _IS_BARE.fullmatch(word) and not is_sign and len(tokenise(word)) == 1:
         return word
@@ -44,21 +46,23 @@ def quote(word: str, reserved: Iterable[str] = ()) -> str:
 
 
 def phrase(words: Iterable[str], reserved: Iterable[str] = ()) -> str:
+    """Spells words as they stand in a rules file, or ε for none."""
     return " ".join(quote(word, reserved) for word in words) or NOTHING
 
 
 def format_confidence(text: str, confidence: float) -> str:
+    """Adds the confidence to a line's text, unless it is 1."""
     return text if confidence == 1 else f"{text:32} ~{confidence:g}"
 
 
 def word_lists(words: Iterable[str]) -> list[str]:
-    """Lines of `{words}`, from words as they are to be written."""
+    """Wraps words, already spelt for the file, into lines of `{words}`."""
     wrapped = textwrap.wrap(" ".join(words), 100, break_long_words=False, break_on_hyphens=False)
     return [f"{{{line}}}" for line in wrapped]
 
 
 def aligned(rows: Iterable[tuple[str, str]]) -> list[str]:
-    """Lines of `left -> right`, with the arrows in a column unless the left side is very long."""
+    """Writes lines of `left -> right`, with the arrows in a column unless the left side is very long."""
     rows = list(rows)
     width = max((len(left) for left, _ in rows if len(left) <= 24), default=0)
     return [f"{left:{width}} {ARROW} {right}" for left, right in rows]
@@ -66,7 +70,7 @@ def aligned(rows: Iterable[tuple[str, str]]) -> list[str]:
 
 @dataclass
 class Line:
-    """The tokens of one line, read from left to right."""
+    """Holds the tokens of one line, and reads them from left to right. An `example` goes into errors."""
 
     file: str
     number: int
@@ -93,7 +97,7 @@ class Line:
         return error
 
     def _column(self, cause: str) -> int:
-        """Of the token that the cause names, or else of the one that is being read."""
+        """Finds the column of the token that the cause names, or else of the one that is being read."""
         starts = [found.start() + 1 for found in _TOKEN.finditer(self.text) if normalise(found[0])]
         named = [
             at
@@ -120,6 +124,7 @@ class Line:
         return self.position == len(self.tokens)
 
     def at(self, *keywords: str) -> bool:
+        """Tells whether one of these keywords or signs comes next."""
         if self.done:
             return False
         token = self.tokens[self.position]
@@ -136,6 +141,7 @@ class Line:
             raise self.unexpected(f"'{keyword}'", example)
 
     def finish(self, example: str) -> None:
+        """Raises an error unless every token has been read."""
         if not self.done:
             raise self.unexpected("the end of the line", example)
 
@@ -145,13 +151,14 @@ class Line:
         )
 
     def word(self, wanted: str, example: str, reserved: Iterable[str] = ()) -> str:
+        """Reads one word. `wanted` describes it in the error, if none comes next."""
         if not self.at_word(reserved):
             raise self.unexpected(wanted, example)
         self.position += 1
         return self.tokens[self.position - 1].text
 
     def words(self, reserved: Iterable[str] = ()) -> tuple[str, ...]:
-        """The words up to the next sign or reserved word."""
+        """Reads the words up to the next sign or reserved word."""
         start = self.position
         while self.at_word(reserved):
             if self.at(NOTHING):
@@ -162,7 +169,7 @@ class Line:
         return tuple(token.text for token in self.tokens[start : self.position])
 
     def phrase(self, example: str, reserved: Iterable[str] = ()) -> tuple[str, ...]:
-        """One or more words, or ε for none."""
+        """Reads one or more words, or ε for none."""
         if self.accept(NOTHING):
             return ()
         if not self.at_word(reserved):
@@ -170,7 +177,7 @@ class Line:
         return self.words(reserved)
 
     def source_word(self, word: str, fold: Callable[[str], str]) -> str:
-        """The form under which a word from this line is looked up."""
+        """Returns the form under which a word from this line is looked up. It refuses what cannot match."""
         # How a mark splits can depend on its sentence, so a word in quotes is taken on trust.
         if not is_one_word(word) and (" " in word or Token(word, "quoted") not in self.tokens):
             cause = f"'{word}' could never match, as sentences are split into {' + '.join(tokenise(word))}"
@@ -178,13 +185,14 @@ class Line:
         return fold(word)
 
     def choice(self, *choices: str) -> str:
+        """Reads the next token, which must be one of these."""
         found = "" if self.done else self.tokens[self.position].text
         if not (found in choices and self.accept(found)):
             raise self.error(f"'{found}' means nothing here", suggest(found, choices))
         return found
 
     def confidence(self) -> float:
-        """The figure that comes next, or 1 if none does."""
+        """Reads the confidence that comes next, or returns 1 if none does."""
         if self.done or self.tokens[self.position].kind != "confidence":
             return 1.0
         text = self.tokens[self.position].text[1:]
@@ -203,6 +211,8 @@ class Line:
 
 @dataclass
 class Section:
+    """A section is a heading and the lines under it."""
+
     heading: Line
     title: tuple[str, ...]
     lines: list[Line] = field(default_factory=list)
@@ -213,7 +223,7 @@ class Section:
 
 
 def read_sections(text: str, file: str) -> list[Section]:
-    """Checks the format version. The lines before the first heading form a section with no title."""
+    """Cuts a text into sections, and checks its format version. The first section has no title."""
     lines = _scan(text, file)
     sections = [Section(_read_version(next(lines, Line(file, 1, ()))), ())]
     titled: dict[tuple[str, ...], Section] = {}
@@ -247,7 +257,7 @@ def _read_version(line: Line) -> Line:
 
 
 def _scan(text: str, file: str) -> Iterator[Line]:
-    """The lines that state something."""
+    """Yields the lines that state something, each with the comments above it."""
     remarks: list[str] = []
     for number, written in enumerate(bounded_lines(text, file), start=1):
         try:
@@ -269,7 +279,7 @@ def _comment(text: str) -> str:
 
 
 class _ScanError(Exception):
-    """A cause and a remedy."""
+    """A line cannot be cut into tokens. The arguments are a cause and a remedy."""
 
 
 @functools.lru_cache(1 << 14)  # The grammars of one run share most of their lines.

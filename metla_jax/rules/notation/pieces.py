@@ -9,11 +9,12 @@ EDGES = {START: "<start>", END: "<end>", QUESTION: "<?>"}
 
 
 def spelt_piece(piece: str) -> str:
-    """A plus at a word's edge means that it joins its neighbour, so a real plus is written \\+."""
+    """Spells a piece with a plus where it joins its neighbour. A real plus gets a backslash."""
     return re.sub(r"([+\\])", r"\\\1", piece).replace(GLUE, "+")
 
 
 def read_piece(text: str) -> str:
+    """Returns the piece that `spelt_piece` spells in this way."""
     if "+" not in text and "\\" not in text:
         return text
     signs = re.findall(r"\\[+\\]|.", text)
@@ -24,6 +25,7 @@ def read_piece(text: str) -> str:
 
 
 def json_piece(piece: str) -> str:
+    """Spells a piece or an edge for the JSON export. A word that looks like an edge gets a backslash."""
     if piece in EDGES:
         return EDGES[piece]
     return "\\" * (piece in EDGES.values()) + spelt_piece(piece)
@@ -34,4 +36,5 @@ def json_pieces(pieces: Iterable[str]) -> list[str]:
 
 
 def shown(piece: str) -> str:
+    """Spells a piece or an edge for a person to read, with nothing escaped."""
     return EDGES.get(piece) or piece.replace(GLUE, "+")

@@ -1,4 +1,4 @@
-"""`[guesses]`: which word an unknown one is like, by its neighbours and its ending (Juola 1995, §34)."""
+"""`[guesses]` says which word an unknown one is like, by its neighbours and its ending (Juola 1995, §34)."""
 
 import itertools
 from collections import defaultdict
@@ -26,11 +26,15 @@ _GUIDE = """\
 
 
 class Neighbour(NamedTuple):
+    """A cue names this word or, with `is_kind`, any word that behaves as it does."""
+
     word: str
     is_kind: bool = False
 
 
 class Cue(NamedTuple):
+    """A cue describes an unknown word by its ending and its neighbours. A side left out fits anything."""
+
     before: Neighbour | None = None
     ending: str = ""
     after: Neighbour | None = None
@@ -38,11 +42,13 @@ class Cue(NamedTuple):
 
 @dataclass(frozen=True)
 class Guesses:
+    """Places unknown words. `lines` gives, for each cue, the known word that such a word is like."""
+
     grammar: Interpreter
     lines: Mapping[Cue, str]
 
     def placing(self, tokens: Sequence[str], new_words: Mapping[str, NewWord], fold: Fold) -> list[str]:
-        """The tokens, with a `Novel` for each that the grammar lacks."""
+        """Returns the tokens, with a `Novel` for each that the grammar lacks."""
         placed, doubtful = list(tokens), []
         for at, token in enumerate(tokens):
             if token in self.grammar.translated or token.startswith(EDGE):
@@ -65,23 +71,23 @@ class Guesses:
         return self._with_fullest_parse(placed, options) if options else placed
 
     def _with_fullest_parse(self, tokens: list[str], options: Mapping[int, Sequence[Novel]]) -> list[str]:
-        """The first guesses, unless later ones leave fewer fragments."""
+        """Takes the first guesses, unless later ones leave fewer fragments."""
 
         def placed(ranks: Sequence[int]) -> list[str]:
-            chosen = {at: own[rank] for (at, own), rank in zip(options.items(), ranks, strict=True)}
+            chosen = {at: guesses[rank] for (at, guesses), rank in zip(options.items(), ranks, strict=True)}
             return [chosen.get(at, token) for at, token in enumerate(tokens)]
 
         first = placed([0] * len(options))
         if len(tokens) > LONGEST_SENTENCE or self.grammar.fragments(first) == 1:
             return first
         ranks = itertools.islice(
-            itertools.product(*(range(len(own)) for own in options.values())), _MOST_PARSES
+            itertools.product(*(range(len(guesses)) for guesses in options.values())), _MOST_PARSES
         )
         return min(map(placed, sorted(ranks, key=sum)), key=self.grammar.fragments)
 
     @cached_property
     def typical_words(self) -> list[str]:
-        """A word of each kind, the largest kinds first."""
+        """Lists a word of each kind, the largest kinds first."""
         kinds = defaultdict(list)
         for word in [*self.lines.values(), *sorted(self.grammar.vocabulary)]:
             if is_plain(word) and word in self.grammar.translated:
@@ -89,7 +95,7 @@ class Guesses:
         return [words[0] for words in sorted(kinds.values(), key=len, reverse=True)]
 
     def _likes(self, tokens: Sequence[str], at: int, word: str) -> list[tuple[Cue, str]]:
-        """A line for each kind of word: from those that fit, and then, if there are any, from the rest."""
+        """Picks a line for each kind of word: from those that fit, and then, if any do, from the rest."""
 
         def fits(wanted: Neighbour | None, found: str) -> bool:
             if wanted is None or not wanted.is_kind:
@@ -112,12 +118,13 @@ class Guesses:
 
 
 def neighbours(tokens: Sequence[str], at: int) -> tuple[str, str]:
+    """Returns the words that count as standing before and after a token, or EDGE at an end."""
     before, after = (tokens[near] if 0 <= near < len(tokens) else EDGE for near in (at - 1, at + 1))
     return stand_in(before), EDGE if after.startswith(EDGE) else stand_in(after)
 
 
 def is_plain(word: str) -> bool:
-    """A whole word, and no affix, mark or edge."""
+    """Tells whether this is an ordinary word, and no affix, mark or edge."""
     return bool(word) and not (GLUE in word or word.startswith(EDGE) or is_mark(word))
 
 
@@ -139,7 +146,7 @@ def format_guesses(lines: Mapping[Cue, str]) -> list[str]:
 
 
 def parse_guesses(lines: Iterable[Line], grammar: Interpreter, fold: Fold) -> Guesses:
-    """A line that names a word which has since been removed is passed over, so that it blocks no edit."""
+    """Reads the section. A line that names a word since removed is skipped, so that it blocks no edit."""
     found: dict[Cue, str] = {}
     for line in lines:
         before = None if _begins(line, _HERE) else _neighbour(line, _EDGES[0], fold)

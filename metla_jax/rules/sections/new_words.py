@@ -1,4 +1,4 @@
-"""`[new words]`: words added after training, in one notation for every model."""
+"""`[new words]` holds the words that were added after training, in one notation for every model."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -21,6 +21,8 @@ _HEADING = [
 
 
 class NewWord(NamedTuple):
+    """A new word says `phrase`, and goes where `like` would go. Without that, its place is guessed."""
+
     phrase: Phrase
     like: str | None = None
 
@@ -48,17 +50,18 @@ def parse_new_words(lines: Iterable[Line], grammar: Interpreter, fold: Fold) -> 
 
 
 def nearest_known(word: str, grammar: Interpreter) -> str:
+    """Returns the remedy for naming a word that the rules lack, with a near spelling if they have one."""
     remedy = suggest(word, grammar.vocabulary)
     return remedy if remedy.endswith("?") else "Name a word that has a line of its own."
 
 
 def phrase_of(text: str) -> Phrase:
-    """The tokens of a translation that a user has typed."""
+    """Returns the tokens of a translation that a user has typed."""
     return tuple(tokenise(normalise(text), letter_signs([text])))
 
 
 def add_word(rules: str, name: str, word: str, translation: str, like: str | None) -> str:
-    """The text with one more line, and all else as it was."""
+    """Returns the text of the rules with one more line under `[new words]`, and all else as it was."""
     for text in [word] if like is None else [word, like]:
         if not is_one_word(normalise(text)):
             raise InputError(f"'{text}' is not one word", "Give a single word, without punctuation.")
@@ -67,8 +70,8 @@ def add_word(rules: str, name: str, word: str, translation: str, like: str | Non
     preamble, *sections = read_sections(rules, name)
     at = preamble.heading.number - 1
     lines[at] = re.sub(rf"(?<={FORMAT_NAME})\s+0*1\b", f" {_FIRST_FORMAT}", lines[at], count=1)
-    if own := next((section for section in sections if section.title == ("new", "words")), None):
-        at = own.last_line.number
+    if existing := next((section for section in sections if section.title == ("new", "words")), None):
+        at = existing.last_line.number
         lines[at:at] = added
     else:
         lines += ["", *_HEADING, *added]

@@ -1,4 +1,4 @@
-"""How a translation came about, as one kind of tree for every model and for patterns."""
+"""A derivation is a tree of how a translation came about, of one kind for every model and for patterns."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ Key = tuple  # Names a line of the rules: its `Line.meaning`, or ("member", sect
 
 @dataclass(eq=False)
 class Step:
-    """A phrase or a source word. Trees may be very deep, so nothing here recurses."""
+    """A step translates a phrase or a source word. Trees may be very deep, so nothing here recurses."""
 
     label: str
     rules: list[Key] = field(default_factory=list)
@@ -22,7 +22,7 @@ class Step:
     confidence: float = 1.0
 
     def walk(self) -> Iterator[tuple["Step", int]]:
-        """In the source's order, each with its depth."""
+        """Yields the steps in the source's order, each with its depth."""
         waiting = [(self, 0)]
         while waiting:
             step, depth = waiting.pop()
@@ -30,13 +30,15 @@ class Step:
             waiting += ((part, depth + 1) for part in reversed(step.parts))
 
     def speech(self) -> Iterator[tuple["Step", str | None]]:
-        """In the target's order: each step as it begins, and each piece with the step that says it."""
+        """Yields, in the target's order, each step as it begins and each piece with the step that says it."""
         waiting: list[tuple[Step, str | None]] = [(self, None)]
         while waiting:
             step, piece = waiting.pop()
             yield step, piece
             if piece is None:
-                waiting += ((step, own) if isinstance(own, str) else (own, None) for own in step.spoken[::-1])
+                waiting += (
+                    (step, item) if isinstance(item, str) else (item, None) for item in step.spoken[::-1]
+                )
 
     @property
     def pieces(self) -> list[str]:
@@ -44,11 +46,12 @@ class Step:
 
     @property
     def trust(self) -> float:
+        """Returns the product of the confidences of all the steps that are spoken."""
         return math.prod(step.confidence for step, piece in self.speech() if piece is None)
 
 
 class Taken(Novel):
-    """A word that a pattern translates. The model still parses it, to place the pattern's words."""
+    """A pattern translates this word. The model still parses it, to place the pattern's words."""
 
     step: Step | None  # The first word of a pattern's span has it.
 
@@ -61,7 +64,7 @@ class Taken(Novel):
 
 
 def word_step(token: str, label: str, said: tuple[str, ...], rules: list[Key], trust: float) -> Step | None:
-    """None for a word that belongs to a pattern's step."""
+    """Makes a word's step. A pattern's first word gets the pattern's step, and its other words None."""
     if isinstance(token, Taken):
         return token.step
     if isinstance(token, Novel):
@@ -74,7 +77,7 @@ def word_step(token: str, label: str, said: tuple[str, ...], rules: list[Key], t
 def phrase_step(
     label: str, rules: list[Key], parts: list[Step | None], spoken: list[Step | str | None]
 ) -> Step | None:
-    """Without the words that patterns have taken. If that leaves none, it says nothing of its own either."""
+    """Makes a phrase's step, without the words that patterns took. Returns None if that leaves no part."""
     if not (kept := [part for part in parts if part]):
         return None
-    return Step(label, rules, parts=kept, spoken=[own for own in spoken if own])
+    return Step(label, rules, parts=kept, spoken=[item for item in spoken if item])

@@ -1,4 +1,4 @@
-"""Why a sentence is translated as it is: the parse, the reordering, and the lines that fired."""
+"""An explanation gives a sentence's parse, its reordering, and the lines that fired."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ EXPLANATION_VERSION = 1
 
 
 class Node(NamedTuple):
-    """A phrase or a word of the parse."""
+    """A node is a phrase or a word of the parse."""
 
     depth: int
     label: str
@@ -32,11 +32,13 @@ class Node(NamedTuple):
 
     @property
     def reorders(self) -> bool:
-        """Whether its translation is anything but its parts in turn."""
+        """Tells whether its translation is anything but its parts in turn."""
         return self.order != list(range(1, self.parts + 1))
 
 
 class Explanation(NamedTuple):
+    """An explanation says why one sentence is translated as it is."""
+
     source: str
     translation: str
     confidence: float
@@ -49,6 +51,8 @@ class Explanation(NamedTuple):
 
 
 class Explainer:
+    """Explains translations by the numbered lines of one rules file."""
+
     def __init__(self, document: Document) -> None:
         self.engine, self.document = Engine(document), document
         self.lines = {line.number: line for section in document.sections for line in section.lines}
@@ -62,15 +66,16 @@ class Explainer:
                 self._numbers |= dict.fromkeys(keys, line.number)
 
     def explain(self, line: str) -> list[Explanation]:
-        """One for each sentence of the line."""
+        """Explains each sentence of the line."""
         return list(map(self._sentence, split_line(tidy(line))))
 
     def quoted(self, number: int) -> str:
-        """A line as it is written, after its heading where it would say little without."""
+        """Returns a line as it is written, after its heading where it would say little without."""
         return self._headings.get(number, "") + " ".join(self.lines[number].text.split())
 
     def translation(self, explanations: Sequence[Explanation]) -> str:
-        return self.document.writing.space.join(own.translation for own in explanations)
+        """Joins the translations of a line's sentences."""
+        return self.document.writing.space.join(explanation.translation for explanation in explanations)
 
     def _sentence(self, text: str) -> Explanation:
         sentence, placeholders = self.engine.sentence(text)
@@ -81,7 +86,7 @@ class Explainer:
         places = {step: at for at, step in enumerate(step for step, _ in steps if step.token is not None)}
         said = [(step, piece) for step, piece in speech if piece is not None]
         # A pattern's words come where it first says something, or, if it says nothing, where it begins.
-        moving = (step for step, piece in speech if piece or step.token or not _own_pieces(step))
+        moving = (step for step, piece in speech if piece or step.token or not _direct_pieces(step))
         fired = (key for step, _ in (*steps, *speech) for key in step.rules)
         return Explanation(
             text,
@@ -102,8 +107,8 @@ class Explainer:
     def _node(self, step: Step, depth: int, place: int | None) -> Node:
         numbers = {part: number for number, part in enumerate(step.parts, start=1)}
         order = [
-            shown(own) if isinstance(own, str) else numbers.get(own) or f"({own.label})"
-            for own in step.spoken
+            shown(item) if isinstance(item, str) else numbers.get(item) or f"({item.label})"
+            for item in step.spoken
         ]
         novel = step.token if isinstance(step.token, Novel) else None
         return Node(
@@ -111,7 +116,7 @@ class Explainer:
             step.label,
             place,
             len(step.parts),
-            list(map(shown, _own_pieces(step))),
+            list(map(shown, _direct_pieces(step))),
             order * bool(step.parts),
             self._numbered(step.rules),
             step.confidence,
@@ -124,6 +129,7 @@ class Explainer:
 
 
 def as_json(explanation: Explanation, lines: dict[int, Line]) -> dict[str, Any]:
+    """Returns the explanation as JSON data, with the text of each line that fired."""
     rules = [{"line": number, "text": lines[number].text.strip()} for number in explanation.lines]
     data = explanation._asdict() | {
         "tree": [node._asdict() for node in explanation.tree],
@@ -133,5 +139,5 @@ def as_json(explanation: Explanation, lines: dict[int, Line]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key != "lines"}
 
 
-def _own_pieces(step: Step) -> list[str]:
-    return [own for own in step.spoken if isinstance(own, str)]
+def _direct_pieces(step: Step) -> list[str]:
+    return [item for item in step.spoken if isinstance(item, str)]

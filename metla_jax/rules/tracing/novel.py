@@ -1,4 +1,4 @@
-"""A word that a grammar lacks, and that borrows the behaviour of one that it has."""
+"""A word that a grammar lacks borrows the behaviour of one that it has."""
 
 from typing import Self
 
@@ -6,7 +6,7 @@ from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 
 
 class Novel(str):
-    """It is spelt as in the sentence, goes where `like` would go, and says `phrase`."""
+    """A novel word is spelt as in the sentence, goes where `like` would go, and says `phrase`."""
 
     like: str  # Empty if nothing could be guessed.
     phrase: tuple[str, ...]
@@ -26,9 +26,11 @@ class Novel(str):
         return novel
 
     def because(self, *rules: tuple) -> Self:
+        """Records the lines that gave the word its phrase and its place, and returns the word."""
         self.rules = rules
         return self
 
 
 def stand_in(word: str) -> str:
+    """Returns the word that a novel word is like, and any other word as it is."""
     return word.like if isinstance(word, Novel) else word

@@ -1,4 +1,4 @@
-"""The files that build and run an Apertium pair."""
+"""These files build and run an Apertium pair."""
 
 from collections.abc import Sequence
 from xml.sax.saxutils import quoteattr
@@ -9,11 +9,16 @@ _DICTIONARIES = {"source": "lr", "bilingual": "lr", "target": "rl"}
 
 
 def build_files(mode: str, stages: Sequence[str], left_out: Sequence[str]) -> dict[str, str]:
+    """Returns the texts of modes.xml, the Makefile and the README, by their names."""
     programs = [
         ("sed -E -f", "sentences.sed"),
         ("lt-proc -w", "source.bin"),
         ("sed -E -f", "analyses.sed"),
-        *(own for stage in stages for own in (("sed -E -f", "two-sides.sed"), ("rtx-proc", f"{stage}.bin"))),
+        *(
+            program
+            for stage in stages
+            for program in (("sed -E -f", "two-sides.sed"), ("rtx-proc", f"{stage}.bin"))
+        ),
         ("sed -E -f", "exceptions.sed"),
         ("lt-proc -b", "bilingual.bin"),
         ("sed -E -f", "targets.sed"),
@@ -31,7 +36,7 @@ def build_files(mode: str, stages: Sequence[str], left_out: Sequence[str]) -> di
         "</modes>",
     ]
     built = " ".join(
-        [*(f"{name}.bin" for name in _DICTIONARIES), *(f"{own}.bin" for own in dict.fromkeys(stages))]
+        [*(f"{name}.bin" for name in _DICTIONARIES), *(f"{stage}.bin" for stage in dict.fromkeys(stages))]
     )
     makefile = [
         ".DELETE_ON_ERROR:",

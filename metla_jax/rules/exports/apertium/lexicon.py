@@ -1,4 +1,4 @@
-"""The three dictionaries: from words to lemmas, from lemmas to the target's, and from those to text."""
+"""Three dictionaries lead from words to lemmas, from lemmas to the target's, and from those to text."""
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
@@ -18,7 +18,7 @@ UNKNOWN = "¤"  # Begins the lemma of a word that is copied.
 
 
 class Unit(NamedTuple):
-    """A lexical unit of Apertium's stream."""
+    """Apertium's stream is made of these lexical units."""
 
     lemma: str
     tags: tuple[str, ...]
@@ -28,7 +28,7 @@ class Unit(NamedTuple):
 
 
 class Names:
-    """Readable names that need no escaping in any of Apertium's files, and that differ in more than case."""
+    """Gives each key a readable name that needs no escaping in Apertium, and differs in more than case."""
 
     def __init__(self, prefix: str = "") -> None:
         self._prefix, self._names, self._taken = prefix, dict[object, str](), set[str]()
@@ -39,13 +39,15 @@ class Names:
             slug = slug if slug[:1].isalpha() else f"x{slug}"
             numbered = (f"{slug}_{number}" for number in itertools.count(2))
             self._names[key] = next(
-                own for own in itertools.chain([slug], numbered) if own not in self._taken
+                name for name in itertools.chain([slug], numbered) if name not in self._taken
             )
             self._taken.add(self._names[key])
         return self._names[key]
 
 
 class Lexicon:
+    """Gathers the words' analyses and translations, and writes them as the three dictionaries."""
+
     def __init__(self, writing: Writing) -> None:
         self.lemma = Names()
         self.analyses: dict[str, Sequence[Unit]] = {}  # By the text in a sentence.
@@ -54,16 +56,18 @@ class Lexicon:
         self._literal = Names("say_")
 
     def translate(self, word: str, tags: Iterable[str], said: Phrase) -> None:
-        """A unit takes the entry that has most of its tags."""
+        """Enters what a word says under these tags. A unit takes the entry that has most of its tags."""
         self._translations[Unit(self.lemma(word), ("w", *tags))] = said
 
     def literal(self, said: Phrase) -> str:
-        """The lemma of a phrase that is said for no single word."""
+        """Enters a phrase that is said for no single word, and returns its lemma."""
         lemma = self._literal(said, " ".join(said) or "nothing")
         self._translations[Unit(lemma, ("lit",))] = said
         return lemma
 
     def text(self, said: Phrase) -> str:
+        """Spells a phrase, with a sign wherever a piece joins its neighbour."""
+
         def marked(piece: str) -> str:
             left, right = touches(letters(piece), self._writing.spaced, self._writing.unspaced, [])
             left, right = left or piece.startswith(GLUE), right or piece.endswith(GLUE)
@@ -72,6 +76,8 @@ class Lexicon:
         return " ".join(map(marked, said))
 
     def files(self) -> dict[str, str]:
+        """Returns the text of each dictionary, by its file's name."""
+
         def target(said: Phrase) -> Unit:
             return Unit(self._target_lemma(said, " ".join(said) or "nothing"), ("t",))
 
@@ -80,7 +86,7 @@ class Lexicon:
 
         words = [(text, units) for text, units in self.analyses.items() if not is_sign(text)]
         signs = [(text, units) for text, units in self.analyses.items() if is_sign(text)]
-        inside = {own for text, _ in words for own in text if own in "'-" or not (is_sign(own) or own == " ")}
+        inside = {c for text, _ in words for c in text if c in "'-" or not (is_sign(c) or c == " ")}
         phrases = dict.fromkeys(self._translations.values())
         return {
             "source.dix": _dix({"standard": words, "inconditional": signs}, "".join(sorted(inside | {"'"}))),

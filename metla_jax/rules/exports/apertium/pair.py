@@ -1,4 +1,4 @@
-"""An Apertium language pair that translates as the rules do."""
+"""The export makes an Apertium language pair that translates as the rules do."""
 
 import string
 from collections.abc import Iterator, Sequence
@@ -22,9 +22,10 @@ _MOST_LISTED = 20
 
 
 def export(document: Document, mode: str) -> Export:
+    """Returns all the files of the pair that Apertium will call `mode`."""
     lexicon = Lexicon(document.writing)
     transfer = document.model.to_apertium(document.grammar, lexicon)
-    words = _Words(document, lexicon, transfer)
+    words = _SourceWords(document, lexicon, transfer)
     fixed = declared("fixed", ["taken", *words.fixed])
     files = {name: text.replace("\n", f"\n{fixed}\n", 1) for name, text in transfer.files.items()}
     files |= {
@@ -40,14 +41,14 @@ def export(document: Document, mode: str) -> Export:
     return Export(files, left_out, f"Run make there, and then: apertium -d . {mode}")
 
 
-class _Words:
+class _SourceWords:
     """Fills the source dictionary. A pattern or a new word becomes known words, with a tag for its text."""
 
     def __init__(self, document: Document, lexicon: Lexicon, transfer: Transfer) -> None:
         self.fixed: dict[str, str] = {}
         self._document, self._lexicon, self._transfer = document, lexicon, transfer
         grammar, analyses = document.grammar, lexicon.analyses
-        for mark in (own for own in _MARKS if own not in grammar.vocabulary):
+        for mark in (mark for mark in _MARKS if mark not in grammar.vocabulary):
             analyses[mark] = self._saying([mark], (mark,))
         for word in sorted({*grammar.vocabulary, *grammar.splits}):
             if word and GLUE not in word and " " not in word:
@@ -87,7 +88,9 @@ def _is_phrase(pattern: Pattern) -> bool:
 
 def _left_out(document: Document, splits_words: bool) -> Iterator[str]:
     writing = document.writing
-    if lines := [str(own.line) for own in document.patterns if not _is_phrase(own) or own.targets[1:]]:
+    if lines := [
+        str(pattern.line) for pattern in document.patterns if not _is_phrase(pattern) or pattern.targets[1:]
+    ]:
         listed = ", ".join(lines[:_MOST_LISTED]) + ", …" * (len(lines) > _MOST_LISTED)
         yield f"{counted(len(lines), 'pattern')} with slots, categories or conditions (lines {listed})"
     if any(map(_is_phrase, document.patterns)):

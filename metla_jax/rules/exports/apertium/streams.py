@@ -1,4 +1,7 @@
-"""The sed scripts between Apertium's tools. They do what `[writing]` says, and stand in for a tagger."""
+"""Sed scripts run between Apertium's tools. They do what `[writing]` says, and stand in for a tagger.
+
+Each public function returns one script, whose first line says what it does.
+"""
 
 import re
 from collections.abc import Mapping
@@ -28,11 +31,11 @@ def sentences(writing: Writing, lexicon: Lexicon) -> str:
     ]
     for ending in dict.fromkeys([(), *((mark,) for mark in _FINAL), *writing.frames]):
         frame = writing.frames.get(ending)
-        opening = _put(lexicon.text(frame.opening)) if frame else r"\1"
-        closing = _put(lexicon.text(frame.ending if frame else ending))
+        opening = _sed_replacement(lexicon.text(frame.opening)) if frame else r"\1"
+        closing = _sed_replacement(lexicon.text(frame.ending if frame else ending))
         lines.append(
             _marking(
-                "".join(f" ?{_sought(mark)}" for mark in ending),
+                "".join(f" ?{_sed_pattern(mark)}" for mark in ending),
                 opening + (" " if frame and frame.opening else JOINS_RIGHT),
                 f" {closing}" if closing else JOINS_LEFT,
                 QUESTION if is_question(Sentence((), (), ending, "", "")) else END,
@@ -64,7 +67,7 @@ def two_sides() -> str:
 
 
 def exceptions(fixed: Mapping[str, str]) -> str:
-    """`fixed` gives the lemma that each tag says."""
+    """Writes the script for words that bypass the dictionary. `fixed` has the lemma that each tag says."""
     word = r"\^([^$\\]|\\.)*"
     return file_of(
         "# Before the bilingual dictionary: patterns, new words, and words that are dropped or copied.",
@@ -91,10 +94,10 @@ def text(writing: Writing) -> str:
     )
 
 
-def _sought(text: str) -> str:
+def _sed_pattern(text: str) -> str:
     return re.sub(r"[].[*+?(){}|^$\\/]", r"\\\g<0>", text)
 
 
-def _put(text: str) -> str:
-    """Escaped for the stream, and then for sed."""
+def _sed_replacement(text: str) -> str:
+    """Escapes a text for the stream, and then for the right side of a substitution in sed."""
     return re.sub(r"[\\/&]", r"\\\g<0>", re.sub(r"[][\\/^$@<>{}]", r"\\\g<0>", text))
