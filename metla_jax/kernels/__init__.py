@@ -1,1 +1,1 @@
-"""Integer building blocks of the fitness kernels. Chains are always the last axis."""
+"""The fitness kernels are built from these integer operations. Chains are always the last axis."""

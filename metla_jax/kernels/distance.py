@@ -1,4 +1,4 @@
-"""The longest common subsequence of an output and a reference, bit-parallel over the output's places.
+"""Measures the longest common subsequence of an output and a reference, with a bit for each output place.
 
 The output is never gathered into order: bit p of a mask stands for place p. A long mask has several limbs.
 """
@@ -19,14 +19,14 @@ Limbs = tuple[UInt[Array, "..."], ...]
 
 
 class Items(NamedTuple):
-    """Words of an output. Places are distinct among those that can match; padding must match nothing."""
+    """Items are an output's words. Those that can match have distinct places; padding must match nothing."""
 
     tokens: Integer[Array, "*sentences items lanes"]
     places: UInt[Array, "*sentences items lanes"]
 
 
 def common_subsequence(groups: Sequence[Items], reference: Integer[Array, "length"]) -> Int32[Array, "lanes"]:
-    """The length of the longest subsequence that `reference` shares with the items, each put at its place."""
+    """Measures the longest subsequence that `reference` shares with the items, each put at its place."""
     width = sum(len(items.tokens) for items in groups)
     if width > WORD_BITS or width * len(reference) > _MOST_FUSED_COMPARISONS:
         return subsequence_length(matching_places(groups, reference))
@@ -36,14 +36,17 @@ def common_subsequence(groups: Sequence[Items], reference: Integer[Array, "lengt
 
 
 def matching_places(groups: Sequence[Items], reference: Integer[Array, "length"]) -> Limbs:
-    """For each reference word, the places where the output has it."""
+    """Finds, for each reference word, the places where the output has it."""
     groups, reference = lax.optimization_barrier((groups, reference.astype(groups[0].tokens.dtype)))
     limbs = lax.optimization_barrier(_place_bits(groups))
     return lax.optimization_barrier(tuple(_places_of(reference[:, None], groups, bits) for bits in limbs))
 
 
 def _place_bits(groups: Sequence[Items]) -> list[list[Array]]:
-    """By limb and group. A shift past the limb's width gives 0, and so does one that wrapped below 0."""
+    """Returns the bit of each item's place, by limb and group.
+
+    A shift past the limb's width gives 0, and so does one that wrapped below 0.
+    """
     width = sum(len(items.tokens) for items in groups)
     limb = narrowest(width)
     return [
@@ -53,17 +56,17 @@ def _place_bits(groups: Sequence[Items]) -> list[list[Array]]:
 
 
 def _places_of(words: Array, groups: Sequence[Items], bits: list[Array]) -> Array:
-    def add_item(tokens: Array, own: Array, item: Array, found: Array) -> Array:
-        return jnp.where(tokens[item] == words, found | own[item], found)
+    def add_item(tokens: Array, item_bits: Array, item: Array, found: Array) -> Array:
+        return jnp.where(tokens[item] == words, found | item_bits[item], found)
 
     found = jnp.zeros(jnp.broadcast_shapes(words.shape, bits[0].shape[1:]), bits[0].dtype)
-    for items, own in zip(groups, bits, strict=True):
-        found = fold_rows(functools.partial(add_item, items.tokens, own), len(own), found)
+    for items, item_bits in zip(groups, bits, strict=True):
+        found = fold_rows(functools.partial(add_item, items.tokens, item_bits), len(item_bits), found)
     return found
 
 
 def subsequence_length(matches: tuple[UInt[Array, "length lanes"], ...]) -> Int32[Array, "lanes"]:
-    """`matches` has, for each reference word, the places where the output has it."""
+    """Measures the longest common subsequence, given the output's places for each reference word."""
     return _length(lambda row: tuple(m[row] for m in matches), len(matches[0]), [m[0] for m in matches])
 
 
@@ -76,7 +79,7 @@ def _length(matches_in_row: Callable[[Array], Limbs], rows: int, like: list[Arra
 
 
 def _advance(unmatched: Limbs, matches: Limbs) -> Limbs:
-    """One row of the LCS table, whose steps up are the zero bits (Crochemore and others, 2001).
+    """Computes the next row of the LCS table, whose steps up are zero bits (Crochemore and others, 2001).
 
     Adding a match ripples a carry through its run of ones, which moves the next step down to the match.
     """

@@ -1,4 +1,4 @@
-"""From sort keys to places in the output, without a sort."""
+"""These functions turn sort keys into places in the output, without a sort."""
 
 import functools
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from metla_jax.kernels.bits import fold_rows
 
 
 def places(groups: Sequence[UInt[Array, "_items *lanes"]]) -> list[UInt[Array, "_items *lanes"]]:
-    """Each item's place if all the groups were sorted together: the number of smaller keys."""
+    """Finds each item's place if all the groups were sorted together, by counting the smaller keys."""
 
     def smaller(keys: Array, others: Array, start: Array) -> Array:
         return fold_rows(lambda other, count: count + (others[other] < keys), len(others), start)
@@ -22,7 +22,8 @@ def places(groups: Sequence[UInt[Array, "_items *lanes"]]) -> list[UInt[Array, "
 def starts_after_swaps(
     boundaries: UInt[Array, "words lanes"], lengths: UInt[Array, "words lanes"]
 ) -> UInt[Array, "words lanes"]:
-    """Where each word's output starts, if phrases are cut at their highest boundary and swapped at odd ones.
+    """Finds where each word's output starts. Phrases are cut at their highest boundary, and swap if it is
+    odd.
 
     Boundary i is on the left of word i. Two words part at the highest boundary between them, so that one
     alone settles their order, and no recursion is needed.

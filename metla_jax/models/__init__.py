@@ -1,1 +1,1 @@
-"""One folder for each model: its genome, kernel, moves, and the way from a genome to rules."""
+"""Each model has a folder here, with its genome, kernel, moves, settings, stages and export to rules."""

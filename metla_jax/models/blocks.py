@@ -1,4 +1,4 @@
-"""Sentences in padded blocks: a few lengths, so that little is compiled and little is padding."""
+"""Sentences are laid out in padded blocks of a few lengths, so that little is compiled or padded."""
 
 import functools
 import itertools
@@ -18,12 +18,14 @@ NO_WORD = -1  # Pads references, and equals no output.
 
 
 class Bucket(NamedTuple):
+    """A bucket holds the blocks of sentences that are padded to one length, and their references."""
+
     words: Int32[Data, "blocks sentences words"]
     references: Int32[Data, "blocks sentences length"]
 
 
 class Layout(NamedTuple):
-    """For each bucket, the number of the sentence in each place; one past the last where it is padding.
+    """A layout gives the number of the sentence in each place of each bucket; padding is one past the last.
 
     A block should fit the second-level cache. A row, some sentences side by side, should fit the first.
     """
@@ -44,12 +46,13 @@ class Layout(NamedTuple):
 
     @property
     def cases(self) -> Int[np.ndarray, "cases"]:
+        """Lists the sentence in each place, in the order in which a landscape reports errors."""
         return np.concatenate([places.ravel() for places in self.buckets])
 
     def pad(self, values: Sequence[Sequence[int]], filler: int, dtype: type = np.int32) -> list[np.ndarray]:
-        """For each bucket, an array of [block, row, position, sentence] from each sentence's values."""
+        """Lays out each sentence's values, as one array of [block, row, position, sentence] a bucket."""
         flat = np.fromiter(itertools.chain.from_iterable(values), np.int64)
-        return self.pad_flat(flat, np.array([len(own) for own in values]), filler, dtype)
+        return self.pad_flat(flat, np.array([len(row) for row in values]), filler, dtype)
 
     def pad_flat(
         self,
@@ -58,6 +61,7 @@ class Layout(NamedTuple):
         filler: int,
         dtype: type,
     ) -> list[np.ndarray]:
+        """Lays out values as `pad` does, given all the sentences' values end to end."""
         values, lengths = np.append(values, filler).astype(dtype), np.append(lengths, 0)
         starts, arrays = np.cumsum(lengths) - lengths, []
         for places in self.buckets:
@@ -69,14 +73,14 @@ class Layout(NamedTuple):
 def make_buckets(
     bitext: Bitext, block_size: int, bucket_cost: int
 ) -> tuple[tuple[Bucket, ...], Int[np.ndarray, "cases"]]:
-    """With one sentence in each row."""
+    """Returns buckets with one sentence in each row, and the number of the sentence in each place."""
     layout = Layout.of([len(words) for words in bitext.source.sentences], block_size, bucket_cost)
     sides = layout.pad(bitext.source.sentences, EMPTY), layout.pad(bitext.target.sentences, NO_WORD)
     return tuple(Bucket(w[..., 0], r[..., 0]) for w, r in zip(*sides, strict=True)), layout.cases
 
 
 def _filled(members: Int[np.ndarray, "members"], blocks: int, row_size: int, filler: int) -> np.ndarray:
-    """The rows that need least padding, among those that are a whole number of eighths of `row_size`."""
+    """Arranges the members with the least padding, in rows that are a multiple of `row_size` / 8."""
     eighth = -(-row_size // 8)
     options = []
     for count in range(blocks, min(len(members), blocks + blocks // 4 + 1) + 1):
@@ -88,7 +92,7 @@ def _filled(members: Int[np.ndarray, "members"], blocks: int, row_size: int, fil
 
 
 def map_blocks(score: Callable[..., Array], buckets: Sequence[tuple]) -> Int32[Array, "cases chains"]:
-    """`score(*block)` for every block in turn, so that its temporaries stay in the cache."""
+    """Runs `score(*block)` for every block in turn, so that its temporaries stay in the cache."""
     results = [lax.map(lambda block: score(*block), tuple(bucket)) for bucket in buckets]
     return jnp.concatenate([result.reshape(-1, result.shape[-1]) for result in results])
 

@@ -1,4 +1,4 @@
-"""How far a word can be trusted, in the models that have one figure for each word."""
+"""Estimates how far a word can be trusted, in the models that have one figure for each word."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _VOTERS = 8
 def word_confidences(
     bitext: Bitext, outcome: Outcome, to_grammar: Callable[[Genome, int], Interpreter]
 ) -> dict[str, float]:
-    """Each word's part in the chance that chains from across the population get its sentences right."""
+    """Returns each word's part in the chance that chains across the population get its sentences right."""
     genomes = outcome.ranked(np.linspace(0, len(outcome.energies) - 1, _VOTERS).astype(int))
     voters = [to_grammar(genomes, chain) for chain in range(_VOTERS)]
     right: Counter[str] = Counter()

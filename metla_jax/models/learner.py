@@ -32,7 +32,7 @@ class Learner(Protocol):
 
     # A frozen dataclass, whose fields `models.settings` declares. It is the table that has the model's name.
     settings_type: type | None = None
-    # The share of its own pairs that a grammar is taken to get wrong, where no summary tells.
+    # The share of its training pairs that a grammar is taken to get wrong, where no summary tells.
     usual_wrong_share: float = 0.0
 
     def with_defaults(self, settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:

@@ -1,4 +1,4 @@
-"""Packing moves into turns. The moves of a turn share no sentence, so one pass judges each by its own."""
+"""Moves are packed into turns. Those of a turn share no sentence, so one pass judges them all separately."""
 
 from typing import NamedTuple
 
@@ -14,16 +14,17 @@ _USUAL_ROOM = 2.5  # Turns, for each that a sentence of usual length needs.
 
 
 class Packing(NamedTuple):
-    """Each copy of a move, and its turn."""
+    """A packing lists each copy of a move, and its turn."""
 
     turns: Flat
     moves: Flat
 
 
 def pack(sentences: sparse.csr_array, copies: Int[np.ndarray, "moves"], most_turns: int) -> Packing:
-    """`sentences` has a row for each move. A move that fits in none of `most_turns` is left out.
+    """Gives each copy of a move a turn, or leaves it out if it fits in none of `most_turns`.
 
-    This is greedy colouring, widest move first. Most moves touch one sentence, and those fill the last holes.
+    `sentences` has a row for each move. This is greedy colouring, widest move first. Most moves touch one
+    sentence, and those fill the last holes.
     """
     sizes = np.diff(sentences.indptr)
     wide = np.argsort(-sizes, kind="stable")[: (sizes > 1).sum()].tolist()
@@ -58,9 +59,9 @@ def pack(sentences: sparse.csr_array, copies: Int[np.ndarray, "moves"], most_tur
     # One long sentence makes many turns, which the others should not leave empty.
     spare, scale = (count - load).tolist(), max(1, round(count / (_USUAL_ROOM * np.median(load))))
     for times in _REFILLS:
-        for move, touched, own in wanted:
+        for move, touched, asked in wanted:
             if (room := min(map(spare.__getitem__, touched))) > 0:
-                placed = place(move, touched, min(own * times * scale, room), (1 << count) - 1)
+                placed = place(move, touched, min(asked * times * scale, room), (1 << count) - 1)
                 for sentence in touched:
                     spare[sentence] -= placed
 
@@ -80,13 +81,13 @@ def pack(sentences: sparse.csr_array, copies: Int[np.ndarray, "moves"], most_tur
 
 
 def ranks_within(groups: Flat) -> Flat:
-    """0, 1, 2 and so on along each run of a sorted array."""
+    """Counts 0, 1, 2 and so on along each run of equal values in a sorted array."""
     counts = np.bincount(groups)
     return np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
 
 def _fill(is_free: np.ndarray, moves: Flat, sentences: Flat, copies: Flat, refill: int) -> Packing:
-    """Deals each sentence's own moves over its free turns at even steps, first copies first."""
+    """Deals the moves that touch only one sentence over its free turns at even steps, first copies first."""
     entries = np.repeat(np.arange(len(moves)), copies * refill)
     lateness = ranks_within(entries) / copies[entries]
     entries = entries[np.argsort(sentences[entries] * refill + lateness, kind="stable")]

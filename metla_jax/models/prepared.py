@@ -12,6 +12,8 @@ from metla_jax.text.writing import Writing
 
 @dataclass(frozen=True)
 class Prepared:
+    """The pairs are split into words, and come with their way of writing and the user's guidance."""
+
     bitext: Bitext
     pairs: tuple[Pair, ...]  # The text of each sentence pair in the bitext, with stand-ins for placeholders.
     writing: Writing
@@ -25,8 +27,10 @@ class Prepared:
 
     @property
     def questions(self) -> list[bool]:
+        """Tells, for each pair, whether its source is a question."""
         return list(map(is_question, self.sources))
 
     def guided_by(self, hints: Guidance) -> "Prepared":
+        """Returns a copy with these hints, and with the earlier translations that they do not replace."""
         translations = {**self.guidance.translations, **hints.translations}
         return replace(self, guidance=replace(hints, translations=translations))

@@ -1,4 +1,4 @@
-"""Which words move together. Words that share no sentence are judged in one pass, each by its own."""
+"""Words that share no sentence move together in a round, and one pass judges them all separately."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,10 @@ from metla_jax.lexical.bitext import EMPTY, Side
 
 
 class Rounds(NamedTuple):
-    """A row of words is padded with a word that stays as it is."""
+    """Each round has a row of words, their count, and for each case the move that answers for it.
+
+    A row of words is padded with a word that stays as it is.
+    """
 
     words: Int32[Data, "rounds moves"]
     counts: Int32[Data, "rounds"]
@@ -29,7 +32,7 @@ class Rounds(NamedTuple):
 
 
 def _sets_of_words(source: Side, count: int) -> Bool[np.ndarray, "rounds words"]:
-    """At least `count` sets of words without a common sentence, and enough for all words to move.
+    """Finds at least `count` sets of words without a common sentence, and enough for all words to move.
 
     Round 0 has only EMPTY, which stands for whatever all sentences depend on. Each other round takes first
     the words that are furthest behind their share: the square root of their frequency.

@@ -1,4 +1,4 @@
-"""The translations that `mending` tries."""
+"""`--start-from` tries these translations when it adds to a grammar line by line."""
 
 from collections import Counter
 from typing import Any, NamedTuple, Protocol, runtime_checkable
@@ -10,19 +10,24 @@ FOR_A_WORD, AT_A_TOKEN = 6, 2
 
 
 class TrialPhrase(NamedTuple):
+    """A translation to try comes with its cost, in missing words."""
+
     phrase: Words
     cost: float
 
 
 @runtime_checkable
 class TrialPhrases(Protocol):
-    """Where the translations to try come from."""
+    """A model proposes translations to try through this protocol."""
 
     line_cost: float  # What a changed line must gain.
     trials: int  # How many sentences may be translated in the search for such lines.
 
     def for_word(self, word: str, missing: Counter[str]) -> list[TrialPhrase]:
-        """The likeliest first. `missing` counts the reference words that its sentences lack."""
+        """Returns a word's translations to try, the likeliest first.
+
+        `missing` counts the reference words that its sentences lack.
+        """
 
     def at(self, number: int, position: int, missing: Counter[str]) -> list[TrialPhrase]:
         """Returns the translations to try for the word at one position of one pair."""
@@ -33,7 +38,7 @@ class TrialPhrases(Protocol):
 
 
 class MissingWords(TrialPhrases):
-    """For a grammar of whole words: what a sentence still lacks, or nothing."""
+    """A grammar of unsplit words tries a word that a sentence still lacks, or saying nothing."""
 
     line_cost = 0.2
 

@@ -1,4 +1,4 @@
-"""`--model auto`: which models to try, from the training pairs alone."""
+"""`--model auto` chooses which models to try, from the training pairs alone."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ _METLA2_WRONG_SHARE = 0.1
 
 
 def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
-    """The models in turn, and why. The first that gets enough pairs right is kept, or else the last."""
+    """Returns the models in turn, and why. The first to get enough pairs right is kept, or else the last."""
     words = sum(map(len, bitext.source.sentences))
     novelty = max(map(_novelty, (bitext.source, bitext.target)))
     if novelty > _MOST_LESSON_NOVELTY:
@@ -43,7 +43,7 @@ def models_to_try_briefly(bitext: Bitext, coming: Iterable[Words]) -> dict[str, 
 
 
 def may_become_a_lesson(bitext: Bitext, coming: Iterable[Words]) -> bool:
-    """Whether words will recur as in a lesson, once some of the `coming` sentences are translated too.
+    """Tells whether words will recur as in a lesson, once some of the `coming` sentences are translated.
 
     In the first few pairs of any corpus most words occur once, so those alone cannot tell.
     """
@@ -56,11 +56,14 @@ def may_become_a_lesson(bitext: Bitext, coming: Iterable[Words]) -> bool:
 
 
 def is_enough(model: str, wrong: int, pairs: int) -> bool:
-    """METLA-3 can learn any pair by heart, so a real grammar with a few errors is the better bet."""
+    """Tells whether a model got enough pairs right to be kept.
+
+    METLA-3 can learn any pair by heart, so a real grammar with a few errors is the better bet.
+    """
     return wrong <= (_METLA2_WRONG_SHARE * pairs if model == "metla2" else 0)
 
 
 def _novelty(side: Side) -> float:
-    """The share of running words that occur once: Good and Turing's chance that the next word is new."""
+    """Returns the share of running words that occur once: Good and Turing's chance that the next is new."""
     counts = np.bincount(np.concatenate(side.sentences))
     return float((counts == 1).sum() / counts.sum())

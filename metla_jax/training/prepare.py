@@ -1,4 +1,4 @@
-"""From sentence pairs to the words that a model sees."""
+"""Turns sentence pairs into the words that a model sees."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,13 +22,16 @@ _COPIED_SHARE = 0.9
 
 
 def prepare(corpus: Corpus, earlier: Writing | None = None, version: int = PREPARATION_VERSION) -> Prepared:
-    """An `earlier` way of writing is kept, and gains only the sentence endings that it lacks."""
+    """Splits the pairs into words, skips the unfit ones, and learns how the two languages are written.
+
+    An `earlier` way of writing is kept, and gains only the sentence endings that it lacks.
+    """
     texts, places = zip(*sentence_pairs(zip(corpus, corpus.lines, strict=True)), strict=True)
     letters = [letter_signs(side) if version > 1 else "" for side in zip(*texts, strict=True)]
     letters[0] = earlier.letters if earlier else letters[0]
     kept, lines, sentences, skipped = [], [], [], []
     for pair, line in zip(mask_pairs(texts) if version > 1 else texts, places, strict=True):
-        source, target = (own.words for own in map(split_sentence, pair, letters))
+        source, target = (sentence.words for sentence in map(split_sentence, pair, letters))
         if reason := why_unfit(source, target):
             skipped.append(f"{corpus.name}, line {line}: skipped, as {reason}")
         else:
@@ -54,16 +57,20 @@ def prepare(corpus: Corpus, earlier: Writing | None = None, version: int = PREPA
 
 
 def _copied(pairs: Sequence[tuple[list[str], list[str]]]) -> dict[str, Words]:
-    """Numbers and stand-ins that the translations repeat. The search may not make them say anything else."""
+    """Finds the numbers and stand-ins that translations repeat. The search may not change them."""
     copies: dict[str, list[bool]] = defaultdict(list)
     for source, target in pairs:
         for word in source:
             if STAND_IN.fullmatch(word) or (word[0].isdecimal() and word[-1].isdecimal()):
                 copies[word].append(word in target)
-    return {word: (word,) for word, own in copies.items() if sum(own) >= _COPIED_SHARE * len(own)}
+    return {
+        word: (word,)
+        for word, is_copied in copies.items()
+        if sum(is_copied) >= _COPIED_SHARE * len(is_copied)
+    }
 
 
 def _capitals_of_sharp_s(pairs: Sequence[tuple[Words, Words]]) -> dict[str, str]:
-    """STRASSE is straße. MASSE is masse if that is a word too, and not maße."""
+    """Maps capitals back to ß: STRASSE is straße, but MASSE is masse if that is a word too, and not maße."""
     words = {fold(word) for source, _ in pairs for word in source if not word.isupper()}
     return {word.upper(): word for word in sorted(words) if "ß" in word and word.casefold() not in words}

@@ -28,7 +28,7 @@ def solve(setup: Setup, share: float) -> tuple[float, float]:
         running.advance(max(CHECK_EVERY, running.cooling.step // 20))
         outcome = running.snapshot().outcome()
         seconds += time.perf_counter() - start
-        grammar = setup.run.whole_grammar(outcome.ranked([0]), 0)
+        grammar = setup.run.untidied_grammar(outcome.ranked([0]), 0)
         pairs = zip(bitext.source.spelt, bitext.target.spelt, strict=True)
         if sum(tuple(grammar.translate(source)) == target for source, target in pairs) >= share * len(bitext):
             return seconds, running.cooling.step

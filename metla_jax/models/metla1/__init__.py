@@ -1,1 +1,1 @@
-"""METLA-1: one marker rule for each symbol, parsed from the top down (Juola 1995, §25)."""
+"""METLA-1 has one marker rule for each symbol, and parses from the top down (Juola 1995, §25)."""

@@ -1,4 +1,4 @@
-"""From one chain's arrays to symbols."""
+"""Turns one chain's arrays into a METLA-1 grammar."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from metla_jax.rules.metla1.grammar import MAIN, Grammar, Rule
 
 
 def to_grammar(genomes: Genome, chain: int, depth: int, bitext: Bitext) -> Grammar:
-    """The whole genome, unused parts included."""
+    """Returns the grammar of one chain's genome, unused parts included."""
     markers, entries, children, ranks, dictionary = (np.asarray(array)[..., chain] for array in genomes)
     words = bitext.source.vocabulary
     titles = [MAIN, *(f"d{number}" for number in range(1, len(entries)))]

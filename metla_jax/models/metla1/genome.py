@@ -1,4 +1,4 @@
-"""A population of METLA-1 translators, as fixed-size integer arrays."""
+"""A population of METLA-1 translators is held as fixed-size integer arrays."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Where a METLA-1 search begins and what it must keep, if the user has said."""
+"""A guide says where a METLA-1 search begins and what it must keep, if the user has said."""
 
 from typing import NamedTuple
 
@@ -22,11 +22,12 @@ class Guide(NamedTuple):
     stakes: Int32[Data, ""] | None  # Where a grammar is to be kept: the price of each departure from it.
 
     def over(self, blank: Genome) -> Genome:
+        """Returns `blank` with the given parts of the start written over it."""
         given = Genome(True, self.start.entries != UNSET, *[self.is_given] * 3)  # type: ignore[arg-type]
         return jax.tree.map(jnp.where, given, self.start, blank)
 
     def undoing(self, new: Genome, old: Genome, words: Int32[Array, "rows"]) -> Genome:
-        """`new` and `old` have the rules, and only these words."""
+        """Puts back the fixed cells from `old`. Both genomes have the rules, and only these words."""
         is_fixed = _rows(self.is_fixed, words)
         kept = jax.tree.map(jnp.where, is_fixed, old, new)
         return lax.optimization_barrier(
@@ -34,7 +35,7 @@ class Guide(NamedTuple):
         )
 
     def price_of_changes(self, rows: Genome, words: Int32[Array, "rows"]) -> Int32[Array, "rows chains"]:
-        """The rules go with EMPTY."""
+        """Prices each word's departures from the start. Those of the rules are charged to EMPTY."""
         start = _rows(self.start, words)
         markers = total(lax.population_count(rows.markers ^ start.markers), 1)
         entries = total((rows.entries != start.entries) & (start.entries != UNSET), 1)

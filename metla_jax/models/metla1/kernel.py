@@ -1,4 +1,4 @@
-"""Parse and transfer for METLA-1, for every chain at once.
+"""This kernel parses and translates with METLA-1, for every chain at once.
 
 No tree is built. A *slot* is one part of one rule, and a word's *trail* lists the slot that holds it at each
 level of the parse. Everything else is read off the trails of neighbouring words.
@@ -24,7 +24,7 @@ Keys = UInt[Array, "words chains"]  # The rank of a word's part at each level, a
 @jax.tree_util.register_dataclass
 @dataclasses.dataclass(frozen=True)
 class Tables:
-    """A genome, packed for reading by shifts. A slot's number is `part << rule_bits | rule`."""
+    """The tables pack a genome for reading by shifts. A slot's number is `part << rule_bits | rule`."""
 
     markers: PackedTable  # For each word, by part: a bit for each rule, set if the word ends that part.
     entries: PackedTable  # For each word, by dictionary.
@@ -60,14 +60,14 @@ class Tables:
 
     @property
     def digit(self) -> int:
-        """The width of a part's number, and of each rank in a key."""
+        """Returns the width in bits of a part's number, and of each rank in a key."""
         return bits_for(self.parts)
 
 
 def translate(
     grammar: Tables, words: Int32[Array, "sentences words"], aliases: Int32[Data, "vocabulary"] | None = None
 ) -> tuple[Items, ...]:
-    """For each sentence, what its words say, and what the gaps between them insert.
+    """Returns what each sentence's words say, and what the gaps between them insert.
 
     Sentences are padded with EMPTY, and items that say nothing come out as EMPTY. A word is a marker where
     its alias is.
@@ -82,7 +82,7 @@ def translate(
 
 
 def _parse(grammar: Tables, words: Int32[Array, "sentences words"]) -> PackedTable:
-    """Each word's trail, and an empty one after the last.
+    """Returns each word's trail, and an empty one after the last.
 
     A word follows the previous word's trail down, until it is the marker that a phrase is waiting for. The
     entry after the last level counts the levels at which the two words share a phrase.
@@ -119,13 +119,13 @@ def _transfer(
     entries: PackedTable,
     present: Bool[Array, "words 1"],
 ) -> tuple[Items, ...]:
-    own, following = trails[:-1], trails[1:]
-    keys = _keys(grammar, own, present)
+    current, following = trails[:-1], trails[1:]
+    keys = _keys(grammar, current, present)
     # A word goes down only as long as it has company.
-    levels = jnp.maximum(own.read(grammar.depth), following.read(grammar.depth))
-    rules = jnp.where(levels > 0, grammar.children.read(own.read(levels - 1)), 0)
+    levels = jnp.maximum(current.read(grammar.depth), following.read(grammar.depth))
+    rules = jnp.where(levels > 0, grammar.children.read(current.read(levels - 1)), 0)
     targets = jnp.where(present, entries.read(grammar.dictionary.read(rules)), EMPTY)
-    gap_keys, gap_targets = _gaps(grammar, insertions, own[1:], keys)
+    gap_keys, gap_targets = _gaps(grammar, insertions, current[1:], keys)
 
     token = jnp.int16 if entries.width < 16 else jnp.int32
     said = lax.optimization_barrier((targets.astype(token), gap_targets.astype(token)))
@@ -133,7 +133,7 @@ def _transfer(
 
 
 def _keys(grammar: Tables, trails: PackedTable, present: Bool[Array, "words 1"]) -> Keys:
-    """Padding gets one more digit on top, which puts it outside every phrase."""
+    """Returns each word's sort key. Padding gets one more digit on top, and so is outside every phrase."""
     key, position_bits = (~present).astype(jnp.uint32), bits_for(len(present))
     for level in range(grammar.depth):
         key = key << grammar.digit | grammar.ranks.read(trails.read(level))
@@ -144,7 +144,7 @@ def _keys(grammar: Tables, trails: PackedTable, present: Bool[Array, "words 1"])
 def _gaps(
     grammar: Tables, insertions: PackedTable, trails: PackedTable, keys: Keys
 ) -> tuple[UInt[Array, "gaps chains"], UInt32[Array, "gaps chains"]]:
-    """The key and the target of each gap, given the trail of the word after it.
+    """Returns the key and the target of each gap, given the trail of the word after it.
 
     The last cut in a phrase speaks for the phrase's first empty part.
     """

@@ -1,4 +1,4 @@
-"""METLA-1 as something to optimise. A step moves a round of words; in round 0, ε or one rule moves."""
+"""The search sees METLA-1 as this landscape. A step moves a round of words; in round 0, ε or one rule."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -32,7 +32,7 @@ _FORGOTTEN_RULES, _FORGOTTEN_WORDS = 0.25, 0.05
 @jax.tree_util.register_static
 @dataclass(frozen=True)
 class Design:
-    """The sizes of a genome and the prices of its parts, in missing words."""
+    """A design gives the sizes of a genome, and the prices of its parts in missing words."""
 
     rules: int
     fan_out: int
@@ -46,6 +46,8 @@ class Design:
 
 
 class Metla1(NamedTuple):
+    """This `Landscape` scores and moves METLA-1 genomes on one corpus."""
+
     buckets: tuple[Bucket, ...]
     rounds: Rounds
     matches: Int32[Data, "words"]
@@ -125,7 +127,7 @@ class Metla1(NamedTuple):
     def _changed(
         self, noise: Noise, rows: Genome, words: Array, changed: Array, moves_rules: Array
     ) -> Genome:
-        """`rows` has the rules, and only these words."""
+        """Makes the moves of one step in `rows`, which has the rules and only these words."""
         kind, chosen = lax.optimization_barrier((noise.below(8), noise.below(self.design.rules)))
         rule = moves_rules & changed[0] & (jnp.arange(self.design.rules)[:, None] == chosen)
         rows = moves.change_child(noise, rows, rule & (kind < 4))
@@ -139,7 +141,7 @@ class Metla1(NamedTuple):
         return lax.optimization_barrier(rows)
 
     def _prices(self, rows: Genome, words: Int32[Array, "words"]) -> Int32[Array, "words chains"]:
-        """A price on each marker, exception and insertion, so that the simplest grammar wins."""
+        """Puts a price on each marker, exception and insertion, so that the simplest grammar wins."""
         if self.guide and self.guide.stakes is not None:
             return self.guide.price_of_changes(rows, words)
         markers = sum(lax.population_count(marks).astype(jnp.int32) for marks in rows.markers)
@@ -161,14 +163,14 @@ class Metla1(NamedTuple):
 def _mixed(
     one: Genome, other: Genome, rules: Bool[Array, "rules chains"], words: Bool[Array, "words chains"]
 ) -> Genome:
-    """`one`, with these rules and words from `other`."""
+    """Returns `one` with these rules and words from `other`."""
     bits = set_of(jnp.where(rules, jnp.arange(len(rules))[:, None], -1)).astype(jnp.uint32)
     mixed = jax.tree.map(jnp.where, Genome(False, words, rules, rules, rules), other, one)  # type: ignore[arg-type]
     return mixed._replace(markers=one.markers & ~bits | other.markers & bits)
 
 
 def _word_rows(tables: Array, words: Int32[Array, "moves"]) -> Array:
-    """`tables[:, words]`, as whole rows of one table."""
+    """Reads `tables[:, words]`, as full rows of one table."""
     return rows_of(tables.reshape(-1, tables.shape[-1]), _row_numbers(tables, words))
 
 
@@ -187,7 +189,7 @@ def score(
     extra_word_price: int = ENERGY_UNIT,
     aliases: Int32[Data, "words"] | None = None,
 ) -> Int32[Array, "cases chains"]:
-    """The insert/delete distance of each sentence from its reference: ENERGY_UNIT for each missing word."""
+    """Returns each sentence's insert/delete distance from its reference, at ENERGY_UNIT a missing word."""
 
     def sentence_error(output: tuple[Items, ...], reference: Array) -> Array:
         shared = common_subsequence(output, reference)
@@ -214,6 +216,7 @@ def make_landscape(
 
 
 def footprint(bitext: Bitext, design: Design) -> Footprint:
+    """Estimates the memory and the work that one chain needs."""
     by_word = (design.fan_out - 1 + design.dictionaries) * len(bitext.source.vocabulary)
     genome = 4 * (by_word + (2 * design.fan_out + 1) * design.rules)
     return Footprint(
@@ -226,7 +229,7 @@ def footprint(bitext: Bitext, design: Design) -> Footprint:
 def _translation_pool(
     bitext: Bitext, scores: sparse.csr_array, sharpness: int
 ) -> Int32[np.ndarray, "words draws"]:
-    """The translations to propose for each word: ε, and its references' words, the likely ones often."""
+    """Lists what to propose for each word: ε, and its references' words, the likely ones often."""
     pool = np.full((scores.shape[0], _POOL_SIZE), EMPTY, np.int32)
     draws = _POOL_SIZE * 7 // 8
     quantiles = (np.arange(draws) + 0.5) / draws
@@ -240,4 +243,5 @@ def _translation_pool(
 
 
 def price(cost: float) -> int:
+    """Converts a cost in missing words to energy units."""
     return round(cost * ENERGY_UNIT)

@@ -1,4 +1,4 @@
-"""Training METLA-1: the size of the search, and the way from its best chains to one grammar."""
+"""METLA-1 is trained by one search, whose best chains give the grammar."""
 
 from dataclasses import asdict, replace
 from functools import partial
@@ -24,6 +24,7 @@ _TIES_TO_TIDY = 16
 
 
 def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: float) -> Learned:
+    """Runs the search. Unless hints shape the rules, two smaller grammars follow the best one."""
     assert settings.chains
     seeded, sentences = seed(settings, prepared), prepared.bitext.source.spelt
     outcome = runner.search(stage(settings, prepared, seeded), settings.chains, time_share)
@@ -37,11 +38,13 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
 
 
 def seed(settings: Settings, prepared: Prepared) -> Seeded:
+    """Works out the genome's sizes and where the search begins."""
     design = Design(**asdict(settings.table(Metla1Settings)), targets=len(prepared.bitext.target.vocabulary))
     return Seeded.of(prepared.bitext, design, prepared.guidance)
 
 
 def stage(settings: Settings, prepared: Prepared, seeded: Seeded) -> Stage:
+    """Describes the search for the runner."""
     bitext, design = seeded.bitext, seeded.design
 
     def landscape(plan: Plan) -> Metla1:
@@ -56,13 +59,13 @@ def stage(settings: Settings, prepared: Prepared, seeded: Seeded) -> Stage:
 
 
 def _best_grammar(seeded: Seeded, outcome: Outcome) -> Grammar:
-    """Of the chains with the lowest energy, the one whose rules are shortest."""
+    """Returns the shortest grammar among the chains with the lowest energy, with its confidences."""
     ties = min(_TIES_TO_TIDY, int((outcome.energies == outcome.energies.min()).sum()))
     genomes = outcome.ranked(slice(ties))
     best = min((seeded.grammar(genomes, chain) for chain in range(ties)), key=size)
     return replace(
         best,
-        confidences={**best.confidences, **word_confidences(seeded.bitext, outcome, seeded.whole_grammar)},
+        confidences={**best.confidences, **word_confidences(seeded.bitext, outcome, seeded.untidied_grammar)},
     )
 
 

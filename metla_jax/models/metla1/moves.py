@@ -1,4 +1,4 @@
-"""The five kinds of move (Juola 1995, figure 4). Each gives every chain its own random change."""
+"""METLA-1 has five kinds of move (Juola 1995, figure 4). Each changes every chain in its own random way."""
 
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Int32
@@ -32,10 +32,12 @@ def change_marker(noise: Noise, genome: Genome, where: Bool[Array, "words chains
 
 
 def change_dictionary(noise: Noise, genome: Genome, where: Bool[Array, "rules chains"]) -> Genome:
+    """Gives the chosen rule a random dictionary."""
     return genome._replace(dictionary=jnp.where(where, noise.below(len(genome.entries)), genome.dictionary))
 
 
 def change_child(noise: Noise, genome: Genome, where: Bool[Array, "rules chains"]) -> Genome:
+    """Has one part of the chosen rule parsed by a random rule."""
     parts, rules, _ = genome.children.shape
     chosen = where & _one_hot(noise.below(parts, 1), parts)
     return genome._replace(children=jnp.where(chosen, noise.below(rules), genome.children))

@@ -1,6 +1,7 @@
-"""From hints, or from a grammar, to a METLA-1 guide, and from its chains back to rules."""
+"""Turns hints or a grammar into a METLA-1 guide, and the search's chains back into rules."""
 
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +23,8 @@ _ALL_RULES = (1 << _MOST_RULES) - 1
 
 @dataclass(frozen=True)
 class Seeded:
+    """A METLA-1 search is set up with these pairs and sizes, and with a guide if anything is given."""
+
     bitext: Bitext
     design: Design
     guidance: Guidance
@@ -32,7 +35,9 @@ class Seeded:
         if not (guidance.shapes_the_rules or guidance.translations):
             return cls(bitext, design, guidance)
         start, phrases = guidance.start, list(guidance.translations.items())
-        phrases += [entry for own in start.dictionaries.values() for entry in own.items()] if start else []
+        phrases += (
+            [entry for entries in start.dictionaries.values() for entry in entries.items()] if start else []
+        )
         bitext = with_phrases(bitext, start.vocabulary if start else (), phrases)
         design = replace(_with_room(design, guidance), targets=len(bitext.target.vocabulary))
         guide = _blank_guide(len(bitext.source.vocabulary), design)
@@ -49,7 +54,7 @@ class Seeded:
 
     @property
     def dependence(self) -> Side:
-        """The words on whose rows each sentence depends."""
+        """Lists, for each sentence, the words on whose rows it depends."""
         if not self.guide:
             return self.bitext.source
         sentences = (
@@ -57,21 +62,23 @@ class Seeded:
         )
         return Side(self.bitext.source.vocabulary, tuple(sentences))
 
-    def whole_grammar(self, genomes: Genome, chain: int) -> Grammar:
+    def untidied_grammar(self, genomes: Genome, chain: int) -> Grammar:
+        """Returns one chain's grammar as its genome has it, unused parts included."""
         if self.guide:
             genomes = genomes._replace(markers=genomes.markers[:, self.guide.aliases])
         return to_grammar(genomes, chain, self.design.depth, self.bitext)
 
     def grammar(self, genomes: Genome, chain: int) -> Grammar:
-        whole, guidance = self.whole_grammar(genomes, chain), self.guidance
+        """Returns one chain's grammar for the user: tidied, or named like the grammar it began from."""
+        untidied, guidance = self.untidied_grammar(genomes, chain), self.guidance
         if guidance.start:
             assert self.guide
             return _as_successor(
-                whole,
-                self.whole_grammar(self.guide.start._replace(entries=genomes.entries[..., :1]), 0),
+                untidied,
+                self.untidied_grammar(self.guide.start._replace(entries=genomes.entries[..., :1]), 0),
                 guidance.start,
             )
-        grammar = tidy(whole, self.bitext.source.spelt, keeps_first=guidance.order is not None)
+        grammar = tidy(untidied, self.bitext.source.spelt, keeps_first=guidance.order is not None)
 
         def with_classmates(markers: frozenset[str]) -> frozenset[str]:
             classes = (grammar.vocabulary.intersection(words) for words in guidance.classes.values())
@@ -107,8 +114,8 @@ def _with_room(design: Design, guidance: Guidance) -> Design:
     return replace(design, rules=rules, dictionaries=max(design.dictionaries, len(start.dictionaries)))
 
 
-def _blank_guide(words: int, design: Design) -> Any:
-    """Its arrays are NumPy's, to be filled in."""
+def _blank_guide(words: int, design: Design) -> Guide:
+    """Returns a guide that fixes nothing. Its arrays are NumPy's, to be filled in."""
     by_slot = design.fan_out, design.rules, 1
     start: list[Any] = [
         np.zeros((design.fan_out - 1, words, 1), np.uint32),
@@ -127,7 +134,7 @@ def _blank_guide(words: int, design: Design) -> Any:
     )
 
 
-def _from_hints(guide: Any, source: Side, guidance: Guidance) -> Any:
+def _from_hints(guide: Guide, source: Side, guidance: Guidance) -> Guide:
     """Nouns never mark. If markers are listed, only they and the words of other classes do."""
     classes = {
         name: [source.ids[w] for w in words if w in source.ids] for name, words in guidance.classes.items()
@@ -141,8 +148,8 @@ def _from_hints(guide: Any, source: Side, guidance: Guidance) -> Any:
     if guidance.order:
         # The first rule cuts before the verb, and again at the next word that is no verb.
         is_verb = np.isin(guide.aliases, guide.aliases[classes[VERBS]])
-        is_own = guide.aliases == np.arange(len(is_verb))
-        guide.start.markers[0, is_verb & is_own] = guide.start.markers[1, ~is_verb & is_own] = 1
+        is_unaliased = guide.aliases == np.arange(len(is_verb))
+        guide.start.markers[0, is_verb & is_unaliased] = guide.start.markers[1, ~is_verb & is_unaliased] = 1
         guide.start.markers[:, EMPTY] = 0
         guide.start.ranks[:3, 0, 0] = np.argsort(guidance.order.around_the_verb())
         guide.start.children[:, 0] = len(guide.is_given) - 1
@@ -151,7 +158,7 @@ def _from_hints(guide: Any, source: Side, guidance: Guidance) -> Any:
     return guide
 
 
-def _from_grammar(guide: Any, bitext: Bitext, design: Design, guidance: Guidance) -> Any:
+def _from_grammar(guide: Guide, bitext: Bitext, design: Design, guidance: Guidance) -> Guide:
     """A rule with too few parts is filled up with the first spare rule, which starts as word for word."""
     old: Grammar = guidance.start
     start, is_fixed, ids = guide.start, guide.is_fixed, bitext.source.ids
@@ -182,16 +189,16 @@ def _titles(grammar: Grammar) -> list[str]:
     return list(dict.fromkeys([MAIN, *grammar.dictionaries]))
 
 
-def _as_successor(whole: Grammar, unchanged: Grammar, old: Grammar) -> Grammar:
-    """With the old names, and each rule that the search has left alone just as it was."""
+def _as_successor(untidied: Grammar, unchanged: Grammar, old: Grammar) -> Grammar:
+    """Gives the grammar the old names, and keeps each rule that the search has left alone just as it was."""
 
-    def naming(numbered: Any, known: list[str], stem: str) -> dict[str, str]:
+    def naming(numbered: Iterable[str], known: list[str], stem: str) -> dict[str, str]:
         fresh = (name for number in itertools.count(1) if (name := f"{stem}{number}") not in known)
         return dict(zip(numbered, itertools.chain(known, fresh), strict=False))
 
     names, titles = (
-        naming(whole.rules, list(old.rules), "New"),
-        naming(whole.dictionaries, _titles(old), "new"),
+        naming(untidied.rules, list(old.rules), "New"),
+        naming(untidied.dictionaries, _titles(old), "new"),
     )
 
     def renamed(name: str, rule: Rule) -> Rule:
@@ -203,14 +210,14 @@ def _as_successor(whole: Grammar, unchanged: Grammar, old: Grammar) -> Grammar:
             parts=tuple(names[part] for part in rule.parts), dictionary=titles[rule.dictionary]
         )
 
-    rules = {names[name]: renamed(name, rule) for name, rule in whole.rules.items()}
+    rules = {names[name]: renamed(name, rule) for name, rule in untidied.rules.items()}
     used = reachable(replace(old, rules=rules), old.rules)
     wanted = {*old.dictionaries, *(rules[name].dictionary for name in used)}
     dictionaries = {
         titles[title]: {
-            w: p for w, p in own.items() if w or p or title != MAIN or w in old.dictionaries[MAIN]
+            w: p for w, p in entries.items() if w or p or title != MAIN or w in old.dictionaries[MAIN]
         }
-        for title, own in whole.dictionaries.items()
+        for title, entries in untidied.dictionaries.items()
         if titles[title] in wanted
     }
     return replace(old, rules={name: rules[name] for name in used}, dictionaries=dictionaries)

@@ -10,6 +10,8 @@ from metla_jax.search.optimisers import optimiser_named
 
 @dataclass(frozen=True)
 class Metla1Settings:
+    """The table [metla1] sets the genome's sizes, and the costs of its parts in missing words."""
+
     # The upper limits let a word's path, its key and two rule numbers share 32 bits.
     rules: int = integer(8, 1, 32)
     fan_out: int = integer(3, 2, 8)
@@ -31,6 +33,7 @@ _STEPS = 8000
 
 
 def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
+    """Picks the settings that were left open. A larger corpus gets fewer chains."""
     words = sum(map(len, bitext.source.sentences))
     chains = 1024 if words <= 400 else 512 if words <= 2000 else 256 if words <= 10_000 else 128
     return replace(

@@ -1,1 +1,1 @@
-"""METLA-2: a categorial grammar, parsed from the bottom up (Juola 1995, §29)."""
+"""METLA-2 is a categorial grammar, parsed from the bottom up (Juola 1995, §29)."""

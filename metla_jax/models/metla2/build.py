@@ -1,4 +1,4 @@
-"""From sentences and prices to the arrays of a METLA-2 landscape."""
+"""Builds the arrays of a METLA-2 landscape from sentences and prices."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ _ROUNDS, _LEADERS = 256, 16
 
 @dataclass(frozen=True)
 class Costs:
-    """In missing words."""
+    """These costs of a grammar's parts, and of a parse's fragments, are counted in missing words."""
 
     fragment: float
     slot: float
@@ -34,7 +34,7 @@ class Costs:
 
 
 class Start(NamedTuple):
-    """Where the chains begin, and what they must keep."""
+    """A start says where the chains begin, and what they must keep."""
 
     genomes: Genome
     limits: Limits | None = None
@@ -42,7 +42,10 @@ class Start(NamedTuple):
 
 
 def translation_chances(bitext: Bitext, from_links: bool = True) -> sparse.csr_array:
-    """For each word, how often each translation is proposed. Without links, all that it meets are alike."""
+    """Weighs how often each translation is proposed for each word.
+
+    Without links, all the target words that it meets are alike.
+    """
     association = dice(bitext)
     used = bitext.target.incidence.sum(1)
     anything = sparse.csr_array((used, (0 * used, np.arange(len(used)))), association.shape)
@@ -60,7 +63,7 @@ def blank_genomes(
     senses: int,
     features: int,
 ) -> Genome:
-    """Word for word. Each class has a frame and a category of its own, and expects nothing."""
+    """Returns word-for-word genomes. Each class has a separate frame and category, and expects nothing."""
     guesses, words = classes.shape
     frames = np.full((senses, words, guesses), NO_FRAME)
     entries = np.full((senses, features, words, guesses), INHERIT)
@@ -110,6 +113,7 @@ def make_landscape(
 
 
 def footprint(bitext: Bitext, start: Genome) -> Footprint:
+    """Estimates the memory and the work that one chain needs."""
     genome = sum(array[..., 0].nbytes for array in start)
     longest = max(map(len, bitext.source.sentences))
     return Footprint(genome, 7 * genome + 32 * len(bitext), 2 * len(bitext) * longest)

@@ -1,4 +1,4 @@
-"""From one chain's arrays to symbols."""
+"""Turns one chain's arrays into a METLA-2 grammar."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,18 +12,19 @@ from metla_jax.rules.notation.lines import UNNAMED
 
 
 class Names(NamedTuple):
-    """Those of the first frames, categories and features. The rest are unnamed."""
+    """The first frames, categories and features have these names. The rest are unnamed."""
 
     frames: Sequence[str] = ()
     categories: Sequence[str] = ()
     features: Sequence[str] = (PLAIN,)
 
     def filled(self, features: int) -> "Names":
+        """Adds a numbered name for each frame, category and feature that has none."""
         sizes = FRAMES, CATEGORIES, features
         return Names(
             *(
-                [*own, *(f"{UNNAMED}{n}" for n in range(len(own), size))]
-                for own, size in zip(self, sizes, strict=True)
+                [*given, *(f"{UNNAMED}{n}" for n in range(len(given), size))]
+                for given, size in zip(self, sizes, strict=True)
             )
         )
 
@@ -31,13 +32,13 @@ class Names(NamedTuple):
 def to_grammar(
     genomes: Genome, chain: int, passes: int, bitext: Bitext, names: Names | None = None
 ) -> Grammar:
-    """Every frame that is in use or has a name, whole."""
+    """Returns one chain's grammar, with all of every frame that is in use or has a name."""
     genome = Genome._make(np.asarray(array)[..., chain] for array in genomes)
     named = len(names.frames) if names else 0
     names = (names or Names()).filled(genome.entries.shape[1])
     senses, features = {}, {}
     for number, word in list(enumerate(bitext.source.vocabulary))[1:]:
-        own: dict[int, Sense] = {}
+        by_frame: dict[int, Sense] = {}
         for frame, row in zip(
             genome.senses[:, number].tolist(), genome.entries[..., number].tolist(), strict=True
         ):
@@ -45,8 +46,8 @@ def to_grammar(
                 phrases = {
                     names.features[f]: bitext.target.phrase(t) for f, t in enumerate(row) if t != INHERIT
                 }
-                own.setdefault(frame, Sense(names.frames[frame], phrases))
-        senses[word] = tuple(own.values())
+                by_frame.setdefault(frame, Sense(names.frames[frame], phrases))
+        senses[word] = tuple(by_frame.values())
         if feature := int(genome.features[number]):
             features[word] = names.features[feature]
     used = sorted(set(genome.senses[:, 1:].ravel().tolist()) - {NO_FRAME} | set(range(named)))

@@ -1,4 +1,4 @@
-"""Moves on frames. Each chain makes one, at two words that are near each other in some sentence."""
+"""These moves change frames. Each chain makes one, at two words that are near each other in some sentence."""
 
 import enum
 from typing import NamedTuple
@@ -32,7 +32,7 @@ Slots = Int32[Array, "5 2 3 chains"]
 
 
 class Kind(enum.IntFlag):
-    """A move is made of one or more of these."""
+    """A move is made of one or more of these changes."""
 
     GROW = enum.auto()  # A new slot, for the neighbour's category.
     DROP = enum.auto()
@@ -75,6 +75,8 @@ _KINDS = np.repeat(np.array(list(_SHARES), np.int32), list(_SHARES.values()))
 
 
 class Draw(NamedTuple):
+    """A draw holds the random choices of each chain's move."""
+
     kind: Lanes
     word: Lanes
     sense: Lanes
@@ -91,6 +93,7 @@ class Draw(NamedTuple):
 
 
 def change_frames(noise: Noise, genome: Genome, pools: Pools) -> Genome:
+    """Makes one random move on the frames of each chain."""
     draw = lax.optimization_barrier(_draw(noise, genome, pools))
     slots, near, result, key = (
         in_each_lane(genome.slots, draw.frame),
@@ -130,7 +133,7 @@ _SIDES, _PLACES = np.arange(2)[:, None, None], np.arange(SLOTS)[:, None]
 def _draw(noise: Noise, genome: Genome, pools: Pools) -> Draw:
     word, neighbour, side = pools.near_words(noise)
     words = jnp.stack([word, neighbour, pools.any_word(noise, 1)[0]])
-    senses = jnp.stack([in_each_lane(genome.senses, own) for own in words], 1)
+    senses = jnp.stack([in_each_lane(genome.senses, row) for row in words], 1)
     sense = any_sense(noise, senses)
     frames = (senses * (jnp.arange(len(senses))[:, None, None] == sense)).sum(0)
     insertion, translation = pools.translations(noise, jnp.stack([0 * word, word]))
@@ -142,12 +145,13 @@ def _draw(noise: Noise, genome: Genome, pools: Pools) -> Draw:
 
 
 def any_sense(noise: Noise, senses: Int32[Array, "senses words chains"]) -> Int32[Array, "words chains"]:
+    """Draws, for each word, the number of one of its senses that is in use."""
     lots = noise.below(1 << 12, *senses.shape[:-1]) * len(senses) + jnp.arange(len(senses))[:, None, None]
     return lax.optimization_barrier(jnp.where(senses == NO_FRAME, 0, lots).max(0) % len(senses))
 
 
 def _any_slot(noise: Noise, slots: Slots) -> Bool[Array, "2 3 chains"]:
-    """One that is in use, if any is."""
+    """Marks a random slot that is in use, if any is."""
     lots = jnp.where(slots[EXPECTS] != 0, noise.below(1 << 12, 2, SLOTS) * 8 + _SIDES * SLOTS + _PLACES, -1)
     return lax.optimization_barrier(lots == jnp.maximum(lots.max((0, 1)), 0))
 
@@ -174,7 +178,7 @@ def _edited(noise: Noise, slots: Slots, draw: Draw, near: Lanes, other: Lanes) -
 
 
 def _grown(noise: Noise, slots: Slots, draw: Draw, side: Lanes, expected: Lanes) -> Slots:
-    """With a new slot anywhere among those on one side. If they are too many, the farthest goes."""
+    """Adds a slot anywhere among those on one side. If they are then too many, the farthest goes."""
     is_used = slots[EXPECTS] != 0
     counts = jnp.cumsum(is_used, 1, jnp.int32)
     place = noise.below(jnp.minimum(jnp.where(side == 1, counts[1, -1], counts[0, -1]) + 1, SLOTS))

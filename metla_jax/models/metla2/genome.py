@@ -1,4 +1,4 @@
-"""A population of METLA-2 translators, as fixed-size integer arrays."""
+"""A population of METLA-2 translators is held as fixed-size integer arrays."""
 
 from typing import NamedTuple
 
@@ -32,14 +32,14 @@ class Genome(NamedTuple):
 
 
 def by_part(word: object, frame: object) -> Genome:
-    """One value for the fields that belong to words, and one for the rest."""
+    """Returns a genome with one value in the fields that belong to words, and another in the rest."""
     return Genome(*[word] * 4, *[frame] * 4)  # type: ignore[arg-type]
 
 
 def differences(
     one: Genome, other: Genome, among: Genome | None = None
 ) -> tuple[Bool[Array, "_rows chains"], ...]:
-    """The words and the frames in which two genomes differ, in the cells that `among` marks."""
+    """Marks the words and the frames in which two genomes differ, in the cells that `among` marks."""
     marks = among or by_part(True, True)
     cells = [(a != b) & marked for a, b, marked in zip(one, other, marks, strict=True)]
     senses, entries, features, _, results, keys, slots = (total(c, c.ndim - 2) > 0 for c in cells[:-1])

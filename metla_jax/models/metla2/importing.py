@@ -1,4 +1,4 @@
-"""From symbols to one chain's arrays."""
+"""Turns a METLA-2 grammar into one chain's arrays."""
 
 from typing import Any
 
@@ -25,6 +25,7 @@ MOST_SENSES, MOST_FEATURES = 4, 16
 
 
 def inserted_phrases(grammar: Grammar) -> list[Words]:
+    """Lists the phrases that the grammar's frames insert."""
     return [
         item.phrase
         for frame in grammar.frames.values()
@@ -34,8 +35,16 @@ def inserted_phrases(grammar: Grammar) -> list[Words]:
 
 
 def from_grammar(grammar: Grammar, bitext: Bitext, senses: int, features: int) -> tuple[Genome, Names]:
-    """`bitext` has the grammar's words and phrases, and no other source word."""
-    forms = (feature for own in grammar.senses.values() for sense in own for feature in sense.phrases)
+    """Returns the grammar's genome and its names, or raises `UnfitError` if a genome has no room for it.
+
+    `bitext` has the grammar's words and phrases, and no other source word.
+    """
+    forms = (
+        feature
+        for word_senses in grammar.senses.values()
+        for sense in word_senses
+        for feature in sense.phrases
+    )
     categories = list(dict.fromkeys(frame.result for frame in grammar.frames.values()))
     names = Names(list(grammar.frames), categories, sorted({PLAIN, *grammar.features.values(), *forms}))
     senses, features = max([senses, *map(len, grammar.senses.values())]), max(features, len(names.features))
@@ -45,11 +54,11 @@ def from_grammar(grammar: Grammar, bitext: Bitext, senses: int, features: int) -
             f"and {MOST_SENSES} senses of a word"
         )
     none = np.zeros((1, len(bitext.source.vocabulary)), int)
-    genome: Any = blank_genomes(none, none, senses, features)
-    for word, own in grammar.senses.items():
+    genome: Any = blank_genomes(none, none, senses, features)  # Its arrays are NumPy's, to be filled in.
+    for word, word_senses in grammar.senses.items():
         number = bitext.source.ids[word]
         genome.features[number] = names.features.index(grammar.features.get(word, PLAIN))
-        for at, sense in enumerate(own):
+        for at, sense in enumerate(word_senses):
             genome.senses[at, number] = names.frames.index(sense.frame)
             for feature, phrase in sense.phrases.items():
                 genome.entries[at, names.features.index(feature), number] = bitext.target.ids[
@@ -74,7 +83,7 @@ def _check(name: str, frame: Frame) -> None:
 
 
 def _write_slots(slots: np.ndarray, frame: Frame, names: Names, bitext: Bitext) -> int:
-    """Returns the key of the word itself."""
+    """Writes a frame's arguments into `slots`, and returns the key of the word itself."""
     keys = {item: 2 * (KEYS // 2 * (at + 1) // (len(frame.order) + 1)) for at, item in enumerate(frame.order)}
     for side in LEFT, RIGHT:
         for place, argument in enumerate(frame.outwards(side)):

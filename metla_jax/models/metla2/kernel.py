@@ -1,4 +1,4 @@
-"""From a METLA-2 parse to each output word and its place, for every chain at once.
+"""This kernel finds each output word and its place from a METLA-2 parse, for every chain at once.
 
 No tree is built: a word's head is the word with the smallest phrase around it. Each word has two items, its
 translation and the ε slot of the argument that it heads, so a phrase's size does not depend on what it says.
@@ -31,7 +31,7 @@ class Output(NamedTuple):
 
 
 def translate(tables: Tables, words: Int32[Array, "sentences words"], passes: int) -> Output:
-    """Sentences are padded with EMPTY, and items that say nothing come out as EMPTY."""
+    """Translates sentences that are padded with EMPTY. Items that say nothing come out as EMPTY."""
     summaries = records_of(tables.summaries, words.T)
     summary = Summary(*lax.optimization_barrier([summaries[:, :, at] for at in range(len(Summary._fields))]))
     parsed = parse(tables, words.T, summary, passes)
@@ -48,23 +48,28 @@ def _transfer(
     summary: Summary,
     entries: UInt16[Array, "words entries chains"],
 ) -> Output:
-    own = functools.partial(of_first_sense, parsed.live, senses=senses)
+    of_sense = functools.partial(of_first_sense, parsed.live, senses=senses)
     first, extent = lax.optimization_barrier(
         (_positions(parsed.live) - parsed.reach[0], jnp.add(*parsed.reach))
     )
     heads = _heads(first, extent)
-    frames = own(summary.frames) | (own(parsed.filled[0]) | own(parsed.filled[1]) << SLOTS) << NIBBLE
+    frames = (
+        of_sense(summary.frames)
+        | (of_sense(parsed.filled[0]) | of_sense(parsed.filled[1]) << SLOTS) << NIBBLE
+    )
     found = pick_by_bits(_slots(heads, lax.optimization_barrier(frames)), list(arguments))
     roles = lax.optimization_barrier(jnp.where(heads == NO_HEAD, 0, found))
 
-    phrase, insertion, word = _offsets(heads, roles, own(summary.ranks), extent)
+    phrase, insertion, word = _offsets(heads, roles, of_sense(summary.ranks), extent)
     # Summed over the phrases around a word: its phrase's start, and how many do not hand their feature up.
     steps = jnp.where(heads == NO_HEAD, 2 * first, phrase) | (field(roles, 2 * NIBBLE, 1) ^ 1) << _PLACE_BITS
     sums = _sum_over_phrases(lax.optimization_barrier(steps), first, extent)
     start = field(sums, 0, _PLACE_BITS)
 
     features = entries.shape[1] // senses
-    entry = own(jnp.full_like(heads, 0x3210)) * features + _features(sums, summary.feature, first, extent)
+    entry = of_sense(jnp.full_like(heads, 0x3210)) * features + _features(
+        sums, summary.feature, first, extent
+    )
     said = pick_by_bits(lax.optimization_barrier(entry), list(entries.swapaxes(0, 1)))
     items = Items(said, start + word), Items(roles >> 2 * NIBBLE + 1, start - phrase + insertion)
     return lax.optimization_barrier(Output(items, heads))
@@ -75,7 +80,7 @@ def _positions(like: ByWord) -> ByWord:
 
 
 def _is_within(position: Array, first: Array, extent: Array) -> Array:
-    """One comparison, since a position before the first wraps around."""
+    """Tests a range with one comparison, since a position before the first wraps around."""
     return position - first <= extent
 
 
@@ -91,7 +96,7 @@ def _heads(first: ByWord, extent: ByWord) -> ByWord:
 
 
 def _slots(heads: ByWord, frames: ByWord) -> ByWord:
-    """Each word's row of `Tables.arguments`. `frames` has a word's frame, and above it its filled slots."""
+    """Finds each word's row of `Tables.arguments`. `frames` has its frame, and above it its filled slots."""
     position = _positions(heads)
     is_right = heads < position
     low, gap = jnp.minimum(heads, position) + 1, jnp.where(is_right, position - heads, heads - position) - 1
@@ -111,22 +116,22 @@ def _slots(heads: ByWord, frames: ByWord) -> ByWord:
 
 
 def _offsets(heads: ByWord, roles: ByWord, ranks: ByWord, extent: ByWord) -> tuple[ByWord, ...]:
-    """Where a word's phrase and its ε slot start in its head's phrase, and where the word is in its own."""
+    """Finds where a word's phrase and ε slot start in its head's phrase, and the word in its phrase."""
     phrases, insertions = (heads << NIBBLE | field(roles, at, NIBBLE) for at in (0, NIBBLE))
     *keys, widths = lax.optimization_barrier(
         (phrases, insertions, _positions(heads) << NIBBLE | ranks, 2 * extent + 1)
     )
 
-    def offset(own: ByWord, others: list[tuple[ByWord, Array | None]]) -> ByWord:
-        rank = field(own, 0, NIBBLE)
+    def offset(item_key: ByWord, others: list[tuple[ByWord, Array | None]]) -> ByWord:
+        rank = field(item_key, 0, NIBBLE)
 
         def add(other: Array, total: Array) -> Array:
             for key, width in others:
-                is_before = key[other] - (own - rank) < rank  # In the same phrase, with a lower rank.
+                is_before = key[other] - (item_key - rank) < rank  # In the same phrase, with a lower rank.
                 total = jnp.where(is_before, total + (1 if width is None else width[other]), total)
             return total
 
-        return lax.optimization_barrier(fold_rows(add, len(own), 0 * own))
+        return lax.optimization_barrier(fold_rows(add, len(item_key), 0 * item_key))
 
     items = list(zip(keys, (widths, None, None), strict=True))
     return offset(keys[0], items), offset(keys[1], items), offset(keys[2], items[:2])
@@ -142,7 +147,7 @@ def _sum_over_phrases(values: ByWord, first: ByWord, extent: ByWord) -> ByWord:
 
 
 def _features(sums: ByWord, features: ByWord, first: ByWord, extent: ByWord) -> ByWord:
-    """The feature of the deepest word in each phrase from which every step up agrees."""
+    """Finds the feature of the deepest word in each phrase from which every step up agrees."""
     breaks, keys = lax.optimization_barrier((sums >> _PLACE_BITS, extent << NIBBLE | features))
 
     def deeper(other: Array, smallest: Array) -> Array:

@@ -1,4 +1,4 @@
-"""METLA-2 as something to optimise. Move 0 changes frames, and each other move the word of that number."""
+"""The search sees METLA-2 as this landscape. Move 0 changes frames, and each other the word of its number."""
 
 import functools
 from dataclasses import dataclass
@@ -28,11 +28,15 @@ _FORGOTTEN = 0.22
 @jax.tree_util.register_static
 @dataclass(frozen=True)
 class Design:
+    """The compiled kernel depends on these settings."""
+
     passes: int
     has_empty_blocks: bool = False
 
 
 class Metla2(NamedTuple):
+    """This `Landscape` scores and moves METLA-2 genomes on one corpus."""
+
     buckets: tuple[loss.Bucket, ...]
     moved: Bool[Data, "rounds words"]
     owners: Int32[Data, "rounds cases"]
@@ -73,8 +77,8 @@ class Metla2(NamedTuple):
         proposed = self.complete(_mixed(_by_row(is_made, moves_frames), new, old))
         rise = proposed.cache - chain.cache
         # The leader answers for the frames, and move 0 for all that it changes.
-        whole = jnp.where(moves_frames, rise.sum(0), rise[0] + rise[leader])
-        rise = jnp.where(is_leader[:, None], whole, jnp.where(changed[:, None], rise, 0))
+        leader_rise = jnp.where(moves_frames, rise.sum(0), rise[0] + rise[leader])
+        rise = jnp.where(is_leader[:, None], leader_rise, jnp.where(changed[:, None], rise, 0))
         return Proposal(proposed, owners, changed, rise, (chain, moves_frames, leader), jnp.arange(len(rise)))
 
     def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
@@ -114,5 +118,5 @@ def _by_row(
 
 
 def _mixed(is_new: Bool[Array, "words _chains"], new: Genome, old: Genome) -> Genome:
-    """Row 0 speaks for the frames."""
+    """Takes the marked words from `new` and the rest from `old`. Row 0 speaks for the frames."""
     return lax.optimization_barrier(jax.tree.map(jnp.where, by_part(is_new, is_new[0]), new, old))

@@ -1,4 +1,4 @@
-"""Training METLA-2: the size of the search, and the way from its best chains to one grammar."""
+"""METLA-2 is trained by one search, whose best chain gives the grammar."""
 
 from dataclasses import replace
 from functools import partial
@@ -27,6 +27,7 @@ _SURE = 0.97  # A confidence that is not worth writing down.
 
 
 def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: float) -> Learned:
+    """Runs the search, and returns the best grammar with a confidence for each doubtful word."""
     assert settings.chains
     seeded = seed(settings, prepared)
     if skipped := len(prepared.bitext) - len(seeded.bitext):
@@ -35,7 +36,7 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
         )
     outcome = runner.search(stage(settings, prepared, seeded), settings.chains, time_share)
     grammar = best_grammar(seeded, prepared, outcome)
-    for word, trust in word_confidences(seeded.bitext, outcome, seeded.whole_grammar).items():
+    for word, trust in word_confidences(seeded.bitext, outcome, seeded.untidied_grammar).items():
         grammar = edits.with_confidence(grammar, frozenset([word]), trust if trust < _SURE else 1.0)
     picked = replace(settings, chains=len(outcome.energies))
     return Learned(picked, [grammar], int(outcome.energies.min()), outcome.steps)
@@ -54,19 +55,21 @@ def learn_briefly(
         outcome.ranked(ranks := outcome.even_ranks(voters)),
     )
     learned = Learned(settings, [best], int(outcome.energies.min()), outcome.steps)
-    return learned, [seeded.whole_grammar(genomes, chain) for chain in range(len(ranks))]
+    return learned, [seeded.untidied_grammar(genomes, chain) for chain in range(len(ranks))]
 
 
 def seed(settings: Settings, prepared: Prepared) -> Seeded:
-    own = settings.table(Metla2Settings)
-    shape = Shape(own.senses, own.features, own.passes, own.start == "dice")
+    """Works out the pairs to search and the genomes to begin with."""
+    table = settings.table(Metla2Settings)
+    shape = Shape(table.senses, table.features, table.passes, table.start == "dice")
     return Seeded.of(prepared.bitext, shape, prepared.guidance, settings.seed)
 
 
 def stage(settings: Settings, prepared: Prepared, seeded: Seeded, is_padded: bool = False) -> Stage:
-    own = settings.table(Metla2Settings)
-    assert own.slot_cost is not None and own.sense_cost is not None and own.form_cost is not None
-    costs = build.Costs(own.fragment_cost, own.slot_cost, own.sense_cost, own.form_cost)
+    """Describes the search for the runner. With `is_padded`, its arrays have one of a few shapes."""
+    table = settings.table(Metla2Settings)
+    assert table.slot_cost is not None and table.sense_cost is not None and table.form_cost is not None
+    costs = build.Costs(table.fragment_cost, table.slot_cost, table.sense_cost, table.form_cost)
 
     words = max(sum(map(len, seeded.bitext.source.sentences)), 250)
 
@@ -83,7 +86,7 @@ def stage(settings: Settings, prepared: Prepared, seeded: Seeded, is_padded: boo
 
 
 def best_grammar(seeded: Seeded, prepared: Prepared, outcome: Outcome) -> Grammar:
-    """With the words that only long sentences have, as the commonest kind of word."""
+    """Returns the best chain's grammar. Words that only long sentences have join the commonest kind."""
     grammar = seeded.grammar(outcome.ranked([0]), 0)
     if missing := [word for word in prepared.bitext.source.vocabulary[1:] if word not in grammar.senses]:
         kinds = [grammar.kind_of(word) for word in grammar.senses]

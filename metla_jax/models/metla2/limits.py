@@ -1,4 +1,4 @@
-"""What no move may change: the user's hints and fixed lines."""
+"""Limits are what no move may change: the user's hints and fixed lines."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class Limits(NamedTuple):
     pins: Int32[Data, "pins 3"]  # A frame, a side and a key: some slot there must have that key.
 
     def allow(self, genome: Genome, as_one: Bool[Array, ""] | bool) -> Bool[Array, "words chains"]:
-        """Whether each word is as it must be. With `as_one`, every row says whether the whole genome is."""
+        """Tells whether each word is as it must be. With `as_one`, every row answers for all the genome."""
         words, frames = differences(genome, self.values, self.is_fixed)
         is_used = genome.slots[EXPECTS] != 0
         is_bare = pick_by_bits(genome.senses, list(~is_used.any((0, 1)))) & (genome.senses != NO_FRAME)
@@ -26,7 +26,7 @@ class Limits(NamedTuple):
         return ~jnp.where(as_one, words.any(0) | frames.any(0) | ~is_pinned.all(0), words)
 
     def binds(self, genome: Genome) -> Bool[Array, "frames chains"]:
-        """The frames that may not be emptied."""
+        """Marks the frames that may not be emptied."""
         frames = jnp.arange(FRAMES)[:, None]
         of_markers = set_of(jnp.where(self.markers[:, None], genome.senses, NO_FRAME)) >> frames & 1 != 0
         return (

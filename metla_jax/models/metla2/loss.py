@@ -1,4 +1,4 @@
-"""What a METLA-2 translation of each sentence costs."""
+"""Scores the METLA-2 translation of each sentence against its reference."""
 
 import functools
 from typing import NamedTuple
@@ -24,6 +24,8 @@ _TOKEN_WEIGHT = 2  # A token has about so many times the temporaries that it has
 
 
 class Bucket(NamedTuple):
+    """A bucket holds the blocks of sentences that are padded to one length, and their references."""
+
     words: Int32[Data, "blocks sentences words"]
     references: UInt16[Data, "blocks sentences length"]
     copies: UInt16[Data, "blocks sentences length"]  # How often the reference has had that word before.
@@ -31,6 +33,7 @@ class Bucket(NamedTuple):
 
 
 def make_buckets(bitext: Bitext, sizes: Sizes) -> tuple[tuple[Bucket, ...], Int[np.ndarray, "cases"]]:
+    """Returns the pairs in padded blocks, and the number of the sentence in each place."""
     sources, targets = bitext.source.sentences, bitext.target.sentences
     lengths = list(map(len, sources))
     bucket_cost = max(sizes.bucket_cost, int(sum(lengths) * _LEAST_SAVING))
@@ -42,7 +45,9 @@ def make_buckets(bitext: Bitext, sizes: Sizes) -> tuple[tuple[Bucket, ...], Int[
         layout.pad(copies, 0, np.uint16),
         layout.pad([(len(source), len(target)) for source, target in zip(sources, targets, strict=True)], 0),
     )
-    return tuple(Bucket(*(array[..., 0] for array in own)) for own in zip(*parts, strict=True)), layout.cases
+    return tuple(
+        Bucket(*(array[..., 0] for array in arrays)) for arrays in zip(*parts, strict=True)
+    ), layout.cases
 
 
 def score(
@@ -52,6 +57,8 @@ def score(
     fragment_price: Int32[Data, ""],
     skips_empty: bool = False,
 ) -> Int32[Array, "cases chains"]:
+    """Returns each sentence's error in energy units. With `skips_empty`, blocks of padding are not parsed."""
+
     def score_block(words: Array, *rest: Array) -> Array:
         return jax.vmap(functools.partial(_error, fragment_price))(
             kernel.translate(tables, words, passes), *rest
@@ -71,7 +78,7 @@ def _error(
     copies: UInt16[Array, "length"],
     lengths: Int32[Array, "2"],
 ) -> Int32[Array, "chains"]:
-    (own, inserted), heads = output
+    (translated, inserted), heads = output
     matches = matching_places(output.items, reference)
 
     def add_match(row: Array, total: Array) -> Array:
@@ -80,7 +87,7 @@ def _error(
 
     def add_word(row: Array, total: Array) -> Array:
         """Counts the words said, and above them the words that have a head."""
-        total = total + (own.tokens[row] != EMPTY) + (inserted.tokens[row] != EMPTY)
+        total = total + (translated.tokens[row] != EMPTY) + (inserted.tokens[row] != EMPTY)
         return jnp.where(heads[row] != kernel.NO_HEAD, total + (1 << 8), total)
 
     counts = (

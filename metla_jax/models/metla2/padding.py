@@ -1,4 +1,4 @@
-"""A METLA-2 landscape in one of a few shapes, so that a growing corpus is seldom compiled again."""
+"""Pads a METLA-2 landscape to one of a few shapes, so that a growing corpus is seldom compiled again."""
 
 from dataclasses import replace
 from typing import Any
@@ -22,7 +22,7 @@ _WORD_FILLERS = {"senses": NO_FRAME, "entries": INHERIT, "features": 0, "homes":
 
 
 def padded(landscape: Metla2) -> Metla2:
-    """With empty sentences, and words that have no sense and never move. Neither adds to any energy."""
+    """Adds empty sentences, and words that have no sense and never move. Neither adds to any energy."""
     (bucket,), pools, prior, limits = (
         landscape.buckets,
         landscape.pools,
@@ -34,9 +34,9 @@ def padded(landscape: Metla2) -> Metla2:
     length = max(_multiple(bucket.words.shape[2], _LENGTH_STEP), _SHORTEST)
     reference = length + _multiple(max(bucket.references.shape[2] - length, 1), _REFERENCE_ROOM)
 
-    def in_blocks(array: Any, width: int, filler: int) -> np.ndarray:
-        whole = _grown(_grown(array[0], 1, width, filler), 0, sentences, filler)
-        return whole.reshape(-1, _BLOCK_SENTENCES, width)
+    def in_blocks(array: np.ndarray | jax.Array, width: int, filler: int) -> np.ndarray:
+        grown = _grown(_grown(array[0], 1, width, filler), 0, sentences, filler)
+        return grown.reshape(-1, _BLOCK_SENTENCES, width)
 
     def with_words(genome: Any) -> Any:
         return genome and _with_words(genome, words)

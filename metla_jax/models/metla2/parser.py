@@ -1,4 +1,4 @@
-"""The bottom-up parse, for every chain at once.
+"""This kernel parses from the bottom up, for every chain at once.
 
 A word keeps all its senses open. Each has a nibble of the word's *state* for one side: a bit for each slot
 that it has filled, and a bit that it loses when the word takes a phrase that it does not expect.
@@ -28,12 +28,15 @@ ByWord = UInt16[Array, "words sentences chains"]
 
 
 class Parse(NamedTuple):
+    """A parse gives each word's live senses, its filled slots on each side, and the reach of its phrase."""
+
     live: ByWord
     filled: tuple[ByWord, ByWord]
     reach: tuple[ByWord, ByWord]  # How many words the phrase of each word has on its left and on its right.
 
 
 def parse(tables: Tables, words: Int32[Array, "words sentences"], summary: Summary, passes: int) -> Parse:
+    """Lets the free words take their arguments, on the left and on the right in alternate passes."""
     live = _picked_by_markers(summary)
     filled, reach = [0 * live, 0 * live], [0 * live, 0 * live]
     is_free = jnp.broadcast_to((words != EMPTY)[..., None], live.shape)
@@ -41,8 +44,8 @@ def parse(tables: Tables, words: Int32[Array, "words sentences"], summary: Summa
         side = number % 2
         states = lax.optimization_barrier(jnp.where(is_free, live | filled[side], 0))
         states, pushes = _sweep(tables.expects[side], words, summary.results, states, side)
-        own, is_taken = _phrases(pushes, reach[side], side)
-        new, old = (states & _LIVE, states & _FILLED, own), (live, filled[side], reach[side])
+        new_reach, is_taken = _phrases(pushes, reach[side], side)
+        new, old = (states & _LIVE, states & _FILLED, new_reach), (live, filled[side], reach[side])
         live, filled[side], reach[side] = jax.tree.map(functools.partial(jnp.where, is_free), new, old)
         is_free &= ~is_taken
     return lax.optimization_barrier(Parse(live, (filled[0], filled[1]), (reach[0], reach[1])))
@@ -51,6 +54,7 @@ def parse(tables: Tables, words: Int32[Array, "words sentences"], summary: Summa
 def of_first_sense(
     live: UInt16[Array, "..."], nibbles: UInt16[Array, "..."], senses: int
 ) -> UInt16[Array, "..."]:
+    """Picks the nibble of each word's first live sense."""
     chosen = nibbles >> NIBBLE * (senses - 1)
     for sense in reversed(range(senses - 1)):
         chosen = jnp.where(live & LIVE << NIBBLE * sense != 0, nibbles >> NIBBLE * sense, chosen)
@@ -58,7 +62,7 @@ def of_first_sense(
 
 
 def _picked_by_markers(summary: Summary) -> ByWord:
-    """The senses that the word before wants, if there are any."""
+    """Keeps live only the senses that the word before wants, if there are any."""
     wanted = lax.optimization_barrier(jnp.pad(summary.wants[:-1], [(1, 0), (0, 0), (0, 0)]))
     bits = (field(wanted, field(summary.results, at, NIBBLE), 1) << at + SLOTS for at in range(0, 16, NIBBLE))
     picked = functools.reduce(operator.or_, bits) & summary.live
@@ -98,7 +102,7 @@ def _sweep(
 
 
 def _take(expects: UInt16[Array, "sentences slots chains"], state: Lanes, top: Lanes) -> Lanes:
-    """The state after taking as many of the top phrases as some live sense expects."""
+    """Returns the state after taking as many of the top phrases as some live sense expects."""
     filled, live = state & _FILLED, state & _LIVE
     passed = filled | filled >> 1 & 3 * _ONES | filled >> 2 & _ONES
     vacant = live - (live >> SLOTS) & ~passed
@@ -119,7 +123,7 @@ def _take(expects: UInt16[Array, "sentences slots chains"], state: Lanes, top: L
 
 
 def _count(state: Lanes, senses: int) -> Lanes:
-    """Of the phrases taken, which is the same in every live sense."""
+    """Counts the phrases taken, which are as many in every live sense."""
     filled = of_first_sense(state, state & _FILLED, senses)
     return filled - (filled >> 1) - (filled >> 2)
 
@@ -137,7 +141,7 @@ def _pushed(stack: tuple[Array, ...], push: UInt32[Array, "sentences chains"]) -
 def _phrases(
     pushes: ByWord, reach: ByWord, side: int
 ) -> tuple[ByWord, Bool[Array, "words sentences chains"]]:
-    """Each free word's reach after a pass, and whether it was taken.
+    """Returns each free word's reach after a pass, and whether it was taken.
 
     Its phrase begins with that of the last word to push at its height without popping. It is taken if a later
     word pushes no higher.

@@ -1,4 +1,4 @@
-"""What METLA-2's moves draw from: the corpus, never blind chance."""
+"""METLA-2's moves draw their words from the corpus, never by blind chance."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ _DISTANCES = {1: 0.62, 2: 0.14, 3: 0.12, 4: 0.12}
 
 
 class Pools(NamedTuple):
+    """The pools list translations and pairs of nearby words, each about as often as it is to be drawn."""
+
     targets: Int32[Data, "words draws"]  # For EMPTY, the words to insert.
     near: Int32[Data, "3 pairs"]  # A word, a word near it, and 1 if that is on the right.
     words: Int32[Data, ""]  # Any further rows are padding.
@@ -46,6 +48,7 @@ class Pools(NamedTuple):
         )
 
     def near_words(self, noise: Noise) -> tuple[Int32[Array, "chains"], ...]:
+        """Draws a word, a word near it, and 1 if that is on the right."""
         at = noise.below(_NEAR_PAIRS)
         return tuple(look_up(row, at) for row in self.near)
 
@@ -59,5 +62,5 @@ class Pools(NamedTuple):
 
 
 def _spread(weights: Float[np.ndarray, "options"], count: int) -> np.ndarray:
-    """So many options, each about as often as its weight says."""
+    """Picks `count` options, each about as often as its weight says."""
     return np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count * weights.sum())

@@ -1,4 +1,4 @@
-"""The price of a METLA-2 grammar, so that the simplest wins."""
+"""Puts a price on a METLA-2 grammar, so that the simplest wins."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from metla_jax.models.metla2.genome import EXPECTS, FRAMES, INHERIT, INSERTS, NO
 
 
 class Prices(NamedTuple):
-    """In energy units."""
+    """These prices of a grammar's parts are in energy units."""
 
     frame: Int32[Data, ""]
     slot: Int32[Data, ""]  # And as much again for its ε word.
@@ -39,11 +39,13 @@ class Prices(NamedTuple):
 
 
 class Prior(NamedTuple):
+    """The prior prices a genome by its size, or by its distance from an anchor."""
+
     prices: Prices
     anchor: Genome | None = None  # One chain. Each change then costs, and forgetting as much as learning.
 
     def of(self, genome: Genome) -> Int32[Array, "words chains"]:
-        """Row 0 has the frames."""
+        """Returns the price of each word, and in row 0 that of the frames."""
         words, frames = self.prices.of_words(genome), self.prices.of_frames(genome)
         if self.anchor:
             anchor = Genome(*map(jnp.asarray, self.anchor))

@@ -1,4 +1,4 @@
-"""From a corpus, and from hints or a grammar, to the genomes that a METLA-2 search begins with."""
+"""Makes the genomes that a METLA-2 search begins with, from a corpus and from hints or a grammar."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -26,6 +26,8 @@ _ONE_SIDED_STEPS = 1000
 
 
 class Shape(NamedTuple):
+    """These settings give a genome's sizes, and say whether its first translations follow the word links."""
+
     senses: int
     features: int
     passes: int
@@ -34,6 +36,8 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class Seeded:
+    """A METLA-2 search is set up with the pairs that are short enough, and the genomes to begin with."""
+
     bitext: Bitext
     chances: sparse.csr_array
     start: build.Start
@@ -42,9 +46,9 @@ class Seeded:
     guidance: Guidance
 
     @classmethod
-    def of(cls, whole: Bitext, shape: Shape, guidance: Guidance, seed: int) -> "Seeded":
+    def of(cls, all_pairs: Bitext, shape: Shape, guidance: Guidance, seed: int) -> "Seeded":
         old: Grammar | None = guidance.start
-        bitext = _searched(whole, guidance)
+        bitext = _searched(all_pairs, guidance)
         chances = build.translation_chances(bitext, shape.starts_from_links)
         targets = chances.shape[1]
         first = np.tile(np.asarray(chances.argmax(1)).ravel(), (GUESSES, 1))
@@ -80,12 +84,14 @@ class Seeded:
             guidance,
         )
 
-    def whole_grammar(self, genomes: Genome, chain: int) -> Grammar:
+    def untidied_grammar(self, genomes: Genome, chain: int) -> Grammar:
+        """Returns one chain's grammar as its genome has it, unused parts included."""
         return to_grammar(genomes, chain, self.passes, self.bitext, self.names)
 
     def grammar(self, genomes: Genome, chain: int) -> Grammar:
+        """Returns one chain's grammar for the user, with names and without its unused parts."""
         grammar, sentences, kept = (
-            self.whole_grammar(genomes, chain),
+            self.untidied_grammar(genomes, chain),
             self.bitext.source.spelt,
             self.names.frames,
         )
@@ -99,20 +105,20 @@ class Seeded:
         return named(tidy(grammar, sentences, kept, is_allowed), sentences)
 
 
-def _searched(whole: Bitext, guidance: Guidance) -> Bitext:
-    """The pairs that are short enough. Common target words come first, as only they can be inserted."""
+def _searched(all_pairs: Bitext, guidance: Guidance) -> Bitext:
+    """Keeps the pairs that are short enough. Common target words come first, as only they can be inserted."""
     old: Grammar | None = guidance.start
     phrases = list(guidance.translations.items())
     inserted = importing.inserted_phrases(old) if old else []
     phrases += (
-        [(w, p) for w, own in old.senses.items() for sense in own for p in sense.phrases.values()]
+        [(w, p) for w, senses in old.senses.items() for sense in senses for p in sense.phrases.values()]
         if old
         else []
     )
-    whole = with_phrases(whole, old.senses if old else (), phrases)
+    all_pairs = with_phrases(all_pairs, old.senses if old else (), phrases)
     pairs = [
         pair
-        for pair in zip(whole.source.spelt, whole.target.spelt, strict=True)
+        for pair in zip(all_pairs.source.spelt, all_pairs.target.spelt, strict=True)
         if len(pair[0]) <= LONGEST_SENTENCE
     ]
     if not pairs:
@@ -123,7 +129,7 @@ def _searched(whole: Bitext, guidance: Guidance) -> Bitext:
     common = [word for word, _ in Counter(word for words in targets for word in words).most_common()]
     return Bitext(
         Side.of(sources, old.senses if old else ()),
-        Side.of(targets, [*map(JOINER.join, inserted), *common, *whole.target.vocabulary]),
+        Side.of(targets, [*map(JOINER.join, inserted), *common, *all_pairs.target.vocabulary]),
     )
 
 
@@ -133,7 +139,10 @@ def _categories(guidance: Guidance) -> list[str]:
 
 
 def _classes(source: Side, guidance: Guidance) -> Int[np.ndarray, "guesses words"]:
-    """The hinted classes come first, and each takes in a guessed class whose words are largely its own."""
+    """Guesses each word's class in several ways.
+
+    The hinted classes come first, and each takes in a guessed class that largely consists of its words.
+    """
     hinted = [
         [source.ids[word] for word in words if word in source.ids] for words in guidance.classes.values()
     ]
@@ -152,8 +161,8 @@ def _classes(source: Side, guidance: Guidance) -> Int[np.ndarray, "guesses words
     return guesses
 
 
-def _no_limits(genomes: Genome, markers: Any = None) -> Any:
-    """Its arrays are NumPy's, to be filled in."""
+def _no_limits(genomes: Genome, markers: np.ndarray | None = None) -> Limits:
+    """Returns limits that fix nothing. Their arrays are NumPy's, to be filled in."""
     values: list[Any] = [np.array(array[..., :1]) for array in genomes]
     is_fixed: list[Any] = [np.zeros_like(array, bool) for array in values]
     none = np.zeros(len(genomes.homes), bool)
@@ -162,8 +171,8 @@ def _no_limits(genomes: Genome, markers: Any = None) -> Any:
     )
 
 
-def _keeping_hints(genomes: Any, source: Side, guidance: Guidance) -> Any:
-    """Also writes the hints into `genomes`."""
+def _keeping_hints(genomes: Genome, source: Side, guidance: Guidance) -> Limits:
+    """Writes the hints into `genomes`, and returns the limits that keep them."""
     is_hinted = np.zeros(genomes.senses.shape[:2], bool)
     for frame, words in enumerate(guidance.classes.values()):
         for number in filter(None, map(source.ids.get, words)):
@@ -193,7 +202,9 @@ def _keeping_hints(genomes: Any, source: Side, guidance: Guidance) -> Any:
     return limits
 
 
-def _with_order(genomes: Any, frame: int, order: WordOrder, categories: list) -> list[tuple[int, int, int]]:
+def _with_order(
+    genomes: Genome, frame: int, order: WordOrder, categories: list
+) -> list[tuple[int, int, int]]:
     """Gives the verbs a subject and an object, with keys that no move can draw. Returns their pins."""
     keys = {role: KEYS // 4 * (1 + at) + 1 for at, role in enumerate(order.target)}
     before, _, after = order.source.partition("V")
@@ -207,7 +218,7 @@ def _with_order(genomes: Any, frame: int, order: WordOrder, categories: list) ->
     return pins
 
 
-def _expect_a_neighbour(genomes: Any, guess: int, markers: np.ndarray, source: Side) -> None:
+def _expect_a_neighbour(genomes: Genome, guess: int, markers: np.ndarray, source: Side) -> None:
     """Each marker's frames begin by expecting what most often follows it, in place."""
     frames, slots = genomes.senses[..., guess], genomes.slots[..., guess]
     for word in np.flatnonzero(markers):
@@ -220,7 +231,7 @@ def _expect_a_neighbour(genomes: Any, guess: int, markers: np.ndarray, source: S
                 slots[KEY, 1, 0, frame] = KEYS * 3 // 4
 
 
-def _keeping_lines(genomes: Genome, names: Names, source: Side, guidance: Guidance) -> Any:
+def _keeping_lines(genomes: Genome, names: Names, source: Side, guidance: Guidance) -> Limits:
     limits = _no_limits(genomes)
     is_fixed = limits.is_fixed
     settled = [source.ids[word] for word in guidance.settled if word in source.ids]
@@ -237,7 +248,7 @@ def _keeping_lines(genomes: Genome, names: Names, source: Side, guidance: Guidan
 
 
 def _on_either_side(genomes: Genome) -> Genome:
-    """Each guess three times with frames that at first grow to the right, and once to the left.
+    """Repeats each guess: three times with frames that at first grow to the right, and once to the left.
 
     Without that, nouns take their articles, verbs take bare nouns, and no phrase is ever built whole.
     """

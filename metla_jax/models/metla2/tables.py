@@ -1,4 +1,4 @@
-"""A genome, laid out for the kernel in 16-bit lanes."""
+"""Lays out a METLA-2 genome for the kernel, in 16-bit lanes."""
 
 import functools
 import operator
@@ -30,7 +30,7 @@ LIVE = 1 << SLOTS  # In a sense's nibble, above a bit for each slot that is fill
 
 
 class Summary(NamedTuple):
-    """One lane each for every word."""
+    """Each of these facts about a word fits one 16-bit lane."""
 
     live: UInt16[Array, "..."]
     results: UInt16[Array, "..."]
@@ -53,10 +53,10 @@ class Tables(NamedTuple):
     def of(cls, genome: Genome) -> "Tables":
         senses, entries = _by_preference(genome)
         slots = genome.slots.reshape(len(genome.slots), 2 * SLOTS, *genome.keys.shape)
-        own_rank, ranks, insertion_ranks = _ranks(genome.keys, slots)
+        head_rank, ranks, insertion_ranks = _ranks(genome.keys, slots)
         arguments = ranks | insertion_ranks << NIBBLE | (slots[AGREES] | slots[INSERTS] << 1) << 2 * NIBBLE
 
-        by_frame = jnp.concatenate([slots[EXPECTS], (genome.results | own_rank << NIBBLE)[None]])
+        by_frame = jnp.concatenate([slots[EXPECTS], (genome.results | head_rank << NIBBLE)[None]])
         by_frame, frames = lax.optimization_barrier((by_frame.astype(jnp.uint16), senses.astype(jnp.uint16)))
         is_used = frames < FRAMES
         found = pick_by_bits(frames[:, :, None], list(by_frame.swapaxes(0, 1)))
@@ -84,7 +84,7 @@ class Tables(NamedTuple):
 def _by_preference(
     genome: Genome,
 ) -> tuple[Int32[Array, "words senses chains"], Int32[Array, "words senses features chains"]]:
-    """Each word's senses in the order of their frames' sizes, and then of the frames themselves."""
+    """Sorts each word's senses by their frames' sizes, and then by the frames themselves."""
     sizes = sum(slot != 0 for side in genome.slots[EXPECTS].astype(jnp.int32) for slot in side)
     size = pick_by_bits(genome.senses, list(lax.optimization_barrier(sizes + 0 * genome.keys)))
     keys = jnp.where(genome.senses == NO_FRAME, 1 << 10, size * FRAMES + genome.senses)
@@ -98,9 +98,11 @@ def _by_preference(
     return senses, pick(sources[:, :, None], list(entries[:, :, None])) + 0 * sources[:, :, None]
 
 
-def _ranks(own: Int32[Array, "frames chains"], slots: Int32[Array, "5 6 frames chains"]) -> tuple[Array, ...]:
-    """Where the word, its arguments and their ε slots come. At equal keys, they come in that order."""
-    keys = jnp.concatenate([own[None], slots[KEY], slots[INSERTION_KEY]])
+def _ranks(
+    head_keys: Int32[Array, "frames chains"], slots: Int32[Array, "5 6 frames chains"]
+) -> tuple[Array, ...]:
+    """Ranks the word, its arguments and their ε slots by key. At equal keys, they come in that order."""
+    keys = jnp.concatenate([head_keys[None], slots[KEY], slots[INSERTION_KEY]])
     keys = lax.optimization_barrier(
         (keys << NIBBLE | jnp.arange(len(keys))[:, None, None]).astype(jnp.uint32)
     )

@@ -1,4 +1,4 @@
-"""Moves on words. Every word draws one, and the landscape keeps those of one round."""
+"""These moves change words. Every word draws one, and the landscape keeps those of one round."""
 
 import jax.numpy as jnp
 from jax import lax
@@ -15,7 +15,10 @@ _TRANSLATE, _INFLECT, _FEATURE, _REFRAME, _ADD, _REMOVE = 14, 32, 48, 70, 90, 10
 
 
 def change_words(noise: Noise, genome: Genome, pools: Pools, may_reframe: Bool[Array, "words"]) -> Genome:
-    """Frames are paid for only while in use, so no two words may change their frames in one step."""
+    """Makes a random move on every word.
+
+    Frames are paid for only while in use, so no two words may change their frames in one step.
+    """
     senses, features, words, _ = genome.entries.shape
     kind = noise.below(jnp.where(may_reframe, _REMOVE, _FEATURE)[:, None], words)
     drawn = pools.translations(noise, jnp.arange(words)[:, None] + 0 * kind)

@@ -1,1 +1,1 @@
-"""METLA-3: reordering at boundaries that word classes mark, and a decision list for each word."""
+"""METLA-3 reorders at boundaries that word classes mark, and has a decision list for each word."""

@@ -1,4 +1,4 @@
-"""From sentences and prices to the arrays of a METLA-3 landscape."""
+"""Builds the arrays of a METLA-3 landscape from sentences and prices."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ _LEAST_SAVING = 0.3  # Another bucket must save this share of all the words in p
 
 
 class Examples(NamedTuple):
-    """The sentences that a search is scored on."""
+    """A search is scored on these sentences."""
 
     tokens: Tokens
     holding: Holding
@@ -45,7 +45,7 @@ class Examples(NamedTuple):
 
 @dataclass(frozen=True)
 class Costs:
-    """The description length, in missing words."""
+    """These costs make up the description length, and are counted in missing words."""
 
     sense: float
     word_class: float
@@ -55,6 +55,7 @@ class Costs:
 
 
 def with_cues(inventory: Inventory, sentences: Sequence[Ids]) -> tuple[Tokens, Holding]:
+    """Returns the sentences' tokens, and the cues that hold at each."""
     tokens = Tokens(sentences)
     return tokens, inventory.cues.holding(tokens)
 
@@ -68,7 +69,7 @@ def training_examples(inventory: Inventory, weight: int = FULL_WEIGHT) -> Exampl
 
 
 def blank_genome(inventory: Inventory, classes: int) -> Genome:
-    """One chain that translates word for word, by the word links."""
+    """Returns one chain that translates word for word, by the word links."""
     usual = inventory.usual_phrases().astype(np.uint32)
     senses = np.pad(usual, (0, len(inventory.cues) - len(usual)))[:, None]
     arrays: list[Any] = [senses, np.zeros((len(usual), 1), np.int32), np.zeros((2, classes, 1), np.int32)]
@@ -107,6 +108,7 @@ def make_landscape(
 
 
 def footprint(start: Genome, tokens: Tokens) -> Footprint:
+    """Estimates the memory and the work that one chain needs."""
     genome = sum(array.nbytes for array in start)
     sentences, longest = len(tokens.lengths), int(tokens.lengths.max())
     return Footprint(
@@ -115,7 +117,10 @@ def footprint(start: Genome, tokens: Tokens) -> Footprint:
 
 
 def layout_of(examples: Examples, sizes: Sizes) -> Layout:
-    """A sentence with a long reference lies among longer ones, or it would widen all of its own length."""
+    """Lays out the examples in blocks.
+
+    A sentence with a long reference lies among longer ones, or it would widen all that are as long as it is.
+    """
     lengths, wanted = examples.tokens.lengths, np.array([len(words) for words in examples.references])
     widths = np.maximum(
         lengths, np.ceil(wanted * lengths.sum() / (_LONG_REFERENCE * wanted.sum())).astype(int)
@@ -125,6 +130,7 @@ def layout_of(examples: Examples, sizes: Sizes) -> Layout:
 
 
 def missing_prices(target: Side) -> Int32[np.ndarray, "words"]:
+    """Returns the energy that it costs to leave out each target word, which grows with its length."""
     sizes = np.array([0 if is_mark(letters(word)) else len(letters(word)) for word in target.vocabulary])
     relative = sizes / max(sizes[np.concatenate(target.sentences)].mean(), 1)
     return as_energy(np.clip(_MISSING_COST + _LENGTH_COST * (relative - 1), 0, 3))
@@ -132,13 +138,15 @@ def missing_prices(target: Side) -> Int32[np.ndarray, "words"]:
 
 def _buckets(inventory: Inventory, examples: Examples, layout: Layout) -> tuple[Bucket, ...]:
     words, references = layout.pad(examples.tokens.sentences, EMPTY), Tokens(examples.references)
-    copies = np.array([count for own in examples.references for count in earlier_copies(own)], np.int32)
+    copies = np.array(
+        [count for reference in examples.references for count in earlier_copies(reference)], np.int32
+    )
     stakes = missing_prices(inventory.bitext.target)[references.words] << REPEAT_BITS
     stakes |= np.minimum(copies, (1 << REPEAT_BITS) - 1)
     starts = np.cumsum([0, *(bucket.size for bucket in words)])
     lengths = np.append(references.lengths, 0).astype(np.uint16)
     first_tokens = (
-        start + np.arange(len(own)) * own[0].size for start, own in zip(starts, words, strict=False)
+        start + np.arange(len(bucket)) * bucket[0].size for start, bucket in zip(starts, words, strict=False)
     )
     padded = map(
         References,

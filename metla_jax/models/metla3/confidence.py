@@ -1,4 +1,4 @@
-"""How far each line of a dictionary can be trusted."""
+"""Estimates how far each line of a METLA-3 dictionary can be trusted."""
 
 import math
 from collections.abc import Sequence
@@ -23,11 +23,13 @@ _DOUBT_SCALE = 0.5
 def with_confidences(
     grammar: Grammar, bitext: Bitext, sentences: Sequence[Ids], answers: Answers | None
 ) -> Grammar:
-    """`sentences` begins with the training sentences, and `answers` holds what the chains made of them all.
+    """Gives each line of the dictionary a confidence.
+
+    `sentences` begins with the training sentences, and `answers` holds what the chains made of them all.
 
     A sentence's confidence is the product over its lines, so each line is given its part of two things: how
-    far the chains depart from the grammar where it fires, and how far its training sentences are from
-    their references. Chains agree on a word seen once, so a line must also earn trust by being seen.
+    far the chains depart from the grammar where it fires, and how far its training sentences are from their
+    references. Chains agree on a word seen once, so a line must also earn trust by being seen.
     """
     entries = [(word, sense) for word, senses in grammar.dictionary.items() for sense in senses]
     columns = {entry: number for number, entry in enumerate(entries)}
@@ -58,6 +60,6 @@ def with_confidences(
 
 
 def _blame(uses: sparse.csr_array, errors: Float[np.ndarray, "sentences"]) -> Float[np.ndarray, "lines"]:
-    """Each line's part of the errors, by ridge regression, so that it is not blamed for its neighbours."""
+    """Finds each line's part of the errors by ridge regression, so that none is blamed for another."""
     even = uses.T @ (errors / uses.sum(1)) / np.maximum(uses.sum(0), 1)
     return np.maximum(even + lsqr(uses, errors - uses @ even, damp=_INERTIA**0.5)[0], 0)

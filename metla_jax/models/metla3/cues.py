@@ -1,4 +1,4 @@
-"""Cues: a word, and a condition that one of its senses may use.
+"""A cue is a word, and a condition that one of its senses may use.
 
 Whether a cue holds at a token is the same in every chain, so it is worked out once.
 """
@@ -17,12 +17,14 @@ from metla_jax.rules.metla3.grammar import ANYWHERE
 
 
 class Kind(NamedTuple):
+    """A kind of cue looks at these offsets from its word, and names words or a group there."""
+
     offsets: tuple[int, ...]
     names_group: bool = False
 
     @property
     def covers(self) -> int:
-        """How many following words a sense with such a cue may translate along with its own."""
+        """Counts the following words that a sense with such a cue may translate along with its word."""
         return len(self.offsets) if self.offsets in ((1,), (1, 2)) and not self.names_group else 0
 
 
@@ -38,7 +40,7 @@ Flat = Int[np.ndarray, "..."]
 
 
 class Holding(NamedTuple):
-    """Each cue that holds at each token, in the order of the cues."""
+    """These arrays pair each cue with each token where it holds, in the order of the cues."""
 
     cues: Flat
     tokens: Flat
@@ -48,7 +50,7 @@ class Holding(NamedTuple):
         return Holding(self.cues[kept], self.tokens[kept])
 
     def by_token(self, tokens: int) -> Int32[np.ndarray, "tokens_and_padding most"]:
-        """Each token's cues. Cue 0 says nothing, and fills the rest."""
+        """Lists each token's cues. Cue 0 says nothing, and fills the rest."""
         order = np.argsort(self.tokens, kind="stable")
         at, counts = self.tokens[order], np.bincount(self.tokens)
         table = np.zeros((tokens + 1, counts.max()), np.int32)
@@ -58,14 +60,14 @@ class Holding(NamedTuple):
 
 @dataclass(frozen=True)
 class Cues:
-    """The first cues are the words' defaults, which always hold: each has its word's number."""
+    """Cues are numbered by their keys. The words' defaults always hold, and each has its word's number."""
 
     keys: Int[np.ndarray, "cues"]  # Sorted.
     memberships: sparse.csr_array  # Words by groups.
 
     @classmethod
     def of(cls, tokens: Tokens, memberships: sparse.csr_array) -> "Cues":
-        """Every cue that holds somewhere."""
+        """Collects every cue that holds somewhere."""
         found = [keys for _, keys in _true_conditions(tokens, memberships)]
         return cls(_distinct(np.concatenate([_key(0, np.array([EMPTY])), *found])), memberships)
 
@@ -90,16 +92,17 @@ class Cues:
 
     @property
     def is_adjacent(self) -> Bool[np.ndarray, "cues"]:
-        """Whether it names the word just before or just after."""
+        """Tells whether each cue names the word just before or just after."""
         return np.array([kind in (Kind((-1,)), Kind((1,))) for kind in KINDS])[self.kinds]
 
     def describe(self, cue: int) -> tuple[Kind, int, tuple[int, ...]]:
-        """Its kind, its word, and what it names at each offset: a word, EMPTY for the start, or a group."""
+        """Returns a cue's kind and word, and what each offset names: a word, a group or the start (EMPTY)."""
         key = int(self.keys[cue])
         kind, word, *named = ((key >> _ID_BITS * field) % (1 << _ID_BITS) for field in (3, 2, 1, 0))
         return KINDS[kind], word, tuple(named[: len(KINDS[kind].offsets)])
 
     def holding(self, tokens: Tokens) -> Holding:
+        """Finds where these cues hold among the tokens."""
         pairs = []
         for at, keys in _true_conditions(tokens, self.memberships):
             cues = np.minimum(np.searchsorted(self.keys, keys), len(self) - 1)
@@ -109,7 +112,7 @@ class Cues:
 
 
 def _distinct(values: Flat) -> Flat:
-    """As `np.unique`, which hashes and is many times slower than sorting."""
+    """Returns what `np.unique` does. That function hashes, and is many times slower than sorting."""
     ranked = np.sort(values)
     return ranked[np.diff(ranked, prepend=-1) != 0]
 
@@ -119,7 +122,7 @@ def _key(kind: int, word: Flat, first: int | Flat = 0, second: int | Flat = 0) -
 
 
 def _true_conditions(tokens: Tokens, memberships: sparse.csr_array) -> Iterator[tuple[Flat, Flat]]:
-    """Tokens, and the key of a cue that holds at each."""
+    """Yields batches of tokens, with the key of a cue that holds at each."""
     yield np.arange(len(tokens)), _key(0, tokens.words)
     for number, kind in list(enumerate(KINDS))[1:]:
         far = kind.offsets[0] // ANYWHERE if abs(kind.offsets[0]) == ANYWHERE else 0

@@ -1,4 +1,4 @@
-"""The settings of METLA-3 that are picked from the size of the corpus."""
+"""Picks the settings of METLA-3 that were left open, from the size of the corpus."""
 
 import math
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ from metla_jax.models.settings import Settings
 
 @dataclass(frozen=True)
 class Regime:
-    """How far the pairs are trusted. Costs are in missing words."""
+    """A regime has the defaults that suit how far the pairs are trusted. Costs are in missing words."""
 
     weight: int  # How many times the errors count.
     sense_cost: float
@@ -36,7 +36,10 @@ class Regime:
         return max(self.fewest_distilling_chains, chains // _CHAINS_PER_DISTILLING_CHAIN)
 
     def distilling_weights(self, pairs: int, variations: int) -> Int[np.ndarray, "sentences"]:
-        """The chains have digested noisy pairs, which count for less the more variations there are."""
+        """Weighs the pairs, and then the variations.
+
+        The chains have digested noisy pairs, which count for less the more variations there are.
+        """
         half = FULL_WEIGHT // 2
         if self.weight > 1:
             return np.repeat([4 * self.weight * FULL_WEIGHT, half // 2], [pairs, variations])
@@ -83,11 +86,13 @@ _HASTY_SHARE, _HASTY_CONTEXTS = 0.25, 7
 
 
 def regime_for(bitext: Bitext) -> Regime:
+    """Takes a handful of pairs to be clean, and any more to be noisy."""
     return CLEAN if len(bitext) <= MOST_PAIRS else NOISY
 
 
 def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Settings:
-    regime, work, own = regime_for(bitext), _work(bitext), settings.table(Metla3Settings)
+    """Picks the settings that were left open, for the corpus and for the steps and time allowed."""
+    regime, work, table = regime_for(bitext), _work(bitext), settings.table(Metla3Settings)
     steps = int(round(np.interp(work, list(regime.steps), list(regime.steps.values())), -3))
     chains = next(count for most, count in regime.chains if work <= most)
     variations = min(
@@ -105,21 +110,23 @@ def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Sett
         "sense_cost": regime.sense_cost,
         "class_cost": regime.class_cost,
         "group_cost": regime.group_cost,
-        "variations": 0 if is_hasty and not own.distil_steps else int(variations * max(share, _HASTY_SHARE)),
+        "variations": 0
+        if is_hasty and not table.distil_steps
+        else int(variations * max(share, _HASTY_SHARE)),
         "distil_steps": settings.steps or steps,
     }
-    own = replace(own, **{name: value for name, value in picked.items() if getattr(own, name) is None})
+    table = replace(table, **{name: value for name, value in picked.items() if getattr(table, name) is None})
     forms = max(len(bitext.source.vocabulary), len(bitext.target.vocabulary))
     if (
-        own.morphemes == "auto"
+        table.morphemes == "auto"
         and regime is NOISY
         and (settings.time_limit or math.inf) < _SECONDS_PER_FORM * forms
     ):
-        own = replace(own, morphemes="none")
+        table = replace(table, morphemes="none")
     if time_share < _HASTY_SHARE:  # Without a vote, steps are worth more than chains.
         chains = max(2, chains // 8)
     return replace(
-        settings.with_table(own),
+        settings.with_table(table),
         chains=settings.chains or chains * chain_factor,
         steps=settings.steps or steps,
         start_temperature=settings.start_temperature
@@ -131,6 +138,6 @@ def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Sett
 
 
 def _work(bitext: Bitext) -> float:
-    """What it takes to score the pairs once. Each word is compared with every word of its reference."""
+    """Estimates the work of scoring the pairs once. Each word is compared with all of its reference."""
     pairs = zip(bitext.source.sentences, bitext.target.sentences, strict=True)
     return sum((len(source) + 1) * (1 + len(target) / 8) for source, target in pairs)

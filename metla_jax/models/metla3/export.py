@@ -1,4 +1,4 @@
-"""From one chain's arrays to symbols."""
+"""Turns one chain's arrays into a METLA-3 grammar."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from metla_jax.text.pieces import START
 
 
 def to_grammar(genomes: Genome, chain: int, inventory: Inventory, names: Sequence[str] = ()) -> Grammar:
-    """The whole genome, unused parts included. `names` are those of the first classes."""
+    """Returns one chain's grammar, unused parts included. `names` are those of the first classes."""
     senses, word_classes, marks = (np.asarray(array)[..., chain] for array in genomes)
     source = inventory.bitext.source
     classes = {}

@@ -1,4 +1,4 @@
-"""A population of METLA-3 translators, as fixed-size integer arrays."""
+"""A population of METLA-3 translators is held as fixed-size integer arrays."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ MARK_BITS = 5  # A mark is `strength << 1 | swaps`.
 
 
 class Genome(NamedTuple):
+    """A genome has room for a sense at each cue, a class for each word, and two marks for each class."""
+
     senses: UInt32[Array, "cues chains"]  # Phrases are numbered in phrases.py, and cues in cues.py.
     classes: Int32[Array, "words chains"]
     marks: Int32[Array, "2 classes chains"]  # On a class's left, and on its right.

@@ -1,4 +1,4 @@
-"""What is worked out once from the training pairs, and what every METLA-3 genome's numbers refer to."""
+"""The inventory is worked out once from the pairs, and every METLA-3 genome's numbers refer to it."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,8 @@ _MOST_WORDS = 65_000  # Ids are 16-bit.
 
 @dataclass(frozen=True)
 class Inventory:
+    """An inventory numbers the groups, cues and phrases that a search may use."""
+
     bitext: Bitext
     groups: Groups
     cues: Cues
@@ -28,6 +30,7 @@ class Inventory:
 
     @classmethod
     def of(cls, bitext: Bitext, random: np.random.Generator, layers: int) -> "Inventory":
+        """Links the words and draws their phrases, and keeps the cues that fit into `layers` layers."""
         most = max(len(side.vocabulary) for side in (bitext.source, bitext.target))
         if most > _MOST_WORDS:
             cause = f"one side has {most:,} different words, and metla3 takes at most {_MOST_WORDS:,}"
@@ -48,7 +51,7 @@ class Inventory:
         return cls(bitext, groups, Cues(cues.keys[is_kept], cues.memberships), phrases, draws)
 
     def usual_phrases(self) -> Int[np.ndarray, "words"]:
-        """For each word, the phrase that the word links favour."""
+        """Returns, for each word, the phrase that the word links favour."""
         support = np.bincount(self.draws.phrases.ravel(), self.draws.weights.ravel(), len(self.phrases.costs))
         ranked = np.argsort(
             np.where(self.phrases.covers > 0, -np.inf, support - self.phrases.costs), kind="stable"

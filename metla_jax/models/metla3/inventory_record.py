@@ -1,4 +1,4 @@
-"""METLA-3's inventory as a checkpoint's record.
+"""A checkpoint keeps METLA-3's inventory as a record.
 
 A genome's numbers mean nothing without it, and another machine or release might work out another one.
 """

@@ -1,4 +1,4 @@
-"""Senses and reordering for METLA-3, for every chain at once.
+"""This kernel chooses senses and reorders words with METLA-3, for every chain at once.
 
 Sentences and chains merge into one long axis of lanes, which vectorises well however few the chains are.
 """
@@ -28,6 +28,8 @@ _LAYERS_AT_ONCE = 6  # More would not stay in the cache until they are compared.
 
 
 class Output(NamedTuple):
+    """An output leaves each token's phrase where it is, and gives the place where the phrase starts."""
+
     targets: tuple[UInt16[Array, "*rows words lanes"], ...]  # Each token's phrase, padded with EMPTY.
     starts: UInt16[Array, "*rows words lanes"]  # Its place in the output.
     length: UInt16[Array, "*rows lanes"]
@@ -39,7 +41,7 @@ def translate(
     words: Int32[Array, "rows words sentences"],
     cues: Int32[Array, "rows words sentences layers"],
 ) -> tuple[UInt32[Array, "rows words sentences chains"], Output]:
-    """Each token's phrase, and the output. The search uses the parts of this one by one."""
+    """Returns each token's phrase, and the output. The search calls the steps of this one by one."""
     phrases = choose_phrases(genome.senses, cues.reshape(words.size, -1))
     said = [look_up(half, phrases).reshape(*words.shape[:2], -1) for half in packed_phrases]
     return phrases.reshape(*words.shape, -1), jax.vmap(arrange)(said, boundaries(word_marks(genome), words))
@@ -48,7 +50,7 @@ def translate(
 def choose_phrases(
     senses: UInt32[Array, "cues chains"], cues: Int32[Array, "tokens layers"]
 ) -> UInt32[Array, "tokens chains"]:
-    """The phrase of the highest sense among each token's cues."""
+    """Picks the phrase of the highest sense among each token's cues."""
     highest = jnp.zeros(len(cues) * senses.shape[1], jnp.uint32)
     for first in range(0, cues.shape[1], _LAYERS_AT_ONCE):
         some, highest = lax.optimization_barrier((cues[:, first : first + _LAYERS_AT_ONCE].T, highest))
@@ -57,7 +59,7 @@ def choose_phrases(
 
 
 def word_marks(genome: Genome) -> UInt16[Array, "words chains"]:
-    """Each word's left mark, and above it its right mark."""
+    """Packs each word's left mark, and above it its right mark."""
     both = PackedTable.of(list(genome.marks[0] | genome.marks[1] << MARK_BITS), 2 * MARK_BITS)
     return lax.optimization_barrier(both.read(genome.classes.astype(jnp.uint32)).astype(jnp.uint16))
 
@@ -65,7 +67,7 @@ def word_marks(genome: Genome) -> UInt16[Array, "words chains"]:
 def boundaries(
     marks: UInt16[Array, "words chains"], words: Int32[Array, "rows length sentences"]
 ) -> UInt16[Array, "rows length lanes"]:
-    """The stronger of the two marks on the left of each token."""
+    """Returns the stronger of the two marks on the left of each token."""
     padded = rows_of(marks, jnp.pad(words, [(0, 0), (1, 0), (0, 0)])).reshape(
         len(words), words.shape[1] + 1, -1
     )
@@ -85,7 +87,10 @@ def arrange(said: Sequence[UInt32[Array, "words lanes"]], boundaries: UInt16[Arr
 
 
 def _not_covered(sizes: UInt16[Array, "words lanes"]) -> Bool[Array, "words lanes"]:
-    """Each word replays the words before it, which costs less than a scan's many small loops."""
+    """Marks the tokens that no earlier token's phrase covers.
+
+    Each word replays the words before it, which costs less than a scan's many small loops.
+    """
     position = lax.broadcasted_iota(jnp.int16, sizes.shape, 0)
 
     def read_word(word: Array, waiting: Array) -> Array:

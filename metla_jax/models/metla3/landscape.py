@@ -1,4 +1,4 @@
-"""METLA-3 as something to optimise. A step writes only the rows that it moves, and puts refused ones back."""
+"""The search sees METLA-3 as this landscape. A step writes only the rows it moves, and undoes refusals."""
 
 from typing import NamedTuple
 
@@ -23,32 +23,35 @@ _FORGOTTEN_WORDS, _FORGOTTEN_CLASSES = 0.15, 0.1
 
 
 class Bucket(NamedTuple):
+    """A bucket holds the blocks of sentences that are padded to one length, and their references."""
+
     first_tokens: Int32[Data, "blocks"]
     words: Int32[Data, "blocks rows words sentences"]
     references: References
 
 
 class Prior(NamedTuple):
-    """The description length of each part of a grammar, in energy units."""
+    """The prior gives the description length of each part of a grammar, in energy units."""
 
     phrases: Int32[Data, "phrases"]
     cues: Int32[Data, "cues"]
     word_class: Int32[Data, ""]
 
     def of_senses(self, senses: UInt32[Array, "rows chains"], cues: Int32[Data, "rows"]) -> Array:
-        """Only a default may earn something from its phrase, or lines would be added for the reward."""
+        """Prices each sense. Only a default may earn from its phrase, or lines would be added for that."""
         phrase = look_up(self.phrases, senses & PHRASE_MASK)
         cue = look_up(self.cues, jnp.asarray(cues))[:, None]
         return jnp.where(senses > PHRASE_MASK, cue + jnp.maximum(phrase, 0), phrase)
 
 
 class Limits(NamedTuple):
-    """What the user has settled."""
+    """Limits keep the classes and marks that the user has settled."""
 
     classes: Int32[Data, "words 2"]  # The lowest and the highest class that each word may have.
     is_fixed: Bool[Data, "2 classes 1"]  # Marks.
 
     def undoing(self, new: Genome, old: Genome, words: Int32[Array, "rows"]) -> Genome:
+        """Puts back the classes and marks from `old` that `new` may not have. Both have only these words."""
         bounds = rows_of(self.classes, words)
         is_allowed = (bounds[:, :1] <= new.classes) & (new.classes <= bounds[:, 1:])
         classes = jnp.where(is_allowed, new.classes, old.classes)
@@ -56,7 +59,7 @@ class Limits(NamedTuple):
 
 
 class _Change(NamedTuple):
-    """The rows that a turn moves, as they were and as they are proposed."""
+    """A change holds the rows that a turn moves, as they were and as they are proposed."""
 
     turn: Turn
     old: Chain
@@ -64,6 +67,8 @@ class _Change(NamedTuple):
 
 
 class Metla3(NamedTuple):
+    """This `Landscape` scores and moves METLA-3 genomes on one set of examples."""
+
     buckets: tuple[Bucket, ...]
     weights: Int32[Data, "cases"]  # With WEIGHT_BITS after the point.
     # Tokens are numbered as they lie in the blocks, padding included. One more pads the turns.

@@ -1,4 +1,4 @@
-"""Which cues to search. Each word's are dealt into a few layers, whose cues share no sentence.
+"""Each word's cues are dealt into a few layers, whose cues share no sentence, and only those are searched.
 
 That bounds the cues at a token. Layer 0 holds the default, and a cue that fits in no layer is left out.
 """
@@ -17,7 +17,10 @@ _MOST_CUES_OF_A_WORD = 4000
 def deal(
     cues: Cues, tokens: Tokens, holding: Holding, labels: Int[np.ndarray, "tokens"], depth: int
 ) -> Int[np.ndarray, "cues"]:
-    """Each cue's layer. Those go first that best pick out an unusual label: a guess at a token's phrase."""
+    """Returns each cue's layer, or LEFT_OUT.
+
+    Those cues go first that best pick out an unusual label: a guess at a token's phrase.
+    """
     sizes, words = np.bincount(holding.cues, minlength=len(cues)), cues.words
     is_default = cues.is_default
     # A cue that holds wherever its word stands says nothing, unless it lets the word cover others.

@@ -1,4 +1,4 @@
-"""Training METLA-3: independent chains learn from the pairs, and then one grammar learns from the chains."""
+"""METLA-3's independent chains learn from the pairs, and then one grammar learns from the chains."""
 
 import logging
 from dataclasses import replace
@@ -34,26 +34,31 @@ _SMALLER = 0.5, 0.25, 0.1, 0.0  # The shares of the conditional senses that the 
 
 
 def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: float) -> Learned:
+    """Explores, distils if there is time, and returns the grammar followed by smaller ones."""
     record = runner.made_once("inventory", lambda: take_inventory(settings, prepared))
     segmented, inventory = inventory_record.from_record(record)
     for reason in segmented.reasons:
         runner.explain(reason)
     stages = Stages(settings, regime_for(prepared.bitext), prepared, inventory, segmented.source_splits)
-    bitext, own, asked = inventory.bitext, settings.table(Metla3Settings), runner.asked.table(Metla3Settings)
-    if own.morphemes != asked.morphemes:
+    bitext, table, asked = (
+        inventory.bitext,
+        settings.table(Metla3Settings),
+        runner.asked.table(Metla3Settings),
+    )
+    if table.morphemes != asked.morphemes:
         runner.explain("The time limit is too short to look for morphemes.")
-    if own.variations == 0 and asked.variations is None:
+    if table.variations == 0 and asked.variations is None:
         runner.explain(
             "With so few steps or so little time, few contexts are tried and the chains do not vote."
         )
 
-    assert settings.chains and own.variations is not None
-    will_distil = own.variations and own.distil_steps
+    assert settings.chains and table.variations is not None
+    will_distil = table.variations and table.distil_steps
     explored = runner.search(stages.exploring(), settings.chains, time_share * (0.4 if will_distil else 0.8))
     chains, best = len(explored.energies), explored.ranked([0])
     sentences, answers = bitext.source.sentences, None
 
-    count = own.variations if runner.has_time_for(DISTILLING) else 0
+    count = table.variations if runner.has_time_for(DISTILLING) else 0
     if variations := vary(bitext.source, count, np.random.default_rng([settings.seed, 1])):
         sentences, voters = (*sentences, *variations), explored.ranked(slice(stages.regime.voters))
         tokens, holding = build.with_cues(inventory, sentences)
@@ -89,21 +94,22 @@ def learn_briefly(
 
 
 def take_inventory(settings: Settings, prepared: Prepared) -> Record:
-    own = settings.table(Metla3Settings)
-    assert own.contexts is not None
+    """Splits the pairs into pieces and works out their inventory, as a record for the checkpoint."""
+    table = settings.table(Metla3Settings)
+    assert table.contexts is not None
     guidance = prepared.guidance
     if guidance.start:
         segmented = segment_as(guidance.start, prepared)
     else:
         hinted = guidance.markers.union(guidance.translations, *guidance.classes.values())
         said = {fold(word) for phrase in guidance.translations.values() for word in phrase}
-        segmented = segment(prepared.bitext, prepared.questions, own.morphemes, (hinted, said))
-    inventory = Inventory.of(segmented.bitext, np.random.default_rng(settings.seed), 1 + own.contexts)
+        segmented = segment(prepared.bitext, prepared.questions, table.morphemes, (hinted, said))
+    inventory = Inventory.of(segmented.bitext, np.random.default_rng(settings.seed), 1 + table.contexts)
     return inventory_record.to_record(segmented, with_fixed_phrases(inventory, fixed_phrases(guidance)))
 
 
 class Metla3Learner(Learner):
-    """METLA-3's chains learn from the pairs, and then one grammar learns from the chains."""
+    """METLA-3 learns in up to two searches, and works on pieces of words."""
 
     settings_type = Metla3Settings
     with_defaults = staticmethod(with_defaults)

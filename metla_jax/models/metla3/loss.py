@@ -1,4 +1,4 @@
-"""How far an output is from its reference, for METLA-3."""
+"""Measures how far a METLA-3 output is from its reference."""
 
 import functools
 from typing import NamedTuple
@@ -16,7 +16,7 @@ REPEAT_BITS = 7
 
 
 class Prices(NamedTuple):
-    """In energy units. Each missing word also has its own price, by its length."""
+    """These prices are in energy units. Each missing word also has a price that goes by its length."""
 
     out_of_order: int  # For each reference word outside the longest common subsequence.
     missing_pair: int  # For each two neighbouring reference words that are not neighbours in the output.
@@ -31,6 +31,8 @@ PRICES = Prices(out_of_order=60, missing_pair=25, extra=10, too_long=60, too_sho
 
 
 class References(NamedTuple):
+    """References are padded target sentences, with what is at stake at each word."""
+
     words: UInt16[Data, "*rows length sentences"]
     # `price if missing << REPEAT_BITS | earlier copies`, so that a word said once matches only once.
     stakes: UInt16[Data, "*rows length sentences"]
@@ -38,7 +40,7 @@ class References(NamedTuple):
 
 
 def sentence_errors(output: Output, references: References) -> Int32[Array, "lanes"]:
-    """The references have been repeated for each chain."""
+    """Returns the error in each lane. The references must have been repeated for each chain."""
     width = min(len(output.targets) * len(output.starts), len(references.words) + SLACK)
     matches = tuple(
         _matches(output, references, narrowest(width), first) for first in range(0, width, WORD_BITS)
@@ -71,16 +73,16 @@ def sentence_errors(output: Output, references: References) -> Int32[Array, "lan
 
 
 def _matches(output: Output, references: References, limb: type, first: int) -> UInt[Array, "length lanes"]:
-    """For each reference word, the places from `first` on where the output has it."""
+    """Finds, for each reference word, the places from `first` on where the output has it."""
     shape = len(references.words), output.starts.shape[1]
 
     def add_token(token: Array, found: Array) -> Array:
-        own = jnp.zeros(shape, jnp.uint16)
+        in_phrase = jnp.zeros(shape, jnp.uint16)
         for offset, targets in enumerate(output.targets):
-            own = jnp.where(targets[token] == references.words, own | 1 << offset, own)
-        own, start = own.astype(limb), output.starts[token].astype(limb) - first
+            in_phrase = jnp.where(targets[token] == references.words, in_phrase | 1 << offset, in_phrase)
+        in_phrase, start = in_phrase.astype(limb), output.starts[token].astype(limb) - first
         # A shift past the limb's width gives 0, and so does one that wrapped around below 0.
-        return found | own << start | (own >> -start if first else 0)
+        return found | in_phrase << start | (in_phrase >> -start if first else 0)
 
     room = (jnp.maximum(references.lengths + SLACK, first) - first).astype(limb)
     found = fold_rows(add_token, len(output.starts), jnp.zeros(shape, limb))

@@ -1,4 +1,4 @@
-"""METLA-3's moves. Each gives every chain its own random change."""
+"""Each of METLA-3's moves changes every chain in its own random way."""
 
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Int32, UInt32
@@ -22,11 +22,12 @@ def change_senses(noise: Noise, senses: Senses, drawn: Senses, is_default: Bool[
 
 
 def draw_classes(noise: Noise, words: int, classes: int) -> Int32[Array, "words chains"]:
+    """Draws a class for each word, with an extra chance of class 0."""
     return jnp.where(noise.uniform(words) < 0.1, 0, noise.below(classes, words))
 
 
 def change_mark(noise: Noise, marks: Int32[Array, "2 classes chains"]) -> Int32[Array, "2 classes chains"]:
-    """A new mark on one side of one class."""
+    """Puts a new mark on one side of one class."""
     sides, classes, _ = marks.shape
     chosen = jnp.arange(sides * classes).reshape(sides, classes, 1) == noise.below(sides * classes)
     nudged = jnp.clip(marks + 2 * (noise.below(5) - 2), 0, (1 << MARK_BITS) - 1)

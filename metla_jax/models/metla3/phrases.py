@@ -1,4 +1,4 @@
-"""The phrases that a word may become, drawn from the references of its sentences, and their costs."""
+"""Draws the phrases that a word may become from the references of its sentences, and prices them."""
 
 import functools
 from typing import NamedTuple
@@ -13,41 +13,40 @@ from metla_jax.models.metla3.tokens import Tokens
 LONGEST_PHRASE, LENGTH_BITS = 3, 2
 _DRAWS = (10, 2, 1)  # At each token: for the word alone, with the next word, and with the next two.
 _SENTENCES_AT_ONCE = 200
-_ANY_CHANCE, _UNCLAIMED_CHANCE = (
-    0.03,
-    0.15,
-)  # That a reference word belongs to a word that it is not linked to.
+# The chances that a reference word belongs to a word that it is not linked to.
+_ANY_CHANCE, _UNCLAIMED_CHANCE = 0.03, 0.15
 _COST_PER_NAT, _REWARD_PER_WORD, _CHANCE_WORD_COST = 0.35, 0.6, 1.0
 
 
 class Phrases(NamedTuple):
-    """Phrase 0 says nothing and costs nothing."""
+    """Each phrase has its source words, target words and cost. Phrase 0 says nothing and costs nothing."""
 
-    sources: Int32[
-        np.ndarray, "phrases unit"
-    ]  # The word, and those after it that it covers; padded with EMPTY.
+    # The word, and those after it that it covers; padded with EMPTY.
+    sources: Int32[np.ndarray, "phrases unit"]
     targets: Int32[np.ndarray, "phrases longest"]
     costs: Float[np.ndarray, "phrases"]
 
     @property
     def covers(self) -> Int[np.ndarray, "phrases"]:
+        """Counts the further source words that each phrase translates."""
         return (self.sources[:, 1:] != EMPTY).sum(1)
 
     def packed(self) -> tuple[UInt32[np.ndarray, "phrases"], ...]:
-        """16-bit fields, two to a word: the target words, then `words covered << LENGTH_BITS | length`."""
+        """Packs 16-bit fields two to a word: the targets, then `words covered << LENGTH_BITS | length`."""
         sizes = self.covers << LENGTH_BITS | (self.targets != EMPTY).sum(1)
         fields = np.column_stack([self.targets, sizes]).astype(np.uint32).T
         return tuple(fields[0::2] | fields[1::2] << 16)
 
 
 class Draws(NamedTuple):
-    """Some phrases for each token. Draw 0 is the likeliest for the word alone."""
+    """Each token has some weighted phrases. Draw 0 is the likeliest for the word alone."""
 
     phrases: Int[np.ndarray, "tokens draws"]
     weights: Float[np.ndarray, "tokens draws"]
 
 
 def draw_phrases(bitext: Bitext, alignment: Alignment, random: np.random.Generator) -> tuple[Phrases, Draws]:
+    """Draws phrases for each token by the word links, and numbers the distinct ones."""
     tokens, references = Tokens(bitext.source.sentences), bitext.target.sentences
     lengths = np.array([len(reference) for reference in references])
     targets = np.zeros((len(tokens), sum(_DRAWS), LONGEST_PHRASE), np.int32)
@@ -56,8 +55,8 @@ def draw_phrases(bitext: Bitext, alignment: Alignment, random: np.random.Generat
         alike = np.flatnonzero(lengths == length)
         for some in np.array_split(alike, -(-len(alike) // _SENTENCES_AT_ONCE)):
             at = np.isin(tokens.owners, some)
-            own = [alignment.links[number] for number in some], [references[number] for number in some]
-            targets[at], weights[at] = _draw_targets(*own, random)
+            batch = [alignment.links[number] for number in some], [references[number] for number in some]
+            targets[at], weights[at] = _draw_targets(*batch, random)
     unit = np.column_stack([tokens.words, tokens.neighbours(1), tokens.neighbours(2)])
     sources = np.where(
         np.arange(len(_DRAWS)) <= np.repeat(range(len(_DRAWS)), _DRAWS)[:, None], unit[:, None], EMPTY
@@ -94,19 +93,19 @@ def _costs(
 def _draw_targets(
     pair_links: list[Float[np.ndarray, "_words length"]], references: list[Ids], random: np.random.Generator
 ) -> tuple[Int[np.ndarray, "tokens draws longest"], Float[np.ndarray, "tokens draws"]]:
-    """Different spans of its reference for each token, the likeliest first (Gumbel's top-k trick).
+    """Draws different spans of its reference for each token, the likeliest first (Gumbel's top-k trick).
 
     The references are equally long.
     """
     links, owners = np.concatenate(pair_links), np.repeat(range(len(references)), list(map(len, pair_links)))
     spans = _spans(links.shape[1])
     is_gapped = ((np.diff(spans) != 1) & (spans[:, 1:] >= 0)).any(1)
-    unclaimed = np.clip(1 - np.array([own.max(0) for own in pair_links]), 0, 1)[owners]
-    own, chosen, weights = np.zeros_like(links), [], []
+    unclaimed = np.clip(1 - np.array([of_pair.max(0) for of_pair in pair_links]), 0, 1)[owners]
+    claimed, chosen, weights = np.zeros_like(links), [], []
     for covers, count in enumerate(_DRAWS):
         following = np.minimum(np.arange(len(links)) + covers, len(links) - 1)
-        own += links[following] * (owners[following] == owners)[:, None]
-        chance = np.clip(own + _UNCLAIMED_CHANCE * unclaimed + _ANY_CHANCE, 0, 0.9)
+        claimed += links[following] * (owners[following] == owners)[:, None]
+        chance = np.clip(claimed + _UNCLAIMED_CHANCE * unclaimed + _ANY_CHANCE, 0, 0.9)
         word_odds = np.pad(np.log(chance / (1 - chance)), [(0, 0), (0, 1)])
         odds = sum((word_odds[:, places] for places in spans.T), start=-1.0 * is_gapped)
         best = odds.argmax(1)[:, None]
@@ -122,7 +121,7 @@ def _draw_targets(
 
 @functools.cache
 def _spans(length: int) -> Int[np.ndarray, "spans longest"]:
-    """No word, neighbouring words, and two words a little apart. Padded with -1."""
+    """Lists the spans of no word, of neighbouring words, and of two words a little apart, padded with -1."""
     runs = [range(at, at + size) for size in range(1, LONGEST_PHRASE + 1) for at in range(length - size + 1)]
     gapped = [(at, at + gap) for gap in (2, 3) for at in range(length - gap)]
     return np.array([[*span, *[-1] * (LONGEST_PHRASE - len(span))] for span in [(), *runs, *gapped]])

@@ -1,4 +1,4 @@
-"""The phrases that a move may propose for a cue: those drawn for the tokens where it holds."""
+"""A move may propose for a cue only the phrases that were drawn for the tokens where it holds."""
 
 from typing import NamedTuple
 
@@ -23,13 +23,14 @@ class Pool(NamedTuple):
     hands: UInt32[Data, "cards"]
 
     def draw(self, noise: Noise, cues: Int32[Array, "moves"]) -> UInt32[Array, "moves chains"]:
+        """Draws a phrase for each cue in each chain, from one of the cue's hands."""
         spans = rows_of(self.spans, cues)
         hand = look_up(self.members, spans[:, :1] + noise.below(spans[:, 1:], len(cues)))
         return look_up(self.hands, hand * HAND + noise.below(HAND, len(cues)))
 
 
 def make_pool(inventory: Inventory, holding: Holding, draws: Draws) -> Pool:
-    """A phrase that covers further words goes only to the cue which says that they follow."""
+    """Deals the hands. A phrase that covers further words goes only to the cue that says they follow."""
     covers, cue_covers = inventory.phrases.covers[draws.phrases], inventory.cues.covers[holding.cues]
     hands: list[np.ndarray] = []
     cues, members = [], []
@@ -53,7 +54,7 @@ def make_pool(inventory: Inventory, holding: Holding, draws: Draws) -> Pool:
 
 
 def _deal(phrases: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """A hand from each row, at even steps through its weights."""
+    """Deals a hand from each row, at even steps through its weights."""
     totals = np.cumsum(weights, axis=1, dtype=float)
     cards = np.diff(np.round(HAND * totals / totals[:, -1:]).astype(int), axis=1, prepend=0)
     return np.repeat(phrases.ravel(), cards.ravel()).reshape(-1, HAND)

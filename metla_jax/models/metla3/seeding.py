@@ -1,8 +1,7 @@
-"""From hints or a grammar to where a METLA-3 search begins, and from its result back to the user's lines."""
+"""Turns hints or a grammar into a METLA-3 search's start, and puts the user's lines back into its result."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -32,6 +31,7 @@ _VERB_MARKS: dict[tuple[int, ...], tuple[Mark, Mark]] = {
 
 
 def fixed_phrases(guidance: Guidance) -> dict[str, Words]:
+    """Returns the phrase of each word that has a hinted translation or a fixed default line."""
     lines = guidance.fixed_lines("entry")
     return {
         **{word: s.phrase for word, s in lines if not (s.conditions or s.covers)},
@@ -40,7 +40,7 @@ def fixed_phrases(guidance: Guidance) -> dict[str, Words]:
 
 
 def with_fixed_phrases(inventory: Inventory, fixed: Mapping[str, Words]) -> Inventory:
-    """Such a word has no cue but its default, is offered only its own phrase, and is covered by no other."""
+    """Leaves each fixed word no cue but its default and no phrase but the given one. No other covers it."""
     source, target = inventory.bitext.source, inventory.bitext.target
     words = [source.ids[word] for word in fixed if word in source.ids]
     if not words:
@@ -53,25 +53,29 @@ def with_fixed_phrases(inventory: Inventory, fixed: Mapping[str, Words]) -> Inve
         np.concatenate(
             [
                 old.targets,
-                np.array([[*own, *[EMPTY] * LONGEST_PHRASE][:LONGEST_PHRASE] for own in said], np.int32),
+                np.array(
+                    [[*targets, *[EMPTY] * LONGEST_PHRASE][:LONGEST_PHRASE] for targets in said], np.int32
+                ),
             ]
         ),
         np.append(old.costs, np.full(len(words), old.costs.min() - 1)),
     )
-    own = np.zeros(len(source.vocabulary), int)
-    own[words] = len(old.costs) + np.arange(len(words))
-    by_token, drawn = own[np.concatenate(source.sentences)][:, None], inventory.draws
-    is_covering = (own[old.sources[:, 1:]] > 0).any(1)[drawn.phrases]
+    fixed_number = np.zeros(len(source.vocabulary), int)
+    fixed_number[words] = len(old.costs) + np.arange(len(words))
+    by_token, drawn = fixed_number[np.concatenate(source.sentences)][:, None], inventory.draws
+    is_covering = (fixed_number[old.sources[:, 1:]] > 0).any(1)[drawn.phrases]
     draws = Draws(
         np.where(by_token > 0, by_token, drawn.phrases),
         np.where(by_token > 0, 1, drawn.weights * ~is_covering),
     )
-    kept = Cues(cues.keys[cues.is_default | (own[cues.words] == 0)], cues.memberships)
+    kept = Cues(cues.keys[cues.is_default | (fixed_number[cues.words] == 0)], cues.memberships)
     return replace(inventory, cues=kept, phrases=phrases, draws=draws)
 
 
 @dataclass(frozen=True)
 class Seeded:
+    """A METLA-3 search begins with this genome, and keeps within these limits."""
+
     start: Genome
     limits: Limits | None = None
     names: tuple[str, ...] = ()  # Of the first classes.
@@ -92,7 +96,7 @@ class Seeded:
             min(max(classes, len(members) + _SPARE_CLASSES), _MOST_CLASSES),
             inventory.bitext.source.ids,
         )
-        start: Any = blank_genome(inventory, classes)
+        start = blank_genome(inventory, classes)
         bounds, is_fixed = (
             np.tile(np.array([0, classes - 1], np.int32), (len(ids), 1)),
             np.zeros((2, classes, 1), bool),

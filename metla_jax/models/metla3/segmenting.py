@@ -1,4 +1,4 @@
-"""Deciding how finely to split each language, and splitting it."""
+"""Decides how finely to split each language, and splits it."""
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
@@ -24,16 +24,21 @@ _FORMS_RATIO = 2.2  # Against English, Turkish has 2.8 and gains from splitting;
 
 @dataclass(frozen=True)
 class Segmented:
+    """The pairs are split into pieces, and come with the source's splits and the reasons to tell the user."""
+
     bitext: Bitext  # Of pieces. Each source sentence ends with END or QUESTION.
     source_splits: Splits
     reasons: tuple[str, ...]
 
 
 def segment(
-    bitext: Bitext, questions: Sequence[bool], morphemes: str, whole: Sequence[Container[str]] = ((), ())
+    bitext: Bitext, questions: Sequence[bool], morphemes: str, unsplit: Sequence[Container[str]] = ((), ())
 ) -> Segmented:
-    """`morphemes` names the sides to split into stems and affixes, or is 'auto'. `whole` has each side's
-    words that are not to be split."""
+    """Splits the pairs into pieces.
+
+    `morphemes` names the sides to split into stems and affixes, or is 'auto'. `unsplit` has each side's words
+    that are not to be split.
+    """
     forms = max(len(bitext.source.vocabulary), len(bitext.target.vocabulary))
     is_tiny = len(bitext) <= MOST_PAIRS and forms <= MOST_FORMS and morphemes in ("auto", "both")
     sides = bitext.source.spelt, bitext.target.spelt
@@ -45,7 +50,7 @@ def segment(
             coarse.append(_unspaced_splits(sentences))
         else:  # With a handful of pairs, an apostrophe is left to the search, since it may be a letter.
             coarse.append({} if is_tiny else split_clitics(_words(sentences)))
-    coarse = list(map(_except, coarse, whole))
+    coarse = list(map(_except, coarse, unsplit))
     pieces = [_apply(splits, sentences) for splits, sentences in zip(coarse, sides, strict=True)]
 
     if is_tiny:
@@ -54,7 +59,7 @@ def segment(
     else:
         fine = _one_sided_splits(pieces, morphemes, reasons)
 
-    fine = list(map(_except, fine, whole))
+    fine = list(map(_except, fine, unsplit))
     # A rules file could not tell a word that is split from the stem that is spelt like it.
     stems = {piece for parts in fine[0].values() if len(parts) > 1 for piece in parts}
     fine[0] = {word: parts for word, parts in fine[0].items() if word not in stems}
@@ -68,7 +73,7 @@ def segment(
 
 
 def segment_as(grammar: Grammar, prepared: Prepared) -> Segmented:
-    """In the pieces that a grammar has already, as far as they go."""
+    """Splits the pairs into the pieces that a grammar has already, as far as they go."""
 
     def folded(word: str) -> str:
         return fold(word, prepared.writing.source_dotless_i)
@@ -85,7 +90,7 @@ def segment_as(grammar: Grammar, prepared: Prepared) -> Segmented:
 
 
 def _into_known_pieces(words: Sequence[str], known: set[str]) -> Splits:
-    """A word that they cannot spell is a new stem with known suffixes."""
+    """Splits new words into known pieces. A word that they cannot spell is a new stem with known suffixes."""
     splitter, has_affixes = Splitter(known), any(GLUE in piece for piece in known)
     suffixes = sorted(
         (p for p in known if p.startswith(GLUE) and p[1:].isalpha()), key=lambda p: (-len(p), p)
@@ -108,18 +113,20 @@ def _into_known_pieces(words: Sequence[str], known: set[str]) -> Splits:
     }
 
 
-def _except(splits: Splits, whole: Container[str]) -> Splits:
-    return {word: parts for word, parts in splits.items() if word not in whole and fold(word) not in whole}
+def _except(splits: Splits, unsplit: Container[str]) -> Splits:
+    return {
+        word: parts for word, parts in splits.items() if word not in unsplit and fold(word) not in unsplit
+    }
 
 
 def _one_sided_splits(sides: Sequence[Sequence[Words]], morphemes: str, reasons: list[str]) -> list[Splits]:
     """Splits each side that is named, or that has many more forms than the other. Adds to `reasons`."""
     forms = [_words(sentences) for sentences in sides]
     splits = []
-    for name, own, other in zip(_SIDES, forms, forms[::-1], strict=True):
-        ratio = len(own) / len(other)
+    for name, side_forms, other in zip(_SIDES, forms, forms[::-1], strict=True):
+        ratio = len(side_forms) / len(other)
         is_split = morphemes in (name, "both") or (morphemes == "auto" and ratio > _FORMS_RATIO)
-        splits.append(find_morphemes(filter(is_splittable, own)) if is_split else {})
+        splits.append(find_morphemes(filter(is_splittable, side_forms)) if is_split else {})
         if is_split or ratio > 1:
             verdict = "is split into stems and affixes" if is_split else "is kept in whole words"
             reasons.append(f"The {name} has {ratio:.1f} times the other side's word forms, and {verdict}.")
@@ -127,7 +134,7 @@ def _one_sided_splits(sides: Sequence[Sequence[Words]], morphemes: str, reasons:
 
 
 def _as_written(words: Words) -> str:
-    """Near enough: there are spaces between two words, but none beside a mark."""
+    """Joins words roughly as they were written: with spaces between two words, but none beside a mark."""
     return "".join(
         " " * (not is_mark(one) and not is_mark(other)) + other for one, other in pairwise((".", *words))
     )

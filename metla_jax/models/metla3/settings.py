@@ -7,6 +7,8 @@ from metla_jax.models.settings import integer, one_of, real
 
 @dataclass(frozen=True)
 class Metla3Settings:
+    """The table [metla3] sets the grammar's sizes and costs, the splitting of words, and the distilling."""
+
     senses: int | None = integer(None, 2, 1 << 16)
     contexts: int | None = integer(None, 0, 60)
     classes: int = integer(24, 1, 64)

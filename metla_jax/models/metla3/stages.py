@@ -37,6 +37,8 @@ _DISTILLING_TEMPERATURES = 0.2, 0.02
 
 @dataclass(frozen=True)
 class Stages:
+    """This class sets up both searches of one run, and turns their genomes into grammars."""
+
     settings: Settings
     regime: Regime
     prepared: Prepared
@@ -48,6 +50,8 @@ class Stages:
         return Seeded.of(self.inventory, self.settings.table(Metla3Settings).classes, self.prepared.guidance)
 
     def exploring(self) -> Stage:
+        """Describes the search in which independent chains learn from the pairs."""
+
         def plan(spread: Spread) -> Plan:
             return replace(plan_of(self.settings, spread), start_strictness=self.regime.strictness[0])
 
@@ -57,6 +61,8 @@ class Stages:
         return Stage("metla3", Genome, footprint, plan, self._landscape(examples, start), self.best_grammar)
 
     def distilling(self, voters: Genome, tokens: Tokens, holding: Holding, answers: Answers) -> Stage:
+        """Describes the search that fits one grammar to the pairs and to the voters' most central answers."""
+
         def plan(spread: Spread) -> Plan:
             steps, strictness = (
                 self.settings.table(Metla3Settings).distil_steps or 1,
@@ -93,6 +99,7 @@ class Stages:
         )
 
     def grammar(self, genome: Genome, sentences: Sequence[Ids], answers: Answers | None) -> Grammar:
+        """Returns the first chain's grammar, tidied on these sentences and with confidences."""
         bitext = self.inventory.bitext
         grammar = replace(to_grammar(genome, 0, self.inventory, self.seeded.names), splits=self.splits)
         grammar = tidy(
@@ -101,14 +108,15 @@ class Stages:
         return with_confidences(grammar, bitext, sentences, answers)
 
     def best_grammar(self, outcome: Outcome) -> Grammar:
+        """Returns the best chain's grammar, with the user's lines put back."""
         grammar = self.grammar(outcome.ranked([0]), self.inventory.bitext.source.sentences, None)
         return with_users_lines(grammar, self.prepared.guidance, self.inventory.bitext.source)
 
     def _landscape(self, examples: build.Examples, start: Genome) -> Callable[[Plan], Landscape]:
-        own = self.settings.table(Metla3Settings)
-        assert own.sense_cost is not None and own.class_cost is not None and own.group_cost is not None
+        table = self.settings.table(Metla3Settings)
+        assert table.sense_cost is not None and table.class_cost is not None and table.group_cost is not None
         costs = build.Costs(
-            own.sense_cost, own.class_cost, own.unit_cost, own.group_cost, self.regime.piece_cost
+            table.sense_cost, table.class_cost, table.unit_cost, table.group_cost, self.regime.piece_cost
         )
         return lambda plan: build.make_landscape(
             self.inventory, examples, costs, start, Sizes.of(plan.spread, plan.steps), self.seeded.limits

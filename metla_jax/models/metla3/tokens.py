@@ -1,4 +1,4 @@
-"""Source sentences, end to end."""
+"""Sentences are laid end to end, so that one array has a value for every token."""
 
 import itertools
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ OUTSIDE = -1
 
 
 class Tokens:
+    """Each token is a word at one place in one sentence."""
+
     def __init__(self, sentences: Sequence[Ids]) -> None:
         self.sentences = sentences
         self.words = np.fromiter(itertools.chain.from_iterable(sentences), np.int64)
@@ -26,11 +28,11 @@ class Tokens:
         return len(self.words)
 
     def numbers_in(self, layout: Layout) -> list[Int[np.ndarray, "..."]]:
-        """The number of the token in each place of each bucket; one past the last where it is padding."""
+        """Returns the number of the token in each place of each bucket; padding is one past the last."""
         return layout.pad_flat(np.arange(len(self)), self.lengths, len(self), np.int32)
 
     def neighbours(self, offset: int) -> Int[np.ndarray, "tokens"]:
-        """The word at an offset: EMPTY just before the first word; OUTSIDE further out or past the end."""
+        """Returns the word at an offset: EMPTY just before the first; OUTSIDE further out or past the end."""
         room = self.places if offset < 0 else self._to_right
         edge = np.where((offset < 0) & (room == -offset - 1), EMPTY, OUTSIDE)
         return np.where(abs(offset) <= room, np.roll(self.words, -offset), edge)

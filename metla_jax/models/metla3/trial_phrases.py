@@ -14,7 +14,7 @@ from metla_jax.rules.metla3.grammar import Grammar
 
 
 class LinkedPhrases:
-    """For METLA-3: the phrases that its search would be offered, at the same prices."""
+    """METLA-3 tries the phrases that its search would draw, at the same prices."""
 
     line_cost = 0.6
 
@@ -29,8 +29,8 @@ class LinkedPhrases:
         return self._best(np.flatnonzero(self._words == self._bitext.source.ids[word]), FOR_A_WORD, 1.0)
 
     def at(self, number: int, position: int, missing: Counter[str]) -> list[TrialPhrase]:
-        offers = self._best(np.array([self._starts[number] + position]), AT_A_TOKEN, 0.0)
-        return [offer for offer in offers if not missing.keys().isdisjoint(offer.phrase)]
+        candidates = self._best(np.array([self._starts[number] + position]), AT_A_TOKEN, 0.0)
+        return [candidate for candidate in candidates if not missing.keys().isdisjoint(candidate.phrase)]
 
     def with_new_words(self, grammar: Grammar, words: list[str], closed: set[str]) -> Grammar:
         """New words join the groups whose names describe their translations."""

@@ -1,4 +1,4 @@
-"""What moves in a step: senses and word classes that share no sentence, or else one mark."""
+"""A step moves senses and word classes that share no sentence, or else one mark."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ _MOST_CELLS, _MOST_TURNS = 1 << 23, (320, 2048)  # Each turn has a cell for ever
 
 
 class Turn(NamedTuple):
-    """The moves are numbered in this order: senses, classes, and last the mark.
+    """A turn's moves are numbered in this order: senses, classes, and last the mark.
 
     Random numbers go by that number, so they do not depend on how the sentences lie in the blocks.
     """
@@ -34,7 +34,7 @@ class Turn(NamedTuple):
 
 
 class Turns(NamedTuple):
-    """The rows of each turn. Turn 0 has only the mark. Cue 0 and word 0 are padding, and never change."""
+    """Each turn is a row of each table. Turn 0 has only the mark. Cue 0 and word 0 pad, and never change."""
 
     cues: Integer[Data, "turns senses"]
     words: Integer[Data, "turns classes"]
@@ -43,7 +43,7 @@ class Turns(NamedTuple):
     token_owners: Integer[Data, "turns touched"]
 
     def draw(self, noise: Noise, moving: Bool[Array, ""]) -> Turn:
-        """The same in every chain, so that each gather reads whole rows."""
+        """Draws a turn, the same in every chain, so that each gather reads full rows."""
         moves_mark = noise.shared_below(100) < MARK_STEPS_IN_100
         number = jnp.where(moves_mark | ~moving, 0, 1 + noise.shared_below(len(self.cues) - 1))
         cues, words, owners, tokens, token_owners = (
@@ -60,7 +60,7 @@ def make_turns(
     numbers: Int[np.ndarray, "places"],
     cases: Int[np.ndarray, "cases"],
 ) -> Turns:
-    """`numbers` and `cases` name the token and the sentence in each place of the blocks."""
+    """Packs the moves into turns. `numbers` and `cases` name the token and the sentence in each place."""
     sentences = len(tokens.lengths)
     cue_tokens = sparse.csr_array((np.ones(len(holding.cues), bool), holding))
     cue_sentences = sparse.csr_array((cue_tokens.data, (holding.cues, tokens.owners[holding.tokens])))
@@ -97,7 +97,7 @@ def make_turns(
 
 
 def _rows(turns: Flat, values: Flat, count: int, filler: int) -> Integer[np.ndarray, "turns most"]:
-    """`turns` is sorted. The tables are large, so they have the narrowest type."""
+    """Puts the values in a row for each of the sorted `turns`. Tables are large, so the type is narrow."""
     ranks = ranks_within(turns)
     dtype = np.min_scalar_type(max(filler, values.max(initial=0)))
     rows = np.full((count, ranks.max(initial=0) + 1), filler, dtype)

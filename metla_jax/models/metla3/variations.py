@@ -1,4 +1,4 @@
-"""New source sentences made from the training ones. The chains' answers to them show how they generalise."""
+"""Makes new source sentences from the training ones. The chains' answers to them show how they generalise."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ _MOST_CELLS = 1 << 21
 
 
 def vary(source: Side, count: int, random: np.random.Generator) -> list[Ids]:
-    """Up to `count` new sentences: recombined, and then with some words replaced by similar ones.
+    """Makes up to `count` new sentences by recombining, and then replacing some words by similar ones.
 
     Without the second step they stay so near the training sentences that what a chain has merely memorised
     seems to be right.
@@ -40,7 +40,7 @@ def vary(source: Side, count: int, random: np.random.Generator) -> list[Ids]:
 
 
 def _similar_words(source: Side, random: np.random.Generator) -> Int[np.ndarray, "words similar"]:
-    """For each word, draws of others that have had the same neighbours on the left and on the right."""
+    """Draws, for each word, others that have had the same neighbours on the left and on the right."""
     tokens = Tokens(source.sentences)
     counts = np.bincount(tokens.words)
     shares = np.maximum(counts, 1) / len(tokens)
@@ -63,10 +63,10 @@ def _similar_words(source: Side, random: np.random.Generator) -> Int[np.ndarray,
 
 
 def _recombined(sentences: Sequence[Ids], count: int, random: np.random.Generator) -> list[Ids]:
-    """Up to `count` new sentences of usual length.
+    """Makes up to `count` new sentences of usual length.
 
-    Each crosses two sentences at a word that they share, or puts a word, a head or a tail of one in the
-    place of another's, where the two words have been seen beside the same neighbour. Rare words are favoured.
+    Each crosses two sentences at a word that they share, or puts a word, a head or a tail of one in the place
+    of another's, where the two words have been seen beside the same neighbour. Rare words are favoured.
     """
     tokens = Tokens(sentences)
     longest = np.quantile(tokens.lengths, 0.97)
@@ -90,25 +90,25 @@ def _recombined(sentences: Sequence[Ids], count: int, random: np.random.Generato
         if len(found) == known + count:
             break
         kind = list(_KINDS)[number]
-        own, at = sentences[owner[token]], place[token]
+        donor, at = sentences[owner[token]], place[token]
         other, there = sentences[owner[host]], place[host]
         if kind == "cross":
-            words = own[:at] + sentences[owner[crossing]][place[crossing] :]
+            words = donor[:at] + sentences[owner[crossing]][place[crossing] :]
         elif there == len(other) - 1:
             continue
         elif kind == "word":
-            words = (*other[:there], own[at], *other[there + 1 :])
+            words = (*other[:there], donor[at], *other[there + 1 :])
         elif kind == "tail":
-            words = other[:there] + own[at:]
+            words = other[:there] + donor[at:]
         else:
-            words = own[: at + 1] + other[there + 1 :]
+            words = donor[: at + 1] + other[there + 1 :]
         if len(words) <= longest:
             found[words] = None
     return list(found)[known:]
 
 
 def _same_value(values: np.ndarray, tokens: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """For each of these tokens, a random one with the same value."""
+    """Draws, for each of these tokens, a random one with the same value."""
     order = np.argsort(values, kind="stable")
     first, end = (np.searchsorted(values[order], values[tokens], side) for side in ("left", "right"))
     return order[random.integers(first, end)]

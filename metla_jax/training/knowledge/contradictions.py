@@ -1,4 +1,4 @@
-"""Where the corpus says otherwise than a hint. The hint wins, and the user is shown the pairs."""
+"""Finds where the corpus says otherwise than a hint. The hint wins, and the user is shown the pairs."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,7 +17,7 @@ _CLEAN_SHARE = 0.8  # Of the pairs. Where fewer come out right, a wrong one tell
 
 
 def against_translations(hints: Guidance, prepared: Prepared) -> dict[str, list[int]]:
-    """For each word with a fixed translation, the pairs that therefore cannot come out right."""
+    """Finds, for each word with a fixed translation, the pairs that therefore cannot come out right."""
     holding, targets = prepared.bitext.source.holding, prepared.bitext.target.spelt
     return {
         word: [n for n in holding.get(word, ()) if not _has(targets[n], phrase)]
@@ -26,6 +26,7 @@ def against_translations(hints: Guidance, prepared: Prepared) -> dict[str, list[
 
 
 def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
+    """Yields a message for each hinted translation or word order that some pairs do not fit."""
     holding = prepared.bitext.source.holding
     for word, against in against_translations(hints, prepared).items():
         if against:
@@ -45,26 +46,29 @@ def before_training(hints: Guidance, prepared: Prepared) -> Iterator[str]:
 
 
 def after_training(hints: Guidance, prepared: Prepared, errors: Sequence[int]) -> Iterator[str]:
-    """A class or a marker says nothing about one pair, so it is judged by what could be learned with it."""
+    """Yields a message for each word of a class, or marker, whose pairs all came out wrong.
+
+    Such a hint says nothing about one pair, so it is judged by what could be learned with it.
+    """
     holding = prepared.bitext.source.holding
     for name, words in *hints.classes.items(), ("markers", sorted(hints.markers)):
         for word in words:
-            own = holding.get(word, [])
-            others = len(errors) - len(own)
-            if own and all(errors[n] for n in own) and errors.count(0) >= _CLEAN_SHARE * others > 0:
+            numbers = holding.get(word, [])
+            others = len(errors) - len(numbers)
+            if numbers and all(errors[n] for n in numbers) and errors.count(0) >= _CLEAN_SHARE * others > 0:
                 cause = f"With '{word}' among the {name}, no pair that has it comes out right"
-                yield _report(cause, own, prepared)
+                yield _report(cause, numbers, prepared)
 
 
 def _has(target: Words, phrase: Words) -> bool:
     text, wanted = (" ".join(map(fold, words)) for words in (target, phrase))
     if not phrase or is_unspaced(wanted):
         return wanted in text
-    return any(f" {wanted} " in f" {own} " for own in (text, text.replace("'", "' ")))  # l'eau has eau.
+    return any(f" {wanted} " in f" {form} " for form in (text, text.replace("'", "' ")))  # l'eau has eau.
 
 
 def _in_another_order(hints: Guidance, prepared: Prepared) -> list[int]:
-    """The pairs with one verb where, of the words on one side of it, most end on the wrong side."""
+    """Finds the pairs with one verb where, of the words on one side of it, most end on the wrong side."""
     assert hints.order
     bitext, verbs, found = prepared.bitext, set(hints.classes[VERBS]), []
     scores, (before, _, after) = dice(bitext), hints.order.source.partition("V")

@@ -1,4 +1,4 @@
-"""What a run is given besides its corpus: hints, and a grammar to start from."""
+"""Reads what a run is given besides its corpus: hints, and a grammar to start from."""
 
 import contextlib
 import hashlib
@@ -24,12 +24,15 @@ from metla_jax.training.run.folder import SUMMARY_FILE
 
 
 class Start(NamedTuple):
+    """A start has the text of the earlier rules, their document, and the share of pairs they got wrong."""
+
     rules: str
     document: Document
     wrong: float | None
 
 
 def read_start(settings: Settings) -> Start:
+    """Reads the rules that `start_from` names, and checks that this run can add to them."""
     assert settings.start_from is not None
     file, wrong = rules_file(settings.start_from), None
     document = read_rules(rules := read_text(file), str(file))
@@ -48,20 +51,23 @@ def read_start(settings: Settings) -> Start:
 
 @dataclass(frozen=True)
 class Knowledge:
+    """A run knows these hints and earlier rules before it sees the pairs."""
+
     hints: Guidance = field(default_factory=Guidance)
     earlier: Document | None = None
-    wrong_before: float | None = None  # The share of its own training pairs that `start` got wrong, if known.
+    wrong_before: float | None = None  # The share of its training pairs that `start` got wrong, if known.
     notes: tuple[str, ...] = ()
     digest: str = ""  # Empty if nothing is given.
     added: Mapping[str, NewWord] = field(default_factory=dict)  # Learned words for [new words].
 
     @property
     def start(self) -> Document | None:
-        """The grammar to go on from. Patterns alone are none: a model is learned afresh to go under them."""
+        """Returns the grammar to go on from. Patterns alone are none: a new model is learned under them."""
         return self.earlier if self.earlier and self.earlier.model_name != PATTERNS_ALONE else None
 
     @classmethod
     def of(cls, settings: Settings, earlier: Start | None, dotless_i: bool) -> "Knowledge":
+        """Reads the hints, and takes a digest of all that is given."""
         rules, start, wrong = earlier or ("", None, None)
         folded = partial(fold, dotless_i=dotless_i)
         hints, notes = (Guidance(), []) if settings.hints is None else read_hints(settings.hints, folded)
@@ -72,7 +78,7 @@ class Knowledge:
         return cls(hints, start, wrong, tuple(notes), digest)
 
     def likes(self, grammar: Interpreter) -> dict[str, str]:
-        """For each word of a hinted class, a word of that class that the grammar has."""
+        """Finds, for each word of a hinted class, a word of that class that the grammar has."""
         likes: dict[str, str] = {}
         for words in self.hints.classes.values():
             if like := next((word for word in words if word in grammar.translated), None):
@@ -80,7 +86,7 @@ class Knowledge:
         return likes
 
     def new_words(self, grammar: Interpreter) -> Mapping[str, NewWord]:
-        """The translations that were given for words which the grammar lacks."""
+        """Returns the translations that were given for words which the grammar lacks."""
         likes = self.likes(grammar)
         earlier = self.earlier.new_words if self.earlier else {}
         hinted = {

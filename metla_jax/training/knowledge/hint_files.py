@@ -1,4 +1,4 @@
-"""Writing a hints file from linked sentences."""
+"""Writes a hints file from linked sentences."""
 
 import json
 from collections import defaultdict
@@ -9,9 +9,8 @@ from metla_jax.text.tokens import is_one_word
 from metla_jax.training.knowledge.hints import HINTS_VERSION
 
 Words = tuple[str, ...]
-Linked = tuple[
-    Sequence[str], Sequence[str], Sequence[tuple[int, int]]
-]  # The source's words are in lower case.
+# The source's words in lower case, the target's words, and the links between their places.
+Linked = tuple[Sequence[str], Sequence[str], Sequence[tuple[int, int]]]
 
 _LEAST_LINKS = 2  # The search cannot undo a hint, so one sentence is not enough.
 
@@ -19,6 +18,7 @@ _LEAST_LINKS = 2  # The search cannot undo a hint, so one sentence is not enough
 def format_hints(
     origin: str, classes: Mapping[str, Sequence[str]], sentences: Iterable[Linked], word_order: str = ""
 ) -> str:
+    """Returns the text of a hints file with these classes, and the translations that the links agree on."""
     listed = {name: [word for word in words if is_one_word(word)] for name, words in classes.items()}
     lines = [
         f"# Made from {origin}.",
@@ -43,16 +43,16 @@ def _toml(value: object) -> str:
 
 
 def _translations(sentences: Iterable[Linked]) -> dict[str, str]:
-    """Of words that were always linked to the same words, which sentences without links have too."""
+    """Translates each word that is always linked to one phrase, if its unlinked sentences have that too."""
     linked: dict[str, list[Words]] = defaultdict(list)
     unlinked: dict[str, list[Sequence[str]]] = defaultdict(list)
     for source, target, links in sentences:
         for at, word in enumerate(source):
-            own = sorted(to for start, to in links if start == at)
-            is_shared = any(start != at and to in own for start, to in links)
-            is_whole = bool(own) and own[-1] - own[0] == len(own) - 1 and not is_shared
+            places = sorted(to for start, to in links if start == at)
+            is_shared = any(start != at and to in places for start, to in links)
+            is_phrase = bool(places) and places[-1] - places[0] == len(places) - 1 and not is_shared
             if links:
-                linked[word].append(tuple(target[to] for to in own) if is_whole else ())
+                linked[word].append(tuple(target[to] for to in places) if is_phrase else ())
             else:
                 unlinked[word].append(target)
     return {

@@ -1,4 +1,4 @@
-"""The hints file: what the user knows about the two languages."""
+"""Reads the hints file, in which the user says what they know about the two languages."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -31,7 +31,7 @@ _EXAMPLES = {
 
 
 def read_hints(path: PathLike, fold: Fold) -> tuple[Guidance, list[str]]:
-    """And a note on each line of a word list that was skipped."""
+    """Returns the hints in a file, and a note on each line of a word list that was skipped."""
     reader = _Reader(Path(path), fold)
     return reader.guidance(), reader.notes
 
@@ -87,7 +87,7 @@ class _Reader:
         return normalise(name)
 
     def words(self, name: str, given: object) -> list[str]:
-        """A list, or the name of a file with a word at the start of each line."""
+        """Reads words from a list, or from the named file, which has a word at the start of each line."""
         if isinstance(given, str):
             return list(dict.fromkeys(word for _, word, _ in self.rows(given)))
         if not (isinstance(given, list) and all(isinstance(word, str) for word in given)):
@@ -102,7 +102,7 @@ class _Reader:
         return self.fold(normalise(text))
 
     def rows(self, name: str) -> Iterator[tuple[str, str, str | None]]:
-        """Each line's place, its word, and its second column."""
+        """Yields each line's place, its word, and its second column."""
         if "\0" in name:
             raise self.error(f"{name!r} is not a file's name")
         notes = Notes(str(self.path.parent / name))
@@ -116,7 +116,7 @@ class _Reader:
                 self.notes.append(f"{place}: skipped, as '{word}' is not one word")
 
     def translations(self) -> dict[str, Words]:
-        """Those in the hints file win over the word list's."""
+        """Collects the fixed translations. Those in the hints file win over the word list's."""
         listed: dict[str, set[Words]] = {}
         if name := self.value("word_list", str, ""):
             for place, word, text in self.rows(name):

@@ -1,4 +1,4 @@
-"""`--start-from`: a grammar is first added to line by line, and searched further only if that falls short."""
+"""`--start-from` first adds to a grammar line by line, and searches further only if that falls short."""
 
 import math
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from metla_jax.models.settings import Settings
 from metla_jax.models.trial_phrases import TrialPhrases
 from metla_jax.rules.document import Document
 from metla_jax.rules.editor import Editor
+from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.sections.new_words import NewWord
 from metla_jax.rules.user_lines import LostLineError
 from metla_jax.search.landscape import ENERGY_UNIT
@@ -23,7 +24,7 @@ from metla_jax.training.run.runner import Runner
 
 _KEPT_SHARE = 0.98  # Of the pairs that were right.
 _MOST_NEW_WORDS = 0.5  # For each old one. Beyond that, there is more to learn than words.
-_NOISY = 0.1  # A grammar that got more of its own pairs wrong is not expected to get new ones right.
+_NOISY = 0.1  # A grammar that got more of its training pairs wrong is not expected to get new ones right.
 
 
 def learn_more(settings: Settings, prepared: Prepared, knowledge: Knowledge, runner: Runner) -> Result:
@@ -31,9 +32,9 @@ def learn_more(settings: Settings, prepared: Prepared, knowledge: Knowledge, run
     old, learner = knowledge.start, learner_of(settings.model)
     assert old and old.model.editor
     editor, bitext = old.model.editor, learner.in_tokens_of(old.grammar, prepared)
-    offers = learner.trial_phrases(bitext, settings.seed)
+    trial_phrases = learner.trial_phrases(bitext, settings.seed)
     guidance = _guidance(knowledge, editor, bitext, prepared.guidance.translations)
-    mender = Mender(_with_hints(old, guidance.translations, editor), editor, bitext, offers)
+    mender = Mender(_with_hints(old, guidance.translations, editor), editor, bitext, trial_phrases)
     was_right = {number for number, error in enumerate(mender.errors) if not error}
     fixed = {*guidance.translations, *(word for word, *_ in guidance.fixed_lines("entry"))}
     if mender.is_partial:
@@ -46,7 +47,7 @@ def learn_more(settings: Settings, prepared: Prepared, knowledge: Knowledge, run
             "The rules keep their word order and their words' classes, whatever the hints say. "
             "A new word in a hinted class follows a known word of that class."
         )
-    _add_words(mender, offers, knowledge, guidance)
+    _add_words(mender, trial_phrases, knowledge, guidance)
     mender.mend(fixed)
 
     def result_of(learned: Learned) -> Result:
@@ -86,7 +87,7 @@ def learn_more(settings: Settings, prepared: Prepared, knowledge: Knowledge, run
 def _guidance(
     knowledge: Knowledge, editor: Editor[Any], bitext: Bitext, copied: Mapping[str, Words]
 ) -> Guidance:
-    """The grammar has settled how the hinted words behave, and they stay so."""
+    """Returns what must stay as it is. The grammar has settled how the hinted words behave."""
     old, hints = knowledge.start, knowledge.hints
     assert old
     lines = [line for section in old.sections for line in section.lines]
@@ -108,7 +109,7 @@ def _guidance(
     )
 
 
-def _with_hints(old: Document, translations: Mapping[str, Words], editor: Editor[Any]) -> Any:
+def _with_hints(old: Document, translations: Mapping[str, Words], editor: Editor[Any]) -> Interpreter:
     grammar = old.grammar
     for _, line in (*old.fixed("entry"), *old.fixed("new word")):
         word, said = line.meaning[1], line.meaning[-1]
@@ -122,7 +123,7 @@ def _with_hints(old: Document, translations: Mapping[str, Words], editor: Editor
     return grammar
 
 
-def _add_words(mender: Mender, offers: TrialPhrases, knowledge: Knowledge, guidance: Guidance) -> None:
+def _add_words(mender: Mender, trial_phrases: TrialPhrases, knowledge: Knowledge, guidance: Guidance) -> None:
     old = knowledge.start
     assert old
     entries = knowledge.new_words(old.grammar)
@@ -130,7 +131,7 @@ def _add_words(mender: Mender, offers: TrialPhrases, knowledge: Knowledge, guida
     likes |= knowledge.likes(old.grammar)
     likes |= {word: entry.like for word, entry in entries.items() if entry.like}
     closed = {section.title[-1] for section in old.sections if section.title and section.heading.is_fixed}
-    mender.grammar = offers.with_new_words(mender.grammar, mender.new_words, closed)
+    mender.grammar = trial_phrases.with_new_words(mender.grammar, mender.new_words, closed)
     typical = old.guesses.typical_words or [""]
     mender.add_words(
         typical, likes, {word: entry.phrase for word, entry in entries.items()} | dict(guidance.translations)
@@ -139,8 +140,11 @@ def _add_words(mender: Mender, offers: TrialPhrases, knowledge: Knowledge, guida
 
 def _sparing_fixed_lines(
     mender: Mender, guidance: Guidance, editor: Editor[Any]
-) -> tuple[Any, dict[str, NewWord]]:
-    """What goes under [new words]: its fixed lines, and new words that belong in a fixed rule's markers."""
+) -> tuple[Interpreter, dict[str, NewWord]]:
+    """Returns the grammar without what goes under [new words], and those entries.
+
+    They are that section's fixed lines, and the new words that belong in a fixed rule's markers.
+    """
     grammar = mender.grammar
     added = editor.added_to_fixed_lines(grammar, guidance.fixed)
     apart = {word: NewWord(phrase, mender.likes[word]) for word, phrase in added.items()}

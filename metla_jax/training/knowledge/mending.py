@@ -1,6 +1,6 @@
-"""Adding to a grammar line by line, with its interpreter. No pair that is right is ever made wrong.
+"""Adds to a grammar line by line, with its interpreter. No pair that is right is ever made wrong.
 
-This needs no compiler and no genome, so it is quick, and takes any grammar that a person can write.
+This needs no compiler and no genome, so it is fast, and takes any grammar that a person can write.
 """
 
 from collections import Counter, defaultdict
@@ -12,34 +12,41 @@ from rapidfuzz.distance import LCSseq
 from metla_jax.lexical.bitext import Bitext, Words
 from metla_jax.models.trial_phrases import TrialPhrase, TrialPhrases
 from metla_jax.rules.editor import Editor
+from metla_jax.rules.interpreter import Interpreter
 from metla_jax.rules.sections.guesses import EDGE
 from metla_jax.text.pieces import GLUE
 from metla_jax.text.tokens import fold
 
 _ABSENT, _OUT_OF_ORDER, _EXTRA = 0.5, 0.5, 0.3  # In missing words.
 _NEW_WORD_CONFIDENCE = 0.4
-_WHOLE_SHARE, _WITNESSES = 0.8, 3
+_LEAST_SEEN_SHARE, _WITNESSES = 0.8, 3
 _MOST_PAIRS_OF_A_NEW_WORD = 30
 
 
 class Mender:
-    def __init__(self, grammar: Any, edits: Editor[Any], bitext: Bitext, offers: TrialPhrases) -> None:
-        self.grammar, self._edits, self._offers = grammar, edits, offers
+    """A mender holds a grammar and its error on each pair, and changes lines to lower those errors."""
+
+    def __init__(
+        self, grammar: Interpreter, editor: Editor[Any], bitext: Bitext, trial_phrases: TrialPhrases
+    ) -> None:
+        self.grammar, self._editor, self._trial_phrases = grammar, editor, trial_phrases
         self._sources, self._targets = bitext.source.spelt, bitext.target.spelt
         self._codes: dict[str, int] = {}
         self._keys: dict[str, int] = {}
         self._references = [self._coded(words) for words in self._targets]
         self._letters = list(map(_letters, self._targets))
         self._counts = list(map(Counter, self._references))
-        self._holding = defaultdict(set, {word: set(own) for word, own in bitext.source.holding.items()})
+        self._holding = defaultdict(
+            set, {word: set(numbers) for word, numbers in bitext.source.holding.items()}
+        )
         self._trials = 0
-        self.likes: dict[str, str] = {}  # Of the new words.
+        self.likes: dict[str, str] = {}  # For each new word, the known word that it behaves like.
         self.errors = [self._error(grammar, number) for number in range(len(bitext))]
         self.new_words = [
             word for word in self._holding if word not in grammar.translated and word[0] != EDGE
         ]
-        # Then the pairs that taught the grammar are not here to speak for its lines.
-        self.is_partial = len(grammar.vocabulary.intersection(self._holding)) < _WHOLE_SHARE * len(
+        # If many of its words are absent, so are the pairs that could speak for the grammar's lines.
+        self.is_partial = len(grammar.vocabulary.intersection(self._holding)) < _LEAST_SEEN_SHARE * len(
             grammar.vocabulary
         )
 
@@ -47,17 +54,21 @@ class Mender:
         """Each new word gets a translation and the class of a `typical` word, unless it is told which."""
         base = self.grammar
 
-        def build(grammar: Any, words: Iterable[str]) -> Any:
+        def build(grammar: Interpreter, words: Iterable[str]) -> Interpreter:
             for word in words:
-                grammar = self._edits.with_word(grammar, word, chosen[word][0], chosen[word][1].phrase)
+                grammar = self._editor.with_word(grammar, word, chosen[word][0], chosen[word][1].phrase)
             return grammar
 
         def options(word: str) -> list[TrialPhrase]:
             missing = sum(map(self._missing, sorted(self._holding[word])), Counter[str]())
-            return [TrialPhrase(given[word], 0)] if word in given else self._offers.for_word(word, missing)
+            return (
+                [TrialPhrase(given[word], 0)]
+                if word in given
+                else self._trial_phrases.for_word(word, missing)
+            )
 
-        offers = {word: options(word) for word in self.new_words}
-        chosen = {word: (likes.get(word, typical[0]), offers[word][0]) for word in self.new_words}
+        candidates = {word: options(word) for word in self.new_words}
+        chosen = {word: (likes.get(word, typical[0]), candidates[word][0]) for word in self.new_words}
         for word in self.new_words * 2:  # Twice, as a sentence may have several.
             numbers = sorted(self._holding[word])[:_MOST_PAIRS_OF_A_NEW_WORD]
             company = {other for number in numbers for other in self._sources[number] if other in chosen}
@@ -66,25 +77,26 @@ class Mender:
             def cost(
                 choice: tuple[str, TrialPhrase],
                 word: str = word,
-                others: Any = others,
-                numbers: Any = numbers,
+                others: Interpreter = others,
+                numbers: list[int] = numbers,
             ) -> float:
-                like, offer = choice
-                trial = self._edits.with_word(others, word, like, offer.phrase)
+                like, candidate = choice
+                trial = self._editor.with_word(others, word, like, candidate.phrase)
                 return (
                     sum(self._error(trial, n) for n in numbers)
-                    + offer.cost
-                    + self._offers.line_cost * (like != typical[0]) / 2
+                    + candidate.cost
+                    + self._trial_phrases.line_cost * (like != typical[0]) / 2
                 )
 
             kinds = [likes[word]] if word in likes else typical
-            chosen[word] = min(((chosen[word][0], offer) for offer in offers[word]), key=cost)
+            chosen[word] = min(((chosen[word][0], candidate) for candidate in candidates[word]), key=cost)
             chosen[word] = min(((like, chosen[word][1]) for like in kinds), key=cost)
         self.likes = {word: like for word, (like, _) in chosen.items()}
         guessed = frozenset(self.new_words).difference(given)
-        self.use(self._edits.with_confidence(build(base, self.new_words), guessed, _NEW_WORD_CONFIDENCE))
+        self.use(self._editor.with_confidence(build(base, self.new_words), guessed, _NEW_WORD_CONFIDENCE))
 
-    def use(self, grammar: Any) -> None:
+    def use(self, grammar: Interpreter) -> None:
+        """Takes another grammar, and scores every pair with it."""
         self.grammar, self.errors = (
             grammar,
             [self._error(grammar, number) for number in range(len(self.errors))],
@@ -100,13 +112,15 @@ class Mender:
         for number in ranked:
             for position, word in enumerate(self._sources[number]):
                 is_open = word in self.grammar.translated and word not in fixed
-                if self.errors[number] and is_open and self._trials < self._offers.trials:
-                    self._mend_word(number, position, 0.01 if number in first else self._offers.line_cost)
+                if self.errors[number] and is_open and self._trials < self._trial_phrases.trials:
+                    self._mend_word(
+                        number, position, 0.01 if number in first else self._trial_phrases.line_cost
+                    )
 
     def _mend_word(self, number: int, position: int, line_cost: float) -> None:
-        best: tuple[float, Any, dict[int, float]] = 0.0, self.grammar, {}
-        for phrase, cost in self._offers.at(number, position, self._missing(number)):
-            for trial, needed in self._edits.saying(self.grammar, self._sources[number], position, phrase):
+        best: tuple[float, Interpreter, dict[int, float]] = 0.0, self.grammar, {}
+        for phrase, cost in self._trial_phrases.at(number, position, self._missing(number)):
+            for trial, needed in self._editor.saying(self.grammar, self._sources[number], position, phrase):
                 errors = (
                     self._judged(trial, needed) if self._error(trial, number) < self.errors[number] else {}
                 )
@@ -119,8 +133,8 @@ class Mender:
         for changed, error in best[2].items():
             self.errors[changed] = error
 
-    def _judged(self, trial: Any, needed: Collection[str]) -> dict[int, float]:
-        """The errors where the trial may differ; none, if it breaks a right pair or is plainly worse."""
+    def _judged(self, trial: Interpreter, needed: Collection[str]) -> dict[int, float]:
+        """Scores the pairs that the trial may change; none if it breaks a right pair or is plainly worse."""
         errors, loss = {}, 0.0
         for number in sorted(set.intersection(*(self._holding[word] for word in needed))):
             errors[number] = self._error(trial, number)
@@ -135,7 +149,7 @@ class Mender:
             {word: absent[self._codes[word]] for word in self._targets[number] if self._codes[word] in absent}
         )
 
-    def _error(self, grammar: Any, number: int) -> float:
+    def _error(self, grammar: Interpreter, number: int) -> float:
         self._trials += 1
         pieces = grammar.translate(self._sources[number])
         said, wanted = self._coded(pieces), self._references[number]
@@ -146,7 +160,7 @@ class Mender:
         return _ABSENT * (len(wanted) - present) + _OUT_OF_ORDER * disorder + _EXTRA * (len(said) - present)
 
     def _coded(self, words: Sequence[str]) -> list[int]:
-        """Capitals do not count."""
+        """Numbers the words, so that those which differ only in capitals are equal."""
         for word in words:
             if word not in self._codes:
                 self._codes[word] = self._keys.setdefault(fold(word), len(self._keys))
