@@ -51,7 +51,7 @@ def test_train_works_in_the_caller_s_modes_and_leaves_them_and_the_cache_to_the_
     assert rules == train(PAIRS, **SETTINGS).rules
     assert (types_in_the_callback, changed) == (["float64"], ["jax_num_cpu_devices"])
     kept = {entry.name.partition("-")[0] for entry in (tmp_path / "metla-jax").iterdir()}
-    assert kept == {"compiled_start", "compiled_advance", "compiled_select"}
+    assert kept == {"compiled_start", "compiled_advance", "compiled_select", "compiled_temperatures"}
 
 
 def test_jax_s_own_cache_is_lent_our_folder_only_while_our_programs_compile(tmp_path, monkeypatch):

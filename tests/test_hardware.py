@@ -88,7 +88,9 @@ def test_a_run_compiles_only_a_few_programs(french, tmp_path, model, most):
         train(read_corpus(french), tmp_path, model=model, **settings)
     finally:
         jax.monitoring.unregister_event_duration_listener(count)
-    assert 2 <= len(compiled) <= most, compiled
+    searches = [name for name in compiled if "temperatures" not in name]
+    assert 2 <= len(searches) <= most, compiled
+    assert len(compiled) - len(searches) <= 1 + (model == "metla3"), "a stage has one schedule"
 
 
 @pytest.mark.parametrize("device", [None, 2 * GIB])

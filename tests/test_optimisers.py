@@ -40,7 +40,9 @@ def plan_of(method, chains=21, *shape):
 
 
 def clock_at(step, chains, fraction=0.5):
-    return walk.Clock(jnp.uint32(step), *map(jnp.float32, (fraction, 2.0, 0.25, 1.0)), jnp.uint32(chains))
+    return walk.Clock(
+        jnp.uint32(step), *map(jnp.float32, (fraction, 2.0, 0.25, 1.0, 1.0)), jnp.uint32(chains)
+    )
 
 
 @pytest.mark.parametrize("method", METHODS, ids=str)

@@ -1,6 +1,6 @@
 """`train` learns from sentence pairs, and `train_trees` from treebanks."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,7 @@ def train(
     *,
     config: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    schedule: Callable[[Any], Any] | Sequence[float] | None = None,
     resume: bool = False,
     coordinator: str | None = None,
     processes: int | None = None,
@@ -41,6 +42,9 @@ def train(
         config: A TOML file of settings, or the `summary.json` of a run to repeat.
         progress: A function that is called often in each search. Its argument has `stage`, `step`,
             `fraction`, `best_energy`, `acceptance` and the other columns of the history file.
+        schedule: An Optax schedule, or any function from step to temperature, or a list of temperatures to
+            spread over the run. Its values are stored with the run, so resuming needs no function. By
+            default it is an exponential decay from `start_temperature` to `end_temperature`.
         resume: Whether to go on from the checkpoint in `output`, if there is one.
         coordinator: Process 0's `"host:port"`, where several processes share the run and all make this call.
             Under Slurm, `"slurm"` finds this and the next two.
@@ -72,7 +76,7 @@ def train(
     from metla_jax.training.train import run_training
 
     address = Address(coordinator, processes, process_id)
-    return run_training(corpus, output, config, settings, progress, resume, address)
+    return run_training(corpus, output, config, settings | {"schedule": schedule}, progress, resume, address)
 
 
 def train_trees(

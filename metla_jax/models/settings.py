@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from metla_jax.registry import OPTIMISERS, trainable_models
+from metla_jax.search.schedules import HOTTEST
 
 AUTO = "auto"
 Table = TypeVar("Table")
@@ -45,8 +46,9 @@ class Settings:
     time_limit: float | None = real(None, 0.1, 1e9)
     seed: int = integer(0, 0, (1 << 32) - 1)
     devices: int | None = integer(None, 1, 1 << 16)
-    start_temperature: float | None = real(None, 0.001, 1000)
-    end_temperature: float | None = real(None, 0.001, 1000)
+    start_temperature: float | None = real(None, 0.001, HOTTEST)
+    end_temperature: float | None = real(None, 0.001, HOTTEST)
+    schedule: tuple[float, ...] | None = field(default=None, metadata={"kind": tuple, "range": (0, HOTTEST)})
     checkpoint_interval: float | None = real(None, 0.01, 1e9)
     survival: float | None = real(None, 0.5, 1)
     restart_after: int | None = integer(None, 0, 1 << 30)

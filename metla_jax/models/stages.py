@@ -1,8 +1,9 @@
 """A model learns in stages. Each is one search, which the run's `Runner` carries out, saves and resumes."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
 
 from metla_jax.models.settings import Settings
 from metla_jax.rules.interpreter import Interpreter
@@ -48,9 +49,19 @@ class Runner(Protocol):
 
 def plan_of(settings: Settings, spread: Spread) -> Plan:
     """Returns the plan that the picked settings call for."""
-    assert settings.steps and settings.start_temperature and settings.end_temperature
-    temperatures = settings.start_temperature, settings.end_temperature
-    plan = Plan(spread, settings.steps, settings.seed, *temperatures, survival=settings.survival or 1.0)
-    return replace(
-        plan, optimiser=optimiser_named(settings.search), restart_after=settings.restart_after or 0
+    values = None if settings.schedule is None else np.array(settings.schedule)
+    hot, cold = settings.start_temperature, settings.end_temperature
+    if values is not None:
+        hot, cold = float(values[0]), float(values[-1])
+    assert settings.steps and hot is not None and cold is not None
+    return Plan(
+        spread,
+        settings.steps,
+        settings.seed,
+        hot,
+        cold,
+        survival=settings.survival or 1.0,
+        optimiser=optimiser_named(settings.search),
+        restart_after=settings.restart_after or 0,
+        schedule=values,
     )

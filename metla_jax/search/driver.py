@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 from jax.sharding import NamedSharding, PartitionSpec
-from jaxtyping import Int
+from jaxtyping import Float, Float32, Int
 
+from metla_jax.search import schedules
 from metla_jax.search.devices import by_chain, chain_mesh
 from metla_jax.search.executables import compiled
 from metla_jax.search.landscape import Genome, Landscape
@@ -36,6 +37,9 @@ class Plan:
     optimiser: Optimiser = field(default_factory=Annealing)
     restart_after: int = 0  # Steps without progress; 0 for never.
     polishing: int = 0  # The fewest steps to go on for, once a chain makes no error; 0 to go on to the end.
+
+    # Temperatures spread evenly over the run, in place of the decay from the start one to the end one.
+    schedule: Float[np.ndarray, "values"] | None = field(default=None, compare=False)
 
     @property
     def method(self) -> Method:
@@ -66,11 +70,17 @@ class Plan:
             np.float32(float(cooling.pace)),
             np.float32(self.start_temperature),
             np.float32(self.end_temperature),
+            self._temperatures(cooling),
             np.float32(self.start_strictness),
             np.uint32(self.spread.chains),
             np.float32(self.survival),
             np.int32(self.restart_after),
         )
+
+    def _temperatures(self, cooling: Cooling) -> Float32[np.ndarray, "steps"]:
+        if self.schedule is None:
+            return schedules.exponential(self.start_temperature, self.end_temperature, cooling)
+        return schedules.tabulated(self.schedule, cooling)
 
 
 class Totals(NamedTuple):
@@ -144,7 +154,8 @@ class Search:
         """Stops early at a milestone. The result does not depend on how the steps are cut into calls."""
         milestones = self.plan.milestones(self.cooling.last_step)
         to_milestone = self.cooling.steps_to_milestone(milestones)
-        steps, is_milestone = min(most_steps, to_milestone), to_milestone <= most_steps
+        steps = min(most_steps, to_milestone, schedules.LONGEST_CALL)
+        is_milestone = steps == to_milestone
         stretch = self.plan.stretch(self.cooling, steps, is_milestone)
         self._population, tally = self.program(self._population, self._chain_ids, *self._shared, stretch)
         self.cooling = self.cooling._replace(step=self.cooling.step + steps)

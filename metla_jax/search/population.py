@@ -43,7 +43,7 @@ class Tally(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """The steps of one call. These scalars are traced, so one program serves every run of a shape."""
+    """The steps of one call. These numbers are traced, so one program serves every run of a shape."""
 
     first_step: Any
     steps: Any
@@ -53,6 +53,7 @@ class Stretch(NamedTuple):
     fraction_per_step: Any
     start_temperature: Any
     end_temperature: Any
+    temperatures: Any  # One for `first_step`, and one for each step after it.
     start_strictness: Any
     chains: Any
     survival: Any
@@ -61,9 +62,12 @@ class Stretch(NamedTuple):
     def clock(self, step: UInt32[Array, ""]) -> walk.Clock:
         fraction = self.origin_fraction + (step - self.origin_step) * self.fraction_per_step
         strictness = self.start_strictness ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
-        return walk.Clock(
-            step, fraction, self.start_temperature, self.end_temperature, strictness, self.chains
+        hot, cold, temperature = (
+            self.start_temperature,
+            self.end_temperature,
+            self.temperatures[step - self.first_step],
         )
+        return walk.Clock(step, fraction, hot, cold, strictness, temperature, self.chains)
 
 
 class Method(NamedTuple):

@@ -17,20 +17,21 @@ Memory = dict[str, Any]  # What an optimiser keeps of each chain. Chains are the
 
 
 class Clock(NamedTuple):
-    """Where a run stands. All are scalars."""
+    """A clock says where a run stands."""
 
-    step: Any
-    fraction: Any
-    hot: Any
-    cold: Any
-    strictness: Any  # Moves are judged as if the prior weighed so many times as much.
-    chains: Any  # Without padding.
+    step: UInt32[Array, ""]
+    fraction: Float32[Array, ""]
+    hot: Float32[Array, ""]
+    cold: Float32[Array, ""]
+    strictness: Float32[Array, ""]  # Moves are judged as if the prior weighed so many times as much.
+    temperature: Float32[Array, ""]  # By the schedule.
+    chains: UInt32[Array, ""]  # Without padding.
 
     @property
     def is_closing(self) -> Bool[Array, ""]:
         return self.fraction >= 1 - CLOSING
 
-    def temperature(self, heat: Array | float) -> Float32[Array, "..."]:
+    def on_ladder(self, heat: Array | float) -> Float32[Array, "..."]:
         """From cold at a heat of 0 to hot at 1. It falls to cold as the run closes."""
         return self.cold * (self.hot / self.cold) ** (heat * jnp.clip((1 - self.fraction) / CLOSING, 0, 1))
 

@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -103,7 +104,14 @@ def _checked_value(name: str, value: Any, rule: Mapping[str, Any], file: PathLik
             raise InputError(f"{name} cannot be {value!r}", suggest(str(value), rule["choices"]()), file=file)
         return value
     low, high = rule["range"]
-    is_number = hasattr(value, "__index__") or (rule["kind"] is float and isinstance(value, float))
+    if rule["kind"] is tuple:
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable) or not (listed := list(value)):
+            remedy = "Give a list of temperatures or, in Python, a function from step to temperature."
+            raise InputError(f"{name} cannot be {value!r}", remedy, file=file)
+        return tuple(
+            _checked_value(f"a value of {name}", item, {**rule, "kind": float}, file) for item in listed
+        )
+    is_number = hasattr(value, "__index__") or (rule["kind"] is float and isinstance(value, Real))
     if not is_number or isinstance(value, bool) or not low <= value <= high:
         noun = "a whole number" if rule["kind"] is int else "a number"
         raise InputError(

@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,6 @@ from metla_jax.corpus.pairs import Corpus, as_corpus, fingerprint, with_idle_joi
 from metla_jax.errors import InputError
 from metla_jax.lexical.links.dice import correlation_dictionary
 from metla_jax.models.guidance import UnfitError
-from metla_jax.models.learner import learner_of
 from metla_jax.models.prepared import Prepared
 from metla_jax.models.settings import AUTO, Settings
 from metla_jax.rules.files import BASELINE_FILE, RULES_FILE
@@ -23,7 +21,6 @@ from metla_jax.rules.translator import TrainedTranslator
 from metla_jax.rules.word_for_word import baseline_rules
 from metla_jax.search.cache import tidy_cache
 from metla_jax.search.configuration import kernel_modes
-from metla_jax.search.sizing import chain_factor
 from metla_jax.search.team import Team
 from metla_jax.training.choice import is_enough, models_to_try
 from metla_jax.training.cluster.hardware import Hardware, TooLargeError
@@ -31,6 +28,7 @@ from metla_jax.training.cluster.processes import Address, agree, joined
 from metla_jax.training.knowledge import contradictions
 from metla_jax.training.knowledge.given import Knowledge, read_start
 from metla_jax.training.knowledge.incremental import learn_more
+from metla_jax.training.picking import picked_settings, refuse_other_schedule
 from metla_jax.training.prepare import PREPARATION_VERSION, prepare
 from metla_jax.training.result import Result
 from metla_jax.training.run.folder import RUN_DATA_FILE
@@ -59,7 +57,9 @@ def run_training(
     address: Address,
 ) -> TrainedTranslator:
     """Does the work of the library's `train`, whose docstring gives the arguments."""
-    started, given = time.monotonic(), given_settings(config, settings)
+    schedule = settings["schedule"] if callable(settings.get("schedule")) else None
+    started = time.monotonic()
+    given = given_settings(config, settings if schedule is None else {**settings, "schedule": None})
     asked, corpus = make_settings(None, given), as_corpus(corpus)
     if resume and output is None:
         raise InputError("resume needs the folder of the run", "Name it as the output.")
@@ -74,11 +74,13 @@ def run_training(
         joined(address, f"{job} {output}", asked.devices) as team,
         ExitStack() as stack,
     ):
-        if not agree(team, job.encode()):
+        attempts = tuple(
+            picked_settings(model, asked, schedule, prepared.bitext, team.processes) for model in models
+        )
+        if not agree(team, f"{job} {[attempt.schedule for attempt in attempts]}".encode()):
             remedy = "Give them all the same."
             raise InputError("the processes were given different corpora or settings", remedy)
         hardware = Hardware.of(team, asked.devices)
-        attempts = tuple(_picked(model, asked, prepared, team) for model in models)
         identity = Identity(corpus.name, corpus_hash, asked, attempts, knowledge.digest)
         identity = identity._replace(first_hash=fingerprint(with_idle_joiners(corpus)))
 
@@ -87,7 +89,10 @@ def run_training(
             stack.enter_context(deferring_signals(stop))
         stack.enter_context(_logging_once(team))
         store = stack.enter_context(closing(Store(output, team, identity)))
-        if summary := store.open(resume, given):
+        summary = store.open(resume, given)
+        if schedule is not None and store.has_checkpoint:
+            refuse_other_schedule(schedule, store.identity.attempts, output)
+        if summary:
             log.info(f"{output} is finished already.")
             return _finished(store, summary)
         prepared, knowledge = _as_the_run_began(store, corpus, asked, prepared, knowledge)
@@ -158,18 +163,6 @@ def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:
     except InputError as error:
         raise UnreadableResultError(str(error)) from None
     return translator._of_run(summary, Path(place).absolute().with_name(BASELINE_FILE))
-
-
-def _picked(model: str, asked: Settings, prepared: Prepared, team: Team) -> Settings:
-    picked = learner_of(model).with_defaults(
-        replace(asked, model=model), prepared.bitext, chain_factor(team.processes)
-    )
-    hot, cold = picked.start_temperature, picked.end_temperature
-    assert hot and cold
-    if cold > hot:
-        cause = f"end_temperature ({cold}) is above start_temperature ({hot})"
-        raise InputError(cause, "Annealing cools: lower the first or raise the second.")
-    return picked
 
 
 def _first_that_fits(prepared: Prepared, knowledge: Knowledge, runner: Runner) -> Result:

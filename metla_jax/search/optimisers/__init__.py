@@ -27,6 +27,11 @@ class Optimiser(Hashable, Protocol):
         """So many copies of each genome exist at once during an exchange."""
         return 3
 
+    @property
+    def follows_schedule(self) -> bool:
+        """If it does not use `Clock.temperature`, a user's schedule is refused."""
+        return True
+
     def init(self, chain_ids: UInt32[Array, "chains"]) -> Memory:
         """Returns what the optimiser remembers of each chain at the start."""
         return {}

@@ -1,4 +1,4 @@
-"""Simulated annealing: all the chains cool together, geometrically."""
+"""Simulated annealing: all the chains cool together, by the run's schedule."""
 
 from dataclasses import dataclass
 
@@ -15,5 +15,6 @@ class Annealing(Optimiser):
     """Each move is judged by Metropolis's rule, at the run's temperature."""
 
     def step(self, key: PRNGKeyArray, state: State, landscape: Landscape, clock: Clock) -> tuple[State, Info]:
-        temperature = clock.hot * (clock.cold / clock.hot) ** clock.fraction
-        return metropolis(key, state, landscape, *lax.optimization_barrier((temperature, clock.strictness)))
+        return metropolis(
+            key, state, landscape, *lax.optimization_barrier((clock.temperature, clock.strictness))
+        )

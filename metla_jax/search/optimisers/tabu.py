@@ -27,6 +27,10 @@ class Tabu(Optimiser):
     round_steps: int = 12
     tenure: int = 4  # In rounds.
 
+    @property
+    def follows_schedule(self) -> bool:
+        return False
+
     def init(self, chain_ids: UInt32[Array, "chains"]) -> Memory:
         """The sites of the last moves uphill, this round's mildest rise, and the lowest energy so far."""
         none = jnp.full(chain_ids.shape, UNSCORED)

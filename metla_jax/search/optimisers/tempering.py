@@ -20,6 +20,10 @@ class Tempering(Optimiser):
     generation: int = 50
     rungs: int = 8
 
+    @property
+    def follows_schedule(self) -> bool:
+        return False
+
     def step(self, key: PRNGKeyArray, state: State, landscape: Landscape, clock: Clock) -> tuple[State, Info]:
         cooled = lax.optimization_barrier((self.temperatures(state.chain_ids, clock), clock.strictness))
         return metropolis(key, state, landscape, *cooled)
@@ -39,7 +43,7 @@ class Tempering(Optimiser):
         return flock.copying(jnp.where(trades, partners, places))
 
     def temperatures(self, chain_ids: UInt32[Array, "chains"], clock: Clock) -> Float32[Array, "chains"]:
-        return clock.temperature(self._rungs(chain_ids) / jnp.clip(clock.chains - 1, 1, self.rungs - 1))
+        return clock.on_ladder(self._rungs(chain_ids) / jnp.clip(clock.chains - 1, 1, self.rungs - 1))
 
     def _rungs(self, chain_ids: UInt32[Array, "chains"]) -> Int32[Array, "chains"]:
         return (chain_ids % self.rungs).astype(jnp.int32)

@@ -5,6 +5,7 @@ import itertools
 import json
 import logging
 import os
+import re
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -26,6 +27,7 @@ SMALLER_FOLDER = "smaller"
 CHECKPOINT_FOLDER = "checkpoint"
 IDENTITY_FILE = "run.npz"
 
+_NUMBERS = re.compile(r"\[\n[-+.,e\d\s]+\]")
 _DRAFT = (
     "# The best so far of an unfinished run. --resume replaces this file, or sets it aside if it is edited: "
 )
@@ -60,7 +62,7 @@ class RunFolder:
 
     def write_result(self, rules: Mapping[str, str], summary: Mapping[str, Any]) -> None:
         """`rules` maps file names to text. The summary comes last, so it marks a finished run."""
-        files = {**rules, SUMMARY_FILE: json.dumps(summary, indent=2, ensure_ascii=False) + "\n"}
+        files = {**rules, SUMMARY_FILE: _summary_text(summary)}
         try:
             for name, text in files.items():
                 self._write(name, text)
@@ -95,6 +97,12 @@ class RunFolder:
             if (self.path / name).exists():
                 remedy = "Choose another folder, or move this one away."
                 raise InputError(f"this folder already holds a result ({name})", remedy, file=self.path)
+
+
+def _summary_text(summary: Mapping[str, Any]) -> str:
+    """Writes JSON with a line for each value, except that a schedule's many numbers share one."""
+    text = json.dumps(summary, indent=2, ensure_ascii=False)
+    return _NUMBERS.sub(lambda found: " ".join(found[0].split()), text) + "\n"
 
 
 def _hash(data: bytes) -> str:

@@ -57,7 +57,8 @@ class Identity(NamedTuple):
             picks = list(dict.fromkeys(values[name] for values in picked))
             if name not in _FREE_SETTINGS and value != asked[name] and [value] != picks:
                 old = " and then ".join(map(str, picks)) if asked[name] is None else asked[name]
-                changes.append(f"{name} was {'not set' if old == 'None' else old} and is now {value}")
+                change = f"{name} was {'not set' if old == 'None' else old} and is now {value}"
+                changes.append(f"{name} has other values" if isinstance(value, tuple) else change)
         if changes:
             remedy = "Leave that out to go on as before, or train in another folder."
             raise InputError(f"the settings have changed: {', '.join(changes)}", remedy, file=folder)
