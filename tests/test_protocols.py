@@ -84,7 +84,8 @@ def test_outside_its_folders_only_the_registry_and_auto_name_a_model_or_an_optim
         for path in package.rglob("*")
         if path.suffix in (".py", ".html", ".js", ".json") and path.parent.name not in registry.MODELS
         for line in path.read_text(encoding="utf-8").splitlines()
-        if re.search(rf"""["']({names})["']""", line) and ">>>" not in line
+        if re.search(rf"""["']({names})["']|metla_jax\.(rules|models)\.({names})\b""", line)
+        and ">>>" not in line
     }
     # The baseline of every run is stored as a METLA-1 dictionary.
     assert naming == {"registry.py", "training/choice.py", "rules/word_for_word.py"}
