@@ -54,7 +54,7 @@ def test_they_are_exported(metla, write, tmp_path):
     rules = write("mine.rules", RULES)
     for kind in "json", "tsv":
         assert metla("export", rules, "--to", kind, "-o", tmp_path / kind).status == 0
-    whole, schema = (json.loads(path.read_text()) for path in sorted((tmp_path / "json").glob("*.json")))
-    jsonschema.validate(whole, schema)
-    assert (whole["format"], whole["choices"]["dog"][1]["parts"][1]["choice"]) == (2, "plural")
+    exported, schema = (json.loads(path.read_text()) for path in sorted((tmp_path / "json").glob("*.json")))
+    jsonschema.validate(exported, schema)
+    assert (exported["format"], exported["choices"]["dog"][1]["parts"][1]["choice"]) == (2, "plural")
     assert "{dog}\tklav {plural}" in (tmp_path / "tsv/dictionary.tsv").read_text()

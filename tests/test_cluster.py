@@ -99,7 +99,8 @@ def test_when_a_process_dies_or_is_stopped_all_stop_and_resume_gives_the_same_ru
         wait_for_progress(processes[0])
         for process in processes:
             hosts = [
-                ipaddress.ip_address(own.laddr.ip) for own in psutil.Process(process.pid).net_connections()
+                ipaddress.ip_address(connection.laddr.ip)
+                for connection in psutil.Process(process.pid).net_connections()
             ]
             assert hosts and all((getattr(host, "ipv4_mapped", None) or host).is_loopback for host in hosts)
         processes.pop(victim).kill()

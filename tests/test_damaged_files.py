@@ -25,8 +25,8 @@ PAIRS = [("the cat, 12", "le chat"), ("tea %s", 'le "thé"'), ("no", "non")]
 DEBRIS = (
     *(bytes([byte]) for byte in b"\0\t\n\r\"'\\,;<>&#[]{}|+~@_/ \xff\xe9\x85"),
     *(
-        own.encode()
-        for own in ("“", "”", "\ufeff", "\u200d", "ε", "->", "9" * 5000, "²", "\\ud800", "[" * 2000)
+        text.encode()
+        for text in ("“", "”", "\ufeff", "\u200d", "ε", "->", "9" * 5000, "²", "\\ud800", "[" * 2000)
     ),
 )
 
@@ -65,7 +65,7 @@ def test_a_damaged_corpus_is_read_or_refused(write, name):
     data, read = content if is_workbook else content.encode(), 0
     for trial in range(30 if is_workbook else 400):
         if is_workbook and trial % 2:
-            broken = repacked(data, lambda own: damaged(own, dice))
+            broken = repacked(data, lambda xml: damaged(xml, dice))
         else:
             broken = damaged(gzip.compress(data, mtime=0) if trial % 20 == 0 else data, dice)
         options = dice.choice(({}, {}, {}, {"format": dice.choice(FORMATS)}, {"source": "fr"}, {"target": 1}))
@@ -115,7 +115,7 @@ def test_random_bytes(write):
         (lambda: tmx_of([[("en", "<hi>" * 100 + "</hi>" * 100)]]), "line 4: the depth of this XML is over"),
         (lambda: '{"a": ' * 100_000, "nested too deeply"),
         (
-            lambda: repacked(xlsx_of(a=PAIRS), lambda own: own.replace(b'r="B3"', b'r="XFD1048576"')),
+            lambda: repacked(xlsx_of(a=PAIRS), lambda xml: xml.replace(b'r="B3"', b'r="XFD1048576"')),
             "limit of 3 GiB of memory",
         ),
     ],
@@ -130,7 +130,7 @@ def test_a_limit_is_named(write, content, message):
     [
         (bytes, "the file"),
         (gzip.compress, "the unpacked file"),
-        (lambda data: repacked(ods_of(PAIRS), lambda own: own + data), "the unpacked workbook"),
+        (lambda data: repacked(ods_of(PAIRS), lambda xml: xml + data), "the unpacked workbook"),
     ],
 )
 def test_the_limit_on_size(write, monkeypatch, pack, what):

@@ -25,20 +25,24 @@ NP[o=@N n=?n] = my @N[n=?n n!=pl] ... -> ?o[c=a] @2 / n=sg ~0.5  named mine
 def test_json_follows_its_schema_and_has_every_entry(metla, root, write, tmp_path, sample):
     rules = load(root / "tests/samples" / sample).rules + PATTERNS
     assert metla("export", write("a.rules", rules), "--to", "json", "-o", tmp_path / "out").status == 0
-    whole, schema = (
-        json.loads((tmp_path / f"out/grammar{own}.json").read_bytes()) for own in ("", ".schema")
+    exported, schema = (
+        json.loads((tmp_path / f"out/grammar{suffix}.json").read_bytes()) for suffix in ("", ".schema")
     )
-    jsonschema.validate(whole, schema)
-    model = whole[whole["model"]]
-    listed = model.get("dictionary") or [entry for own in model["dictionaries"].values() for entry in own]
-    targets = [target for pattern in whole["patterns"] for target in pattern["targets"]]
-    assert len(listed) + len(whole["new_words"]) + len(targets) == len(list(entries(read_rules(rules, "a"))))
+    jsonschema.validate(exported, schema)
+    model = exported[exported["model"]]
+    listed = model.get("dictionary") or [
+        entry for dictionary in model["dictionaries"].values() for entry in dictionary
+    ]
+    targets = [target for pattern in exported["patterns"] for target in pattern["targets"]]
+    assert len(listed) + len(exported["new_words"]) + len(targets) == len(
+        list(entries(read_rules(rules, "a")))
+    )
     assert targets[2]["parts"] == [
         {"variable": "o", "features": {"c": {"text": "a"}}},
         {"part": 1, "features": {}},
     ]
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({**whole, "patterns": [{}]}, schema)
+        jsonschema.validate({**exported, "patterns": [{}]}, schema)
 
 
 def test_no_cell_of_the_dictionary_is_a_formula(metla, write, tmp_path):

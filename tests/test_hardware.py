@@ -43,28 +43,28 @@ def arguments_of(start, setup, plan):
 def test_every_program_lowers_for_cuda_with_no_trip_to_the_host(setup, monkeypatch):
     monkeypatch.setattr("metla_jax.search.sizing.is_cpu", lambda: False)
     plan = setup.plan(chains=8192, devices=2)
-    own = programs(chain_mesh(2), plan.spread.width, plan.method)
-    for program, arguments in zip(own, arguments_of(own.start, setup, plan), strict=True):
+    jitted = programs(chain_mesh(2), plan.spread.width, plan.method)
+    for program, arguments in zip(jitted, arguments_of(jitted.start, setup, plan), strict=True):
         text = jax.export.export(program, platforms=["cuda"])(*arguments).mlir_module()
         assert not re.search("callback|infeed|outfeed|all_gather|all_reduce", text)
-        assert ("stablehlo.while" in text) >= (program is own.advance)
-        assert bool(re.search("aliasing_output|buffer_donor", text)) == (program is not own.start)
+        assert ("stablehlo.while" in text) >= (program is jitted.advance)
+        assert bool(re.search("aliasing_output|buffer_donor", text)) == (program is not jitted.start)
 
 
 def test_selection_across_devices_is_one_exchange(setup):
     plan = setup.plan(chains=6, devices=2)
-    own = programs(chain_mesh(2), plan.spread.width, plan.method)
-    text = own.select.lower(*arguments_of(own.start, setup, plan)[-1]).as_text()
+    jitted = programs(chain_mesh(2), plan.spread.width, plan.method)
+    text = jitted.select.lower(*arguments_of(jitted.start, setup, plan)[-1]).as_text()
     assert len(re.findall(r"stablehlo\.(all_|collective_)", text)) == 1
 
 
 def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
     plan = setup.plan(chains=4096)
-    own = programs(chain_mesh(1), plan.spread.width, plan.method)
-    _, *arguments = arguments_of(own.start, setup, plan)
+    jitted = programs(chain_mesh(1), plan.spread.width, plan.method)
+    _, *arguments = arguments_of(jitted.start, setup, plan)
     analyses = [
         compile_tuned(program.lower(*given)).memory_analysis()
-        for program, given in zip(own[1:], arguments, strict=True)
+        for program, given in zip(jitted[1:], arguments, strict=True)
     ]
     allocated = max(a.argument_size_in_bytes + a.temp_size_in_bytes for a in analyses)
     assert (

@@ -27,7 +27,9 @@ def strings(grammar, longest, start=None):
 
 
 def is_marker_normal(grammar):
-    shapes = ("".join("N" if s in grammar else "t" for s in body) for own in grammar.values() for body in own)
+    shapes = (
+        "".join("N" if s in grammar else "t" for s in body) for bodies in grammar.values() for body in bodies
+    )
     return all(re.fullmatch("|t|N?(tN)+", shape) for shape in shapes)
 
 

@@ -69,11 +69,11 @@ def test_kernel_interpreter_and_reloaded_rules_agree(rules, parts, depth, dictio
     outputs = np.take_along_axis(targets, places.argsort(1), 1)
     for chain in range(CHAINS):
         grammar = to_grammar(genome, chain, depth, bitext)
-        whole, exported = reloaded(grammar), reloaded(tidy(grammar, bitext.source.spelt))
+        untidied, exported = reloaded(grammar), reloaded(tidy(grammar, bitext.source.spelt))
         for number, source in enumerate(bitext.source.spelt):
             expected = list(bitext.target.spell(outputs[number, :, chain]))
             assert grammar.translate(source) == expected
-            assert whole.translate(" ".join(source)).split() == expected
+            assert untidied.translate(" ".join(source)).split() == expected
             assert exported.translate(" ".join(source)).split() == expected
 
 
@@ -83,7 +83,9 @@ def test_errors_are_the_insert_delete_distance(rules, parts, depth, dictionaries
     buckets, cases = make_buckets(bitext, block_size=3 * longest, bucket_cost=longest**2 // 2)
     assert len(buckets) > 1
     errors = run_compiled(
-        lambda own, buckets: score(kernel.Tables.of(own, depth, len(bitext.target.vocabulary)), buckets),
+        lambda genomes, buckets: score(
+            kernel.Tables.of(genomes, depth, len(bitext.target.vocabulary)), buckets
+        ),
         genome,
         buckets,
     )
@@ -98,8 +100,8 @@ def test_errors_are_the_insert_delete_distance(rules, parts, depth, dictionaries
 def test_a_tidied_grammar_has_nothing_unused():
     bitext, genome = random_case(8, 3, 3, 12, 8)
     for chain in range(CHAINS):
-        whole = to_grammar(genome, chain, 5, bitext)
-        grammar = tidy(whole, bitext.source.spelt)
+        untidied = to_grammar(genome, chain, 5, bitext)
+        grammar = tidy(untidied, bitext.source.spelt)
         nodes = [node for source in bitext.source.spelt for node in grammar.parse(source).walk()]
         leaves = [(node.rule, word) for node in nodes if not node.parts for word in node.words or [""]]
         used = {(grammar.dictionary_for(rule, word), word) for rule, word in leaves}
@@ -107,4 +109,4 @@ def test_a_tidied_grammar_has_nothing_unused():
         assert {entry for entry in listed if entry[0] != MAIN} <= used
         assert {word for _, word in listed} <= {word for _, word in used}
         assert set(grammar.rules) == {"S", *(part for rule in grammar.rules.values() for part in rule.parts)}
-        assert size(grammar) < size(whole)
+        assert size(grammar) < size(untidied)

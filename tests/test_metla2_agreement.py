@@ -92,9 +92,12 @@ def test_the_kernel_the_interpreter_and_the_rules_file_agree(senses, passes, lon
         for row, case in enumerate(cases):
             source = bitext.source.spelt[case]
             items = (
-                zip(own.places[row, :, chain], own.tokens[row, :, chain], strict=True) for own in output.items
+                zip(emitted.places[row, :, chain], emitted.tokens[row, :, chain], strict=True)
+                for emitted in output.items
             )
-            said = bitext.target.spell(token for _, token in sorted(item for own in items for item in own))
+            said = bitext.target.spell(
+                token for _, token in sorted(item for placed in items for item in placed)
+            )
             assert list(said) == grammar.translate(source) == written._document.grammar.translate(source)
             assert errors[row, chain] == twin_error(grammar, source, bitext.target.spelt[case], 7)
             taken += len(source) - grammar.fragments(source)

@@ -49,9 +49,9 @@ def clock_at(step, chains, fraction=0.5):
 def test_contract(method):
     """It finds the optimum, reports true energies, and gives one result on any devices, however it is cut."""
     assert make_settings(None, {"search": method[0]}).search == method[0]
-    whole = search(SWITCHES, plan_of(method))
-    assert np.array_equal(whole.energies, SWITCHES.prices @ whole.genomes)
-    assert whole.energies.min() == SWITCHES.prices.clip(max=0).sum()
+    found = search(SWITCHES, plan_of(method))
+    assert np.array_equal(found.energies, SWITCHES.prices @ found.genomes)
+    assert found.energies.min() == SWITCHES.prices.clip(max=0).sum()
 
     random, saved, seen = np.random.default_rng(0), None, []
     for shape in (), (2, 16):
@@ -105,31 +105,31 @@ def test_a_model_keeps_true_scores_and_breeds_whole_rules_and_words(landscape):
 
     parents = [list(genes(genome, landscape)) for genome in (first, rebuilt.genome)]
     origins = {
-        (own == mother, own == father)
-        for own, mother, father in zip(genes(child, landscape), *parents, strict=True)
+        (gene == mother, gene == father)
+        for gene, mother, father in zip(genes(child, landscape), *parents, strict=True)
     }
     assert {(True, False), (False, True)} <= origins and (False, False) not in origins
-    kept = np.mean([own == old for own, old in zip(genes(forgetful, landscape), parents[1], strict=True)])
+    kept = np.mean([gene == old for gene, old in zip(genes(forgetful, landscape), parents[1], strict=True)])
     assert 0.5 < kept < 1
 
 
 def genes(genome, landscape):
     """Each whole rule and each whole word entry of each chain."""
     for chain in range(16):
-        own = type(genome)(*(np.asarray(array)[..., chain] for array in genome))
-        if "markers" in own._fields:
+        single = type(genome)(*(np.asarray(array)[..., chain] for array in genome))
+        if "markers" in single._fields:
             rules = (
-                (own.markers[..., None] >> np.arange(len(own.dictionary)) & 1),
-                own.children,
-                own.ranks,
-                own.dictionary,
+                (single.markers[..., None] >> np.arange(len(single.dictionary)) & 1),
+                single.children,
+                single.ranks,
+                single.dictionary,
             )
-            groups = [own.entries], rules
-        elif "slots" in own._fields:
-            groups = own[:4], own[4:7]
+            groups = [single.entries], rules
+        elif "slots" in single._fields:
+            groups = single[:4], single[4:7]
         else:
-            senses = own.senses[:, None] * (landscape.cue_words[:, None] == np.arange(len(own.classes)))
-            groups = (senses, own.classes), [own.marks]
+            senses = single.senses[:, None] * (landscape.cue_words[:, None] == np.arange(len(single.classes)))
+            groups = (senses, single.classes), [single.marks]
         for arrays in groups:
             yield from ([array[..., at].tolist() for array in arrays] for at in range(arrays[0].shape[-1]))
 

@@ -30,7 +30,10 @@ def page(metla, run):
         for event in "console", "pageerror", "dialog":
             page.on(event, faults.append)
         page.on(
-            "request", lambda own: own.url == address or own.url.startswith("data:") or faults.append(own.url)
+            "request",
+            lambda request: (
+                request.url == address or request.url.startswith("data:") or faults.append(request.url)
+            ),
         )
         page.goto(address)
         yield page
@@ -44,7 +47,7 @@ def test_every_part_is_there_and_text_stays_text(page):
     worst.locator("summary").click()
     expect(worst.locator(".drawing").first).to_be_visible()
     assert (page.title(), page.locator("script").count()) == ("<b>run: metla report", 2)
-    assert page.locator("img").evaluate_all("all => all.map(own => own.naturalWidth > 0)") == [True, True]
+    assert page.locator("img").evaluate_all("all => all.map(image => image.naturalWidth > 0)") == [True, True]
     expect(page.locator("#sizes tbody")).to_contain_text("grammar.rules")
     expect(page.locator("#classes")).to_contain_text("begins part 2")
     expect(page.locator("#needs tbody")).to_contain_text("it is rare")

@@ -33,7 +33,7 @@ def banks(write):
 
     def text(say, cases):
         return (
-            conllu(*(say(*own) for own in cases))
+            conllu(*(say(*case) for case in cases))
             .replace("_\n5\t.", "SpaceAfter=No\n5\t.")
             .replace("_\n4\t.", "SpaceAfter=No\n4\t.")
         )
@@ -58,7 +58,7 @@ def test_each_model_from_training_to_explaining(metla, banks, write, tmp_path, m
     explained = json.loads(metla("explain", run, source, "--json").out)
     assert explained["translation"] == result.out.strip()
     lines = (run / "trees.rules").read_text("utf-8").split("\n")
-    assert explained["rules"] and all(lines[own["line"] - 1] == own["text"] for own in explained["rules"])
+    assert explained["rules"] and all(lines[rule["line"] - 1] == rule["text"] for rule in explained["rules"])
     assert ("functional structure" in metla("explain", run, source).out) == (model not in ("dot1", "dot2"))
 
     plain = metla("trees", "translate", run, stdin=f"{NEW[0]}\n\nZed sees (the) zebra!\n".encode())

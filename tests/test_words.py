@@ -41,11 +41,11 @@ def sample(root):
     return load(root / "tests/samples/rules-3.rules")
 
 
-@pytest.mark.parametrize("whole", [*PLACEHOLDERS, "1,234.50", "007", "10:30", "٣٤", "$user", "a@b.org"])
-def test_what_is_no_word_passes_through_whole(root, sample, whole):
-    assert sample.translate(f"{whole} files of the {whole}.") == f"{whole} fichiers de la {whole}."
+@pytest.mark.parametrize("token", [*PLACEHOLDERS, "1,234.50", "007", "10:30", "٣٤", "$user", "a@b.org"])
+def test_what_is_no_word_passes_through_whole(root, sample, token):
+    assert sample.translate(f"{token} files of the {token}.") == f"{token} fichiers de la {token}."
     for older in "run-1", "rules-2-metla2.rules", "run-1-metla3":
-        assert load(root / "tests/samples" / older).translate(f"The man sees {whole}.").count(whole) == 1
+        assert load(root / "tests/samples" / older).translate(f"The man sees {token}.").count(token) == 1
 
 
 def test_tags_keep_to_their_words(root, sample):
