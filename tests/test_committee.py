@@ -79,7 +79,7 @@ def test_the_disputed_sentence_comes_first_though_all_its_words_were_asked(monke
     voters = [voter(cat="gato", dog="perro"), voter(cat="gato", dog="perra")]
     pairs = [Pair("cat", "gato"), Pair("dog", "perro")]
     rules = format_rules("metla1", format_grammar(voters[0]), learn_writing(pairs, ""))
-    monkeypatch.setattr(committee, "learn_quickly", lambda *_: short_run.Committee(rules, voters))
+    monkeypatch.setattr(committee, "learn_committee", lambda *_: short_run.Committee(rules, voters))
     assert consult(pairs, ["Cat.", "Dog.", ""]) == (rules, [1, 0, 2], [0, 0.5, 0])
 
 

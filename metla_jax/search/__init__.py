@@ -1,1 +1,1 @@
-"""Optimisers and devices. Nothing here knows about language."""
+"""The optimisers run on devices here, and know nothing of language."""

@@ -96,7 +96,7 @@ def _checked_folder() -> Path:
 
 
 def _prune(folder: Path) -> None:
-    """JAX's own limit on the size does not survive a kill."""
+    """Removes the least used entries beyond the size limit. JAX's own limit does not survive a kill."""
     with contextlib.suppress(FileNotFoundError):  # Another run is pruning too.
         entries = [(entry.stat(), entry) for entry in folder.glob("*-cache")]
         kept = 0

@@ -1,4 +1,4 @@
-"""Spreading the chains over devices."""
+"""The chains are spread over devices here."""
 
 import contextlib
 import os
@@ -24,7 +24,7 @@ def split_cpu(wanted: int | None = None, is_exact: bool = False) -> None:
 
 
 def available_devices() -> list[Any]:
-    """This process's accelerators, or else its CPU devices."""
+    """Returns this process's accelerators, or else its CPU devices."""
     split_cpu()
     return jax.local_devices()
 
@@ -40,11 +40,12 @@ def device_kind() -> str:
 
 
 def chain_mesh(devices: int, processes: int = 1) -> Mesh:
-    """Equally many devices from each process in turn, so that a process holds one run of chains."""
+    """Takes equally many devices from each process in turn, so that a process holds one run of chains."""
     groups = [available_devices()] if processes == 1 else list(map(jax.local_devices, range(processes)))
     chosen = [device for group in groups for device in group[: devices // processes]]
     return Mesh(np.array(chosen), (AXIS,), (AxisType.Auto,))
 
 
 def by_chain(array: Any) -> PartitionSpec:
+    """Returns the sharding of an array along its last axis, which is the chains."""
     return PartitionSpec(*[None] * (array.ndim - 1), AXIS)

@@ -1,4 +1,4 @@
-"""A search as the host sees it: calls of many steps, between which it can be reported on, saved or left."""
+"""The host drives a search in calls of many steps, between which it can report, save or stop."""
 
 import functools
 from dataclasses import dataclass, field
@@ -26,6 +26,8 @@ _CLOSEST_MILESTONES = 200  # Steps, where there is no selection. Each one ends a
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan says how many chains search, for how long, and by which optimiser and schedule."""
+
     spread: Spread
     steps: int
     seed: int
@@ -51,17 +53,18 @@ class Plan:
 
     @property
     def genome_copies(self) -> int:
-        """How many of each genome there are at once, while the chains are selected."""
+        """So many copies of each genome exist at once while the chains are selected."""
         return self.optimiser.genome_copies + 4 * (self.restart_after > 0)
 
     def milestones(self, steps: int) -> int:
-        """How often in so many steps each chain's best genome is noted, and the chains are selected."""
+        """Returns how often in so many steps each chain's best is noted, and the chains are selected."""
         usual = _MILESTONES if self.survival < 1 else min(_MILESTONES, -(-steps // _CLOSEST_MILESTONES))
         gaps = self.optimiser.generation, -(-self.restart_after // 2)
         return max([usual, *(steps // gap for gap in gaps if gap)])
 
     def stretch(self, cooling: Cooling, steps: int, ends_at_milestone: bool) -> Stretch:
-        return Stretch(
+        """Describes the next call, of `steps` steps, for the devices."""
+        values = (
             np.uint32(cooling.step),
             np.uint32(steps),
             np.bool_(ends_at_milestone),
@@ -76,6 +79,7 @@ class Plan:
             np.float32(self.survival),
             np.int32(self.restart_after),
         )
+        return Stretch._make(values)  # They become arrays as the program is called.
 
     def _temperatures(self, cooling: Cooling) -> Float32[np.ndarray, "steps"]:
         if self.schedule is None:
@@ -84,7 +88,7 @@ class Plan:
 
 
 class Totals(NamedTuple):
-    """What one call did, over the whole population."""
+    """The totals say what one call did, over the whole population."""
 
     steps: int
     is_milestone: bool  # Of at most a hundred, where there are more.
@@ -95,14 +99,14 @@ class Totals(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Each chain's best genome."""
+    """A search ends with each chain's best genome."""
 
     genomes: Genome
     energies: Int[np.ndarray, "chains"]
     steps: int
 
     def ranked(self, ranks: Any) -> Genome:
-        """The genomes at these ranks, a slice or a list. Rank 0 has the lowest energy."""
+        """Returns the genomes at these ranks, a slice or a list. Rank 0 has the lowest energy."""
         chains = np.argsort(self.energies, kind="stable")[ranks]
         return jax.tree.map(lambda array: array[..., chains], self.genomes)
 
@@ -113,7 +117,7 @@ class Outcome(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """All that a search needs to go on, in NumPy arrays. It says nothing of the devices."""
+    """A snapshot has all that a search needs to go on, in NumPy arrays, and says nothing of the devices."""
 
     population: Population
     cooling: Cooling
@@ -126,6 +130,8 @@ class Snapshot(NamedTuple):
 
 
 class Search:
+    """A search keeps a population on the devices, and moves it on when it is asked to."""
+
     def __init__(self, landscape: Landscape, plan: Plan, team: Team, saved: Snapshot | None = None) -> None:
         self.plan, self._team = plan, team
         self.cooling = saved.cooling if saved else Cooling(0, plan.steps)
@@ -151,7 +157,10 @@ class Search:
             self._select = ready(self._select, *arguments)
 
     def advance(self, most_steps: int) -> Totals:
-        """Stops early at a milestone. The result does not depend on how the steps are cut into calls."""
+        """Takes up to `most_steps` steps, and stops early at a milestone.
+
+        The result does not depend on how the steps are cut into calls.
+        """
         milestones = self.plan.milestones(self.cooling.last_step)
         to_milestone = self.cooling.steps_to_milestone(milestones)
         steps = min(most_steps, to_milestone, schedules.LONGEST_CALL)
@@ -164,7 +173,7 @@ class Search:
                 self._population = self._select(self._population, self._chain_ids, *self._shared, stretch)
                 if self._team.processes > 1:  # Two exchanges must not overlap.
                     jax.block_until_ready(self._population)
-        proposed, accepted, errors, energies = self._gathered(self._own(tally))
+        proposed, accepted, errors, energies = self._gathered(self._local(tally))
         figures = proposed.sum(dtype=np.int64), accepted.sum(dtype=np.int64), errors.min(), energies.min()
         if is_milestone and self.plan.polishing and errors.min() <= 0:
             step = self.cooling.step
@@ -174,30 +183,33 @@ class Search:
         return Totals(steps, is_milestone and is_shown, *map(int, figures))
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(jax.tree.map(lambda a: self._gathered(self._own(a)), self._population), self.cooling)
+        """Copies every process's chains to the host."""
+        return Snapshot(
+            jax.tree.map(lambda a: self._gathered(self._local(a)), self._population), self.cooling
+        )
 
     def _placed(self, array: Any, spec: PartitionSpec) -> jax.Array:
-        whole = np.asarray(array)
+        values = np.asarray(array)
         return jax.make_array_from_callback(
-            whole.shape, NamedSharding(self._mesh, spec), lambda at: whole[at]
+            values.shape, NamedSharding(self._mesh, spec), lambda at: values[at]
         )
 
     def _sharded(self, array: np.ndarray) -> jax.Array:
         padding = [(0, 0)] * (array.ndim - 1) + [(0, self.plan.spread.places - array.shape[-1])]
         return self._placed(np.pad(array, padding, "edge"), by_chain(array))
 
-    def _own(self, array: jax.Array) -> np.ndarray:
-        """A copy of this process's chains."""
+    def _local(self, array: jax.Array) -> np.ndarray:
+        """Copies this process's chains to the host."""
         shards = sorted(array.addressable_shards, key=lambda shard: shard.index[-1].start or 0)
         return np.concatenate([shard.data for shard in shards], axis=-1)
 
-    def _gathered(self, own: np.ndarray) -> np.ndarray:
-        parts = self._team.exchange(own)
-        return (own if len(parts) == 1 else np.concatenate(parts, axis=-1))[..., : self.plan.spread.chains]
+    def _gathered(self, local: np.ndarray) -> np.ndarray:
+        parts = self._team.exchange(local)
+        return (local if len(parts) == 1 else np.concatenate(parts, axis=-1))[..., : self.plan.spread.chains]
 
 
 def search(landscape: Landscape, plan: Plan) -> Outcome:
-    """A whole search in one process, with no report and no checkpoint."""
+    """Runs a search to its end in one process, with no report and no checkpoint."""
     running = Search(landscape, plan, Team())
     while running.cooling.steps_left:
         running.advance(plan.steps)

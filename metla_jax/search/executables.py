@@ -1,4 +1,4 @@
-"""Compiled programs, kept by the shapes of their arguments.
+"""Compiled programs are kept by the shapes of their arguments.
 
 JAX's cache is keyed by the lowered program, so even a hit costs tracing and lowering: a third of a short run.
 """
@@ -64,7 +64,7 @@ def compiled(
 
 @functools.cache
 def _surroundings() -> str:
-    """The processor, the compiler and this package's source; nothing where the processor is not known."""
+    """Describes the processor, the compiler and this package's source; empty if the first is unknown."""
     try:
         processor = re.findall(r"^(?:flags|Features)\s*:.*", Path("/proc/cpuinfo").read_text(), re.M)[0]
         source = hashlib.sha256(

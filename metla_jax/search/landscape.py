@@ -1,4 +1,4 @@
-"""What an optimiser needs to know of a model."""
+"""An optimiser knows a model only as a `Landscape`."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol, runtime_checkable
@@ -14,16 +14,19 @@ ENERGY_UNIT = 100  # Energies are integers, so sums are exact on any device. Thi
 
 
 def as_energy(cost: float | Sequence[float] | np.ndarray) -> Int32[np.ndarray, "..."]:
+    """Converts costs in missing words to integer energies."""
     return np.asarray(np.round(np.asarray(cost) * ENERGY_UNIT), np.int32)
 
 
 class Chain(NamedTuple):
+    """A chain is a genome together with what has been worked out from it."""
+
     genome: Genome
     cache: Any  # What follows from the genome. Moves keep it up to date, since they change little of it.
 
 
 class Proposal(NamedTuple):
-    """Several moves in every chain. No case depends on two of them, so each is judged alone."""
+    """A proposal makes several moves in every chain. No case depends on two, so each is judged alone."""
 
     chain: Chain
     owners: Int32[Array, "cases"]  # The move that each case depends on; any move, if none.
@@ -35,27 +38,32 @@ class Proposal(NamedTuple):
 
 @runtime_checkable
 class Landscape(Protocol):
-    """A pytree of data with pure methods. A chain's energy is the sum of its errors and its prior."""
+    """A landscape is a pytree of data with pure methods. A chain's energy is its errors plus its prior."""
 
     @property
-    def cases(self) -> int: ...
+    def cases(self) -> int:
+        """So many cases, such as sentences, each have an error of their own."""
 
-    def initialise(self, noise: Noise) -> Genome: ...
+    def initialise(self, noise: Noise) -> Genome:
+        """Draws each chain's first genome."""
 
-    def complete(self, genome: Genome) -> Chain: ...
+    def complete(self, genome: Genome) -> Chain:
+        """Works out a genome's cache."""
 
     def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
-        """Changes nothing unless `moving`."""
+        """Draws moves for every chain, and changes nothing unless `moving`."""
 
-    def errors(self, chain: Chain) -> Int32[Array, "cases chains"]: ...
+    def errors(self, chain: Chain) -> Int32[Array, "cases chains"]:
+        """Scores every case in every chain."""
 
-    def prior(self, genome: Genome) -> Int32[Array, "chains"]: ...
+    def prior(self, genome: Genome) -> Int32[Array, "chains"]:
+        """Returns the price of each chain's rules."""
 
     def settle(self, proposal: Proposal, accepted: Bool[Array, "moves chains"]) -> Chain:
-        """The proposed chain, with the refused moves taken back."""
+        """Returns the proposed chain, with the refused moves taken back."""
 
     def cross(self, noise: Noise, mother: Genome, father: Genome) -> Genome:
-        """A child that has each rule and each word's entry whole from one parent."""
+        """Returns a child that has each rule and each word's entry unchanged from one parent."""
 
     def forget(self, noise: Noise, genome: Genome) -> Genome:
-        """The genome with a few whole rules as they were at the start, to be learned again."""
+        """Sets a few of the genome's rules back to how they began, to be learned again."""

@@ -1,4 +1,4 @@
-"""How many chains fit. This goes by total memory, not by what is free, so the load alters no result."""
+"""The chains that fit are worked out from total memory, not from what is free, so load alters no result."""
 
 import bisect
 import contextlib
@@ -23,7 +23,7 @@ _HOST_COPIES = 4  # The population for a checkpoint, as it arrives and in one pi
 
 
 class Memory(NamedTuple):
-    """The bytes that each process has, on the smallest machine."""
+    """Each process has, or needs, so many bytes on the smallest machine."""
 
     host: int
     device: int | None  # None where the devices are CPU cores, and use the host's.
@@ -31,8 +31,8 @@ class Memory(NamedTuple):
     @classmethod
     def of(cls, team: Team) -> "Memory":
         device = 0 if is_cpu() else min(map(_device_limit, available_devices()))
-        own = np.array([zlib.crc32(platform.node().encode()), _host_bytes(), device], np.int64)
-        machines, hosts, devices = np.transpose(team.exchange(own))
+        report = np.array([zlib.crc32(platform.node().encode()), _host_bytes(), device], np.int64)
+        machines, hosts, devices = np.transpose(team.exchange(report))
         sharers = (machines[:, None] == machines).sum(1)
         return cls(int((hosts // sharers).min()), int(devices.min()) or None)
 
@@ -49,6 +49,8 @@ class Memory(NamedTuple):
         )
 
     def most_chains(self, footprint: Footprint, devices: int, processes: int, at_most: int) -> int:
+        """Returns the largest number of chains that fits, up to `at_most`."""
+
         def is_too_many(chains: int) -> bool:
             spread = Spread.of(chains, devices, footprint.widest_tile, processes)
             return not self.holds(self.needed(spread, footprint, processes))
@@ -61,19 +63,22 @@ class Memory(NamedTuple):
 
 
 def device_bytes(spread: Spread, footprint: Footprint) -> int:
-    own = spread.tiles * spread.width
-    pooled = own if own % ISLAND == 0 else spread.places
+    """Estimates the peak memory of one device."""
+    chains = spread.tiles * spread.width
+    pooled = chains if chains % ISLAND == 0 else spread.places
     moving = spread.width * (footprint.working + _BLOCK_BYTES * min(Sizes.of(spread).block, footprint.items))
-    return _DEVICE_COPIES * own * footprint.genome + max(moving, footprint.copies * pooled * footprint.genome)
+    return _DEVICE_COPIES * chains * footprint.genome + max(
+        moving, footprint.copies * pooled * footprint.genome
+    )
 
 
 def _device_limit(device: Any) -> int:
-    """Some allocators do not say."""
+    """Returns a device's memory, or the host's where its allocator does not say."""
     return (device.memory_stats() or {}).get("bytes_limit", _host_bytes())
 
 
 def _host_bytes() -> int:
-    """A container or a batch job may be given less than the machine has."""
+    """Returns the machine's memory, or the lower limit of a container or a batch job."""
     limits = [psutil.virtual_memory().total]
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():

@@ -1,4 +1,4 @@
-"""Random numbers that depend on the step and the chain's number, never on the device that holds the chain."""
+"""Random numbers depend on the step and the chain's number, never on the device that holds the chain."""
 
 import math
 
@@ -8,10 +8,11 @@ from jaxtyping import Array, Float32, Int32, PRNGKeyArray, UInt32
 
 
 class Noise:
-    """The random numbers of one step. Each call draws new ones; make it inside the function being traced.
+    """Draws the random numbers of one step. Make it inside the function being traced.
 
-    Draws are hashes of (key, call, row, chain). They fuse into the loop that uses them, which
-    `jax.random`'s Threefry does not do on a CPU.
+    Draws are hashes of (key, call, row, chain). They fuse into the loop that uses them, which `jax.random`'s
+    Threefry does not do on a CPU. The calls are counted in Python while tracing, in place of splitting keys,
+    so the compiled function is pure.
     """
 
     def __init__(self, key: PRNGKeyArray, chain_ids: UInt32[Array, "chains"]) -> None:
@@ -20,18 +21,18 @@ class Noise:
         self._calls = 0
 
     def shared_below(self, limit: int | Array, *shape: int) -> Int32[Array, "..."]:
-        """Integers from 0 up to `limit` that are the same for every chain."""
+        """Draws integers from 0 up to `limit` that are the same for every chain."""
         return (self._row_seeds(shape) % jnp.asarray(limit, jnp.uint32)).astype(jnp.int32)
 
     def bits(self, *shape: int) -> UInt32[Array, "*shape chains"]:
         return _mix(self._row_seeds(shape)[..., None] + self._chain_seeds)
 
     def uniform(self, *shape: int) -> Float32[Array, "*shape chains"]:
-        """Strictly between 0 and 1."""
+        """Draws numbers strictly between 0 and 1."""
         return ((self.bits(*shape) >> 9).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23
 
     def below(self, limit: int | Array, *shape: int) -> Int32[Array, "*shape chains"]:
-        """Integers from 0 up to `limit`, which is at most 2**23."""
+        """Draws integers from 0 up to `limit`, which is at most 2**23."""
         return (self.uniform(*shape) * limit).astype(jnp.int32)
 
     def _row_seeds(self, shape: tuple[int, ...]) -> UInt32[Array, "..."]:
@@ -41,12 +42,12 @@ class Noise:
 
 
 def key_of_step(seed: UInt32[Array, "2"], step: UInt32[Array, ""]) -> PRNGKeyArray:
-    """As `jax.random.fold_in`, which on a CPU is a loop that costs as much as a small step."""
+    """Does the job of `jax.random.fold_in`, which on a CPU is a loop that costs as much as a small step."""
     return jax.random.wrap_key_data(_mix(seed + _mix(step)), impl="threefry2x32")
 
 
 def _mix(bits: UInt32[Array, "*lanes"]) -> UInt32[Array, "*lanes"]:
-    """MurmurHash3's finaliser: a bijection in which each input bit flips half of the output bits."""
+    """Applies MurmurHash3's finaliser: a bijection in which each input bit flips half of the output bits."""
     bits = (bits ^ bits >> 16) * jnp.uint32(0x85EBCA6B)
     bits = (bits ^ bits >> 13) * jnp.uint32(0xC2B2AE35)
     return bits ^ bits >> 16

@@ -1,4 +1,4 @@
-"""Cutting a search into calls. The clock decides only where they end, unless there is a deadline."""
+"""A search is cut into calls. The clock decides only where they end, unless there is a deadline."""
 
 import math
 from fractions import Fraction
@@ -12,7 +12,7 @@ _TRIAL_CALLS, _TRIAL_ROOM = 3, 4
 
 
 class Cooling(NamedTuple):
-    """How far a search has come. It cools at a steady pace from the origin to the last step."""
+    """A cooling says how far a search has come. Its pace is steady from the origin to the last step."""
 
     step: int
     last_step: int
@@ -32,6 +32,7 @@ class Cooling(NamedTuple):
         return self.last_step - self.step
 
     def ending_at(self, last_step: int) -> "Cooling":
+        """Changes the pace from here on, so that the cooling ends at `last_step`."""
         if last_step == self.last_step:
             return self
         return Cooling(self.step, last_step, self.step, float(self.fraction))
@@ -51,7 +52,7 @@ class Pacer:
 
     @property
     def speed(self) -> float:
-        """Steps a second; 0 until a call has been timed."""
+        """The search takes so many steps a second; 0 until a call has been timed."""
         return self._steps and self._steps / self._seconds
 
     def record(self, steps: int, seconds: float) -> None:
@@ -62,6 +63,7 @@ class Pacer:
         self._overhead = min(self._overhead, seconds)
 
     def call_steps(self) -> int:
+        """Returns the steps for the next call."""
         shortest, longest = _CALL_SECONDS
         seconds = min(max(shortest, _CALL_TO_OVERHEAD * self._overhead), longest)
         return max(1, min(math.ceil(self.speed * seconds), _GROWTH * self._longest))

@@ -1,4 +1,4 @@
-"""The jitted programs that start, advance and select a population, sharded by chain over the devices.
+"""These jitted programs start, advance and select a population, sharded by chain over the devices.
 
 Between calls a chain is only its genome. So a checkpoint does not depend on the devices, and only one tile of
 chains at a time needs room for caches and temporaries.
@@ -13,7 +13,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
-from jaxtyping import Array, Int32, UInt32
+from jaxtyping import Array, Bool, Float32, Int32, UInt32
 
 from metla_jax.search import restarts, selection, walk
 from metla_jax.search.devices import AXIS, by_chain
@@ -26,15 +26,17 @@ _STRICT_SHARE = 0.8  # Of a run. After it, the prior has its true weight.
 
 
 class Population(NamedTuple):
+    """A population is all that the chains keep between calls. Each array has the chains as its last axis."""
+
     genomes: Genome
-    energies: Any  # One for each chain.
+    energies: Any  # In NumPy for a snapshot, and otherwise on the devices.
     best: Genome  # What each chain held at its best milestone.
     best_energies: Any
     memory: walk.Memory
 
 
 class Tally(NamedTuple):
-    """For each chain, after one call."""
+    """A tally counts what each chain did in one call."""
 
     proposed: Int32[Array, "chains"]
     accepted: Int32[Array, "chains"]
@@ -43,23 +45,24 @@ class Tally(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """The steps of one call. These numbers are traced, so one program serves every run of a shape."""
+    """A stretch describes the steps of one call. It is traced, so one program serves every run of a shape."""
 
-    first_step: Any
-    steps: Any
-    ends_at_milestone: Any
-    origin_step: Any  # Cooling goes on at a steady pace from here.
-    origin_fraction: Any
-    fraction_per_step: Any
-    start_temperature: Any
-    end_temperature: Any
-    temperatures: Any  # One for `first_step`, and one for each step after it.
-    start_strictness: Any
-    chains: Any
-    survival: Any
-    restart_after: Any
+    first_step: UInt32[Array, ""]
+    steps: UInt32[Array, ""]
+    ends_at_milestone: Bool[Array, ""]
+    origin_step: UInt32[Array, ""]  # Cooling goes on at a steady pace from here.
+    origin_fraction: Float32[Array, ""]
+    fraction_per_step: Float32[Array, ""]
+    start_temperature: Float32[Array, ""]
+    end_temperature: Float32[Array, ""]
+    temperatures: Float32[Array, "steps"]  # One for `first_step`, and one for each step after it.
+    start_strictness: Float32[Array, ""]
+    chains: UInt32[Array, ""]
+    survival: Float32[Array, ""]
+    restart_after: Int32[Array, ""]
 
     def clock(self, step: UInt32[Array, ""]) -> walk.Clock:
+        """Returns the clock at one of the stretch's steps."""
         fraction = self.origin_fraction + (step - self.origin_step) * self.fraction_per_step
         strictness = self.start_strictness ** jnp.maximum(1 - fraction / _STRICT_SHARE, 0)
         hot, cold, temperature = (
@@ -71,13 +74,15 @@ class Stretch(NamedTuple):
 
 
 class Method(NamedTuple):
-    """What the programs are compiled for."""
+    """The programs are compiled for one method."""
 
     optimiser: Optimiser
     has_restarts: bool = False
 
 
 class Programs(NamedTuple):
+    """A search calls these three jitted functions."""
+
     start: Any
     advance: Any
     select: Any
@@ -85,7 +90,7 @@ class Programs(NamedTuple):
 
 @functools.cache
 def programs(mesh: Mesh, width: int, method: Method) -> Programs:
-    """`width` is the number of chains in a tile. Only selection may cross devices."""
+    """Makes the programs for tiles of `width` chains. Only selection may cross devices."""
     optimiser, begin = method.optimiser, functools.partial(_start, method)
     shared, each = PartitionSpec(), PartitionSpec(AXIS)
 
@@ -97,7 +102,7 @@ def programs(mesh: Mesh, width: int, method: Method) -> Programs:
         return on_devices(begin, (each, shared, shared), specs)(chain_ids, landscape, seed)
 
     def advance(population: Population, chain_ids: Array, *rest: Any) -> tuple[Population, Array]:
-        """The tally comes as one array, which is faster to fetch."""
+        """Returns the tally as one array, which is faster to fetch."""
         specs, by_tiles = (
             jax.tree.map(by_chain, population),
             functools.partial(_advance_tiles, width, optimiser),
@@ -129,15 +134,17 @@ def _start(
 def _advance_tiles(
     width: int, optimiser: Optimiser, population: Population, chain_ids: UInt32[Array, "chains"], *shared: Any
 ) -> tuple[Population, Tally]:
-    """Each tile takes all the steps before the next begins, so it stays in the cache."""
+    """Has each tile take all the steps before the next begins, so that it stays in the cache."""
     if width == len(chain_ids):
         return _advance(optimiser, population, chain_ids, *shared)
 
-    def advance_tile(number: Array, whole: tuple[Population, Tally]) -> tuple[Population, Tally]:
+    def advance_tile(number: Array, progress: tuple[Population, Tally]) -> tuple[Population, Tally]:
         first = number * width
-        tile = jax.tree.map(lambda a: lax.dynamic_slice_in_dim(a, first, width, -1), (whole[0], chain_ids))
+        tile = jax.tree.map(lambda a: lax.dynamic_slice_in_dim(a, first, width, -1), (progress[0], chain_ids))
         moved = lax.optimization_barrier(_advance(optimiser, *lax.optimization_barrier(tile), *shared))
-        return jax.tree.map(lambda a, part: lax.dynamic_update_slice_in_dim(a, part, first, -1), whole, moved)
+        return jax.tree.map(
+            lambda a, part: lax.dynamic_update_slice_in_dim(a, part, first, -1), progress, moved
+        )
 
     tally = Tally(*[jnp.zeros_like(population.energies)] * len(Tally._fields))
     return lax.fori_loop(0, len(chain_ids) // width, advance_tile, (population, tally))
@@ -181,11 +188,14 @@ def _select(
     seed: UInt32[Array, "2"],
     stretch: Stretch,
 ) -> Population:
-    """At the end of `stretch`. A device without whole islands works on all, and keeps its own part."""
+    """Lets the chains meet at the end of `stretch`.
+
+    A device that holds only part of an island works on all the chains, and keeps its part.
+    """
     best = (population.best, population.best_energies, population.memory) if method.has_restarts else ()
-    own = Flock(population.genomes, population.energies, chain_ids), best
+    local = Flock(population.genomes, population.energies, chain_ids), best
     is_local = len(chain_ids) % selection.ISLAND == 0
-    flock, best = own if is_local else _from_all_devices(own)
+    flock, best = local if is_local else _from_all_devices(local)
     clock = stretch.clock(stretch.first_step + stretch.steps)
     noise = Noise(key_of_step(~seed, clock.step), flock.chain_ids)
     flock = method.optimiser.exchange(noise, flock, landscape, clock, stretch.survival)
@@ -204,10 +214,10 @@ def _select(
 
 
 def _from_all_devices(tree: Any) -> Any:
-    """All the arrays in one exchange."""
+    """Gathers every device's chains of all the arrays in one exchange."""
     arrays, shape = jax.tree.flatten(tree)
     tables = [array.reshape(-1, array.shape[-1]).astype(jnp.uint32) for array in arrays]
-    whole = lax.all_gather(jnp.concatenate(tables), AXIS, axis=1, tiled=True)
-    parts = jnp.split(whole, list(itertools.accumulate(map(len, tables[:-1]))))
+    gathered = lax.all_gather(jnp.concatenate(tables), AXIS, axis=1, tiled=True)
+    parts = jnp.split(gathered, list(itertools.accumulate(map(len, tables[:-1]))))
     pairs = zip(parts, arrays, strict=True)
     return jax.tree.unflatten(shape, [part.reshape(*a.shape[:-1], -1).astype(a.dtype) for part, a in pairs])

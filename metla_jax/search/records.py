@@ -1,4 +1,4 @@
-"""The format of a checkpoint's files: `.npz` archives with a JSON header, and no pickle."""
+"""A checkpoint's files are `.npz` archives with a JSON header, and hold no pickle."""
 
 import io
 import json
@@ -16,6 +16,8 @@ _HEADER = "header.json"
 
 
 class Record(NamedTuple):
+    """A record is the content of one file of a checkpoint."""
+
     header: dict[str, Any]
     arrays: Mapping[str, np.ndarray] = {}
 
@@ -57,7 +59,7 @@ class Record(NamedTuple):
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
-    """Reading all the bytes first checks their sum, before a damaged shape could ask for any memory."""
+    """Reads all the bytes first, which checks their sum before a damaged shape could ask for any memory."""
     return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 

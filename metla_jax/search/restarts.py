@@ -18,7 +18,7 @@ _POLISHING = -1
 
 
 def init(chain_ids: UInt32[Array, "chains"]) -> Memory:
-    """The energy to beat, and the step at which it was set."""
+    """Returns each chain's energy to beat, and the step at which that was set."""
     return {"record": jnp.full(chain_ids.shape, UNSCORED), "since": jnp.zeros(chain_ids.shape, jnp.int32)}
 
 
@@ -31,7 +31,7 @@ def restart(
     clock: Clock,
     patience: Int32[Array, ""],
 ) -> tuple[Flock, Memory]:
-    """As the run closes, every chain goes back once to a good genome, and forgets nothing."""
+    """Restarts the stalled chains. As the run closes, all take a good genome once, and forget nothing."""
     record, since, step = memory["record"], memory["since"], clock.step.astype(jnp.int32)
     has_progressed = flock.energies < record - jnp.abs(record) // _PROGRESS - ENERGY_UNIT
     record, since = jnp.where(has_progressed, flock.energies, record), jnp.where(has_progressed, step, since)

@@ -1,4 +1,4 @@
-"""How chains meet at a milestone. A copy keeps its own random numbers, and so drifts from its parent."""
+"""Chains meet at a milestone. A copy keeps its own random numbers, and so drifts from its parent."""
 
 from typing import Any, NamedTuple
 
@@ -16,25 +16,27 @@ ISLAND = 1024
 
 
 class Flock(NamedTuple):
-    """Whole islands. Ids run on from the start of one; the last may be padding."""
+    """A flock holds complete islands. Ids run on from an island's start; the last may be padding."""
 
     genomes: Genome
-    energies: Any
-    chain_ids: Any
+    energies: Int32[Array, "chains"]
+    chain_ids: UInt32[Array, "chains"]
 
     def copying(self, places: Int32[Array, "chains"]) -> "Flock":
+        """Gives each chain the genome and the energy of the chain at its entry in `places`."""
         return Flock(
             jax.tree.map(lambda a: a[..., places], self.genomes), self.energies[places], self.chain_ids
         )
 
     def replacing(self, where: Bool[Array, "chains"], genomes: Genome) -> "Flock":
+        """Gives the marked chains new genomes, which are yet to be scored."""
         mixed = jax.tree.map(lambda new, old: jnp.where(where, new, old), genomes, self.genomes)
         return Flock(mixed, jnp.where(where, UNSCORED, self.energies), self.chain_ids)
 
     def tournament(
         self, noise: Noise, real_chains: Any, rivals: int, island: Any = ISLAND
     ) -> Int32[Array, "chains"]:
-        """For each chain, the place of the best of a few from its own island, whose size divides ISLAND."""
+        """Picks for each chain the best of a few places in its island, whose size must divide ISLAND."""
         places = jnp.arange(len(self.energies))
         sizes = jnp.clip(
             real_chains.astype(jnp.int32) - self.chain_ids.astype(jnp.int32) + places % island, 1, island
@@ -44,7 +46,7 @@ class Flock(NamedTuple):
 
 
 def survive(flock: Flock, clock: Clock, survival: Float32[Array, ""]) -> Flock:
-    """The worst chains become copies of the best."""
+    """Makes the worst chains copies of the best."""
     return flock.copying(parents(flock.energies, flock.chain_ids, clock.chains, survival))
 
 
@@ -54,7 +56,7 @@ def parents(
     real_chains: UInt32[Array, ""],
     survival: Float32[Array, ""],
 ) -> Int32[Array, "chains"]:
-    """The place that each chain copies."""
+    """Returns the place that each chain copies."""
     positions = jnp.arange(len(energies))
     order = jnp.lexsort((energies, chain_ids >= real_chains, positions // ISLAND))
     ranks = positions % ISLAND

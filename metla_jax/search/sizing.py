@@ -1,4 +1,4 @@
-"""Sizes that suit the hardware. None depends on the load, and only the number of chains alters a result."""
+"""Sizes suit the hardware. None depends on load, and only the chains' number alters a result."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _WIDEST_TILE, _TILE_BYTES, _GPU_TILE_BYTES = 1024, 1 << 23, 1 << 32
 
 
 class Footprint(NamedTuple):
-    """The bytes that one chain needs."""
+    """A footprint gives the bytes that one chain needs."""
 
     genome: int
     working: int  # Caches and temporaries, while its tile is moving.
@@ -40,7 +40,7 @@ class Spread(NamedTuple):
     def of(
         cls, chains: int, devices: int = 1, widest_tile: int = _WIDEST_TILE, processes: int = 1
     ) -> "Spread":
-        """`devices` counts one process's. Those that would hold only padding are left out."""
+        """Spreads chains over `devices` in each process. Those that would hold only padding are left out."""
         each = -(-chains // (devices * processes))
         tiles = -(-each // widest_tile)
         width = each if tiles == 1 else -(-each // (tiles * _VECTOR)) * _VECTOR
@@ -52,7 +52,7 @@ class Spread(NamedTuple):
 
 
 class Sizes(NamedTuple):
-    """How to lay out the items of a corpus."""
+    """These sizes say how to lay out the items of a corpus."""
 
     block: int  # Items to score at once.
     row: int = 1  # Sentences to lay side by side, so that with the chains they fill the vector lanes.
@@ -66,5 +66,5 @@ class Sizes(NamedTuple):
 
 
 def chain_factor(processes: int) -> int:
-    """How many times more chains a default run has here than on one CPU."""
+    """Returns how many times more chains a default run has here than on one CPU."""
     return processes * (1 if is_cpu() else 16 * len(available_devices()))

@@ -1,4 +1,4 @@
-"""The processes that share a search. Every one of them must make the same calls, in the same order."""
+"""Several processes may share a search. Every one of them must make the same calls, in the same order."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +18,8 @@ class TeamError(RuntimeError):
 
 @dataclass(frozen=True)
 class Team:
+    """A team is the processes of one run, as one of them sees it. Process 0 writes the files."""
+
     processes: int = 1
     index: int = 0
 
@@ -25,17 +27,17 @@ class Team:
     def is_writer(self) -> bool:
         return self.index == 0
 
-    def exchange(self, own: Shaped[np.ndarray, "..."]) -> list[np.ndarray]:
-        """Each process's array. All have one shape and type."""
+    def exchange(self, local: Shaped[np.ndarray, "..."]) -> list[np.ndarray]:
+        """Returns each process's array. All must have one shape and type."""
         if self.processes == 1:
-            return [own]
+            return [local]
         with self.communicating():
-            received = [multihost_utils.process_allgather(parcel) for parcel in _parcels(own.tobytes())]
-        rows = np.concatenate(received, axis=1)[:, : own.nbytes]
-        return [row.view(own.dtype).reshape(own.shape) for row in rows]
+            received = [multihost_utils.process_allgather(parcel) for parcel in _parcels(local.tobytes())]
+        rows = np.concatenate(received, axis=1)[:, : local.nbytes]
+        return [row.view(local.dtype).reshape(local.shape) for row in rows]
 
     def broadcast(self, data: bytes) -> bytes:
-        """The writer's bytes."""
+        """Returns the writer's bytes in every process."""
         if self.processes == 1:
             return data
         size = int(self.exchange(np.array([len(data)], np.int64))[0][0])
@@ -45,7 +47,7 @@ class Team:
 
     @contextmanager
     def communicating(self) -> Iterator[None]:
-        """Wraps whatever waits for other processes."""
+        """Turns a failure in waiting for other processes into a `TeamError`."""
         try:
             yield
         except (jax.errors.JaxRuntimeError, ValueError) as error:
@@ -55,6 +57,6 @@ class Team:
 
 
 def _parcels(data: bytes) -> Shaped[np.ndarray, "parcels size"]:
-    """Only a few sizes are used, since each is compiled."""
+    """Cuts bytes into parcels of only a few sizes, since each size is compiled."""
     size = next((size for size in (1 << 8, 1 << 16) if len(data) <= size), _LARGEST_PARCEL)
     return np.frombuffer(data + bytes(-len(data) % size), np.uint8).reshape(-1, size)

@@ -1,7 +1,7 @@
-"""What all optimisers share: many independent moves in each step of each chain, each judged by itself."""
+"""All optimisers share this walk: each chain makes many independent moves in a step, each judged alone."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -32,11 +32,13 @@ class Clock(NamedTuple):
         return self.fraction >= 1 - CLOSING
 
     def on_ladder(self, heat: Array | float) -> Float32[Array, "..."]:
-        """From cold at a heat of 0 to hot at 1. It falls to cold as the run closes."""
+        """Returns a temperature from cold at a heat of 0 to hot at 1. It falls to cold as the run closes."""
         return self.cold * (self.hot / self.cold) ** (heat * jnp.clip((1 - self.fraction) / CLOSING, 0, 1))
 
 
 class State(NamedTuple):
+    """The chains carry this state from step to step within a call."""
+
     chain_ids: UInt32[Array, "chains"]
     chain: Chain
     errors: Int32[Array, "cases chains"]
@@ -53,12 +55,14 @@ class State(NamedTuple):
 
 
 class Info(NamedTuple):
+    """A step reports how many moves each chain proposed and accepted."""
+
     proposed: Int32[Array, "chains"]
     accepted: Int32[Array, "chains"]
 
 
 def init(landscape: Landscape, genome: Genome, chain_ids: UInt32[Array, "chains"], memory: Memory) -> State:
-    """The first step scores the genome instead of moving it, so the fitness kernel is compiled only once."""
+    """Returns an unscored state. The first step only scores, so the fitness kernel is compiled only once."""
     chain = landscape.complete(genome)
     errors = jnp.full((landscape.cases, len(chain_ids)), _UNSCORED, jnp.int32)
     return State(chain_ids, chain, errors, landscape.prior(genome), memory)
@@ -74,7 +78,7 @@ def metropolis(
     temperature: Float32[Array, "..."],
     strictness: Float32[Array, ""] | float = 1.0,
 ) -> tuple[State, Info]:
-    """There is one temperature for all the chains, or one for each."""
+    """Takes a step by Metropolis's rule, at one temperature for all the chains or at one for each."""
 
     def judge(noise: Noise, _: Proposal, rise: Array) -> tuple[Array, Memory]:
         return rise < -temperature * ENERGY_UNIT * jnp.log(noise.uniform(len(rise))), state.memory
@@ -89,7 +93,7 @@ def step(
     judge: Judge,
     strictness: Float32[Array, ""] | float,
 ) -> tuple[State, Info]:
-    """`judge` is given each move's rise in energy, and says which moves stay."""
+    """Takes a step in which `judge` is given each move's rise in energy, and says which moves stay."""
     noise = Noise(key, state.chain_ids)
     is_scored = state.is_scored
     with jax.named_scope("propose"):

@@ -1,1 +1,1 @@
-"""From a corpus and settings to a run folder."""
+"""A run chooses a model, has it learn, and keeps the result. It knows models only through their protocols."""

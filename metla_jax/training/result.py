@@ -1,4 +1,4 @@
-"""From what a model has learned to the files of a run."""
+"""What a model has learned becomes the files of a run here."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -32,6 +32,8 @@ from metla_jax.training.settings import as_values
 
 
 class Result(NamedTuple):
+    """A result has the rules files that were made from a model's grammars, with their errors."""
+
     learned: Learned
     translator: TrainedTranslator
     files: dict[str, str]  # The rules files, by name.
@@ -43,7 +45,7 @@ class Result(NamedTuple):
         files: dict[str, str] = {}
         table: list[dict[str, Any]] = []
         translators, errors = [], []
-        said = {source: list(map(_units, own)) for source, own in references(prepared.pairs).items()}
+        said = {source: list(map(_units, targets)) for source, targets in references(prepared.pairs).items()}
         guesses = _guesses(learned.grammars[0], prepared, knowledge)
         model = rules_model(learned.settings.model)
         for grammar in learned.grammars:
@@ -55,11 +57,14 @@ class Result(NamedTuple):
                 rules = format_rules(learned.settings.model, sections, prepared.writing)
                 files[name] = carried_over(knowledge.earlier, rules) if knowledge.earlier else rules
                 translators.append(TrainedTranslator(files[name], name))
-                errors.append(own := _errors(translators[-1], prepared.pairs, said))
-                table.append({"file": name, "size": size, "error": sum(own), "exact": own.count(0)})
+                errors.append(pair_errors := _errors(translators[-1], prepared.pairs, said))
+                table.append(
+                    {"file": name, "size": size, "error": sum(pair_errors), "exact": pair_errors.count(0)}
+                )
         return cls(learned, translators[0], files, table, errors[0])
 
     def summary(self, corpus: Corpus, prepared: Prepared, runner: Runner) -> dict[str, Any]:
+        """Returns the data of `summary.json`."""
         learned = self.learned
         return {
             "format": folder.SUMMARY_VERSION,
@@ -89,7 +94,7 @@ class Result(NamedTuple):
 
 
 def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> list[str]:
-    """Hinted words that the pairs lack come first. Earlier guesses stay, as they may have been edited."""
+    """Writes `[guesses]`. Hinted words come first, and earlier guesses stay, as they may have been edited."""
     folded = partial(fold, dotless_i=prepared.writing.source_dotless_i)
     sections = knowledge.start.sections if knowledge.start else ()
     lines = {
@@ -107,13 +112,15 @@ def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> 
 
 
 def _errors(translator: Translator, pairs: Sequence[Pair], said: Mapping[str, list[list[str]]]) -> list[int]:
-    """Against the nearest of each sentence's translations."""
+    """Measures each pair's translation against the nearest of its sentence's references."""
     outputs = {source: _units(translator.translate(source)) for source in said}
-    errors = {s: min(Indel.distance(output, own) for own in said[s]) for s, output in outputs.items()}
+    errors = {
+        s: min(Indel.distance(output, reference) for reference in said[s]) for s, output in outputs.items()
+    }
     return [errors[source] for source, _ in pairs]
 
 
 def _units(text: str) -> list[str]:
-    """What is inserted or deleted: words, or in a script without spaces, letters."""
+    """Returns what errors are counted in: words, or in a script without spaces, letters."""
     words = (fold(word).replace("ı", "i") for word in split_sentence(text).words)
     return [unit for word in words for unit in units(word)]

@@ -19,7 +19,7 @@ from metla_jax.text.normalising import normalise
 
 
 def given_settings(config: PathLike | None, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """The file, then the overrides. An override of None changes nothing."""
+    """Reads the file, and then applies the overrides. An override of None changes nothing."""
     values = {} if config is None else _checked(Settings, _read_config(config), config)
     for name, value in _checked(Settings, overrides, None).items():
         values[name] = {**values.get(name, {}), **value} if isinstance(value, dict) else value
@@ -49,7 +49,7 @@ def _limits(kind: type) -> dict[str, Mapping[str, Any]]:
 
 
 def _read_config(path: PathLike) -> Mapping[str, Any]:
-    """A TOML file, or the `summary.json` of a run to repeat."""
+    """Reads a TOML file, or the settings in the `summary.json` of a run to repeat."""
     text = read_text(path)
     try:
         if suffix_of(str(path)) != "json":

@@ -1,4 +1,4 @@
-"""A short run for someone who is waiting: one grammar to use, and the grammars of other chains beside it."""
+"""A short run serves someone who is waiting. It gives one grammar to use, and other chains' beside it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -26,12 +26,14 @@ _VOTERS = 16
 
 
 class Committee(NamedTuple):
+    """A committee has the best rules, and the grammars of several chains to vote with."""
+
     rules: str
     voters: list[Interpreter]  # The best chain first. They read the tokens that `rules` makes.
 
 
-def learn_quickly(pairs: Iterable[tuple[str, str]], coming: Sequence[str], asked: Settings) -> Committee:
-    """`coming` has sentences that may be translated later. They only help to choose the model."""
+def learn_committee(pairs: Iterable[tuple[str, str]], coming: Sequence[str], asked: Settings) -> Committee:
+    """Learns in seconds. `coming` has sentences that may be asked later, which help to choose the model."""
     prepared, knowledge = prepare_with_knowledge(as_corpus(pairs), asked)
     words = (tuple(map(fold, split_sentence(text).words)) for text in coming)
     models = models_to_try_briefly(prepared.bitext, words)

@@ -44,7 +44,7 @@ log = logging.getLogger("metla_jax")
 
 
 class UnreadableResultError(InputError):
-    """There was nothing left to do, but the rules have since been moved or broken."""
+    """A run was finished already, but its rules have since been moved or broken."""
 
 
 def run_training(
@@ -148,6 +148,7 @@ def _learn(
 def prepare_with_knowledge(
     corpus: Corpus, settings: Settings, version: int = PREPARATION_VERSION
 ) -> tuple[Prepared, Knowledge]:
+    """Prepares the pairs, and reads the hints and the grammar to start from."""
     start = None if settings.start_from is None else read_start(settings)
     prepared = prepare(corpus, start and start.document.writing, version)
     knowledge = Knowledge.of(settings, start, prepared.writing.source_dotless_i)
@@ -166,7 +167,7 @@ def _finished(store: Store, summary: dict[str, Any]) -> TrainedTranslator:
 
 
 def _first_that_fits(prepared: Prepared, knowledge: Knowledge, runner: Runner) -> Result:
-    """The first model that gets enough pairs right, or else the last for which there is time and room."""
+    """Learns the first model that gets enough pairs right, or else the last that has time and room."""
     attempts, pairs = runner.store.identity.attempts, len(prepared.pairs)
     result: Result | None = None
     for number, settings in enumerate(attempts):

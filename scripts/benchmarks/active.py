@@ -24,7 +24,7 @@ from metla_jax.elicit.choosing.untried import untried
 from metla_jax.evaluation.comparing import Comparer
 from metla_jax.evaluation.scores import Scorer, Scores
 from metla_jax.models.settings import Settings
-from metla_jax.training.short_run import learn_quickly
+from metla_jax.training.short_run import learn_committee
 
 CHAINS = "disagreement"
 
@@ -78,7 +78,7 @@ class Task:
                 ranking = advice.ranking
             else:
                 given = asked, sources, Settings(seed=seed)
-                yield Round(asked, lambda given=given: learn_quickly(*given).rules)
+                yield Round(asked, lambda given=given: learn_committee(*given).rules)
                 if size < sizes[-1]:
                     ranking = WITHOUT_CHAINS[choice]([pair.source for pair in asked], sources)
 

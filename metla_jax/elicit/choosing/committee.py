@@ -11,7 +11,7 @@ from metla_jax.rules.document import read_rules
 from metla_jax.rules.engine import Engine
 from metla_jax.text.normalising import tidy
 from metla_jax.training.settings import make_settings
-from metla_jax.training.short_run import learn_quickly
+from metla_jax.training.short_run import learn_committee
 
 _MOST_WORDS_TO_SAY, _FEWEST_VOTERS = 400_000, 4  # A long list is put to fewer chains, to keep to seconds.
 
@@ -31,7 +31,7 @@ def consult(
 
     Raises `InputError` if there is no pair to learn from, or if the hints are broken.
     """
-    rules, voters = learn_quickly(pairs, waiting, make_settings(None, {"hints": hints, "seed": seed}))
+    rules, voters = learn_committee(pairs, waiting, make_settings(None, {"hints": hints, "seed": seed}))
     engine = Engine(read_rules(rules, "rules"))
     asked, sentences = (
         [engine.tokens(engine.sentence(tidy(text))[0]) for text in texts]

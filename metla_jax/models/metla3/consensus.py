@@ -1,4 +1,4 @@
-"""What a population of chains says, and what it agrees on."""
+"""The chains translate new sentences here, and vote on the answers."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -40,7 +40,7 @@ class Answers(NamedTuple):
 
 
 def ask(genomes: Genome, inventory: Inventory, tokens: Tokens, holding: Holding) -> Answers:
-    """Every chain's translation of every sentence."""
+    """Has every chain translate every sentence."""
     chains, sentences = genomes.classes.shape[1], len(tokens.lengths)
     words = np.append(tokens.words, EMPTY).astype(np.int32)
     cues = holding.only(cues_in_use(genomes, inventory)).by_token(len(tokens))
@@ -71,7 +71,7 @@ def _in_order(output: kernel.Output) -> UInt16[np.ndarray, "rows lanes width"]:
 
 
 def most_central(outputs: Sequence[Outputs], target: Side) -> Int[np.ndarray, "sentences"]:
-    """For each sentence, the chain whose output has the best F-score against the rest.
+    """Finds for each sentence the chain whose output has the best F-score against the rest.
 
     This is minimum Bayes risk, over words and pairs of words, with a leaning to pairs that references have.
     """
@@ -99,14 +99,14 @@ def _scores(
 
 
 def _pairs(words: Int[np.ndarray, "items"]) -> Int[np.ndarray, "items"]:
-    """A number for each word with the one before it. The EMPTY that ends a sentence also starts the next."""
+    """Numbers each word with the one before it. The EMPTY that ends a sentence also starts the next."""
     return np.roll(words, 1) << 16 | words
 
 
 def _support(
     items: Int[np.ndarray, "items"], owners: Int[np.ndarray, "items"], chains: int
 ) -> Float[np.ndarray, "items"]:
-    """The share of a sentence's outputs that have each item; 0 where an output repeats itself."""
+    """Returns the share of a sentence's outputs that have each item; 0 where an output repeats itself."""
     keys = (owners // chains << 32 | items) * chains + owners % chains
     order = np.argsort(keys)
     is_first = np.diff(keys[order], prepend=-1) != 0
@@ -121,7 +121,7 @@ def votes_as_draws(
     central: Int[np.ndarray, "tokens"],
     usual: Int[np.ndarray, "tokens"],
 ) -> Draws:
-    """Each token's phrase in its sentence's central chain, and then in a few others.
+    """Returns each token's phrase in its sentence's central chain, and then in a few others.
 
     Its word's `usual` phrase comes last, for a token that every chain translates along with the next.
     """

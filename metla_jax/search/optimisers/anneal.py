@@ -1,4 +1,4 @@
-"""Simulated annealing: all the chains cool together, by the run's schedule."""
+"""In simulated annealing, all the chains cool together, by the run's schedule."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""A genetic algorithm on small islands. Between generations, genomes mutate as annealing chains do."""
+"""The genetic algorithm works on small islands. Between generations, genomes mutate by annealing."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Tabu search: every move that is no worse, and now and then the mildest one uphill, which then must stay.
+"""Tabu search takes every move that is no worse, and now and then the mildest one uphill, which must stay.
 
 A neighbourhood is too large to list, so it is sampled: a chain watches for a few steps, and then takes the
 first move that is as mild as the mildest that it saw (Glover and Laguna's "aspiration plus", 1997).
@@ -32,7 +32,7 @@ class Tabu(Optimiser):
         return False
 
     def init(self, chain_ids: UInt32[Array, "chains"]) -> Memory:
-        """The sites of the last moves uphill, this round's mildest rise, and the lowest energy so far."""
+        """Keeps the sites of the last moves uphill, this round's mildest rise, and the lowest energy."""
         none = jnp.full(chain_ids.shape, UNSCORED)
         return {
             "sites": jnp.full((self.tenure, len(chain_ids)), _NO_SITE, jnp.int32),

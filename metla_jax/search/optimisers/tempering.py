@@ -1,4 +1,4 @@
-"""Parallel tempering: ladders of chains at fixed temperatures, whose neighbours trade genomes."""
+"""In parallel tempering, ladders of chains keep fixed temperatures, and neighbours trade genomes."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Fitting a run to the devices and their memory."""
+"""A run is fitted to the devices and their memory."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from metla_jax.search.team import Team
 
 
 class TooLargeError(InputError):
-    pass
+    """The chains do not fit in the memory."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Hardware:
     def spread(
         self, chains: int, footprint: Footprint, may_shrink: bool = False, is_choice: bool = True
     ) -> Spread:
-        """`is_choice`: the user could ask for fewer chains."""
+        """Spreads the chains, or says that they do not fit. If `is_choice`, the user could ask for fewer."""
         most = self.memory.most_chains(footprint, self.devices, self.processes, chains)
         spread = Spread.of(
             most if may_shrink and most else chains, self.devices, footprint.widest_tile, self.processes

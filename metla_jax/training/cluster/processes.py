@@ -1,4 +1,4 @@
-"""Joining the other processes of a run, through `jax.distributed`."""
+"""The processes of a run join each other through `jax.distributed`."""
 
 import ctypes
 import functools
@@ -39,7 +39,7 @@ _joined = Team()
 
 
 class Address(NamedTuple):
-    """As the user gave it. Under Slurm, what is left out is found; the coordinator SLURM leaves out all."""
+    """An address is as the user gave it. Under Slurm the rest is found; the coordinator SLURM finds all."""
 
     coordinator: str | None = None
     processes: int | None = None
@@ -86,11 +86,12 @@ def is_writer() -> bool:
 
 
 def agree(team: Team, data: bytes) -> bool:
-    return len({int(own[0]) for own in team.exchange(np.array([zlib.crc32(data)]))}) == 1
+    """Tells whether every process has the same bytes."""
+    return len({int(checksum[0]) for checksum in team.exchange(np.array([zlib.crc32(data)]))}) == 1
 
 
 def by_writer(team: Team, action: Callable[[], bytes | None]) -> bytes:
-    """Only the writer acts. Every process gets its result, or its refusal."""
+    """Has only the writer act. Every process gets its result, or its refusal."""
     if team.processes == 1:
         return action() or b""
     try:
@@ -111,8 +112,8 @@ def _slurm_address() -> Address:
     return Address(f"{first_node}:{port}", int(os.environ.get("SLURM_STEP_NUM_TASKS", tasks)), int(task))
 
 
-def _own_gpus() -> list[int] | None:
-    """Slurm tasks that share a node's GPUs take one each."""
+def _task_gpus() -> list[int] | None:
+    """Returns the one GPU to take where Slurm tasks share a node's, and otherwise None."""
     if not (tasks := _slurm_address().processes) or os.environ.get("SLURM_STEP_NUM_NODES") == str(tasks):
         return None
     return [int(os.environ["SLURM_LOCALID"])] if "," in os.environ.get("CUDA_VISIBLE_DEVICES", ",") else None
@@ -121,7 +122,9 @@ def _own_gpus() -> list[int] | None:
 def _connect(address: Address) -> None:
     coordinator, processes, index = address
     if coordinator is None or processes is None or index is None:
-        missing = (f"--{name.replace('_', '-')}" for name, own in address._asdict().items() if own is None)
+        missing = (
+            f"--{name.replace('_', '-')}" for name, value in address._asdict().items() if value is None
+        )
         raise InputError(f"a run in several processes also needs {' and '.join(missing)}")
     if not 0 <= index < processes:
         raise InputError(f"--process-id is {index}, with {processes} processes", "They are numbered from 0.")
@@ -144,7 +147,7 @@ def _connect(address: Address) -> None:
                 coordinator,
                 processes,
                 index,
-                local_device_ids=_own_gpus(),
+                local_device_ids=_task_gpus(),
                 cluster_detection_method="deactivate",
                 coordinator_bind_address=coordinator if is_loopback else None,
                 heartbeat_timeout_seconds=_HEARTBEAT_SECONDS,
@@ -164,7 +167,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _check_port(host: str, port: int) -> None:
-    """JAX would crash on a port that is taken, or share it with another run."""
+    """Refuses a port that is taken, on which JAX would crash, or which it would share with another run."""
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
@@ -190,7 +193,7 @@ def _gloo_on(host: str) -> Iterator[None]:
 
 @functools.cache  # Which also keeps the handler alive.
 def _explain_aborts() -> object:
-    """When process 0 dies, JAX aborts the others from C++, where no handler of Python's gets to run."""
+    """Says why when process 0 dies, as JAX aborts the others from C++, past Python's handlers."""
 
     @ctypes.CFUNCTYPE(None, ctypes.c_int)
     def explain(_number: int) -> None:

@@ -1,4 +1,4 @@
-"""The run folder. Only the writer touches it, and only while it holds the lock."""
+"""Only the writer touches the run folder, and only while it holds the lock."""
 
 import hashlib
 import itertools
@@ -34,6 +34,8 @@ _DRAFT = (
 
 
 class RunFolder:
+    """Writes a run's drafts and results, and never loses a file that someone has edited."""
+
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         self.checkpoint = self.path / CHECKPOINT_FOLDER
@@ -57,11 +59,11 @@ class RunFolder:
         self._held.close()
 
     def write_draft(self, rules: str) -> None:
-        """A draft ends with a hash of itself, which tells whether someone has edited it since."""
+        """Writes rules that end with a hash of themselves, which tells whether they get edited."""
         self._write(RULES_FILE, f"{rules}\n{_DRAFT}{_hash(rules.encode(errors='replace'))}\n")
 
     def write_result(self, rules: Mapping[str, str], summary: Mapping[str, Any]) -> None:
-        """`rules` maps file names to text. The summary comes last, so it marks a finished run."""
+        """Writes each text under its name, and then the summary, which so marks a finished run."""
         files = {**rules, SUMMARY_FILE: _summary_text(summary)}
         try:
             for name, text in files.items():

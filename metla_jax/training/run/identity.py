@@ -1,4 +1,4 @@
-"""What makes a run the same run, and so may not change when it is resumed."""
+"""Some things make a run the same run, and so may not change when it is resumed."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -13,6 +13,8 @@ _FREE_SETTINGS = {"devices", "checkpoint_interval"}  # They do not alter the res
 
 
 class Identity(NamedTuple):
+    """A run's identity is its corpus, its settings and what it was told besides."""
+
     corpus_name: str
     corpus_hash: str
     asked: Settings
@@ -40,13 +42,13 @@ class Identity(NamedTuple):
 
     @classmethod
     def of_summary(cls, summary: Mapping[str, Any], begun: "Identity | None") -> "Identity":
-        """For a finished run, whose checkpoint may be gone."""
+        """Reads the identity of a finished run, whose checkpoint may be gone."""
         picked = make_settings(None, summary["settings"])
         asked = begun.asked if begun else replace(picked, model="auto")
         return cls(summary["corpus"]["name"], summary["corpus"]["sha256"], asked, (picked,))
 
     def refuse_changes(self, now: "Identity", given: Mapping[str, Any], folder: object) -> None:
-        """A setting that is not `given` keeps the value that it had."""
+        """Raises `InputError` if the corpus or a `given` setting differs. The others keep their values."""
         if self.corpus_hash not in (now.corpus_hash, now.first_hash):
             cause = f"the corpus has changed: {now.corpus_name} has other pairs than this run read from "
             remedy = "Restore them and the options that read them, or train in another folder."

@@ -1,4 +1,4 @@
-"""How a search is going, for the caller and for the history file."""
+"""A search's progress is reported to the caller, and kept in the history file."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -19,7 +19,7 @@ class _Figures(NamedTuple):
 
 
 class Progress(_Figures):
-    """Errors and energies are in missing words. Only the four above are unpacked."""
+    """A search stands here. Errors and energies are in missing words, and only four figures unpack."""
 
     stage: str  # The model's name, or that of a later stage of it.
     seconds: float  # Of the whole run.
@@ -44,7 +44,7 @@ def format_history(rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def read_history(path: Path) -> dict[str, dict[str, list[float]]]:
-    """Each stage's columns."""
+    """Reads the history file into each stage's columns."""
     version, _, *rows = [*split_lines(read_text(path)), "", ""]
     stages: dict[str, dict[str, list[float]]] = {}
     try:

@@ -1,4 +1,4 @@
-"""What a finished run keeps for `report` and `check`: its pairs, and where its chains ended."""
+"""A finished run keeps its pairs, and where its chains ended, for `report` and `check`."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -29,19 +29,22 @@ class RunData(NamedTuple):
 
 
 def read_run_data(folder: Path) -> RunData | None:
-    """None for a folder without it, as earlier releases wrote them."""
+    """Reads a run's data, or returns None for a folder from a release that wrote none."""
     if not (path := folder / RUN_DATA_FILE).exists():
         return None
     data = read_versioned(path, RUN_DATA_VERSION)
     try:
         pairs = tuple(Pair(source + "", target + "") for _, source, target in data["pairs"])
         corpus = Corpus(pairs, tuple(int(row[0]) for row in data["pairs"]), str(data["corpus"]), ())
-        return RunData(corpus, {stage: list(map(float, own)) for stage, own in data["energies"].items()})
+        return RunData(
+            corpus, {stage: list(map(float, energies)) for stage, energies in data["energies"].items()}
+        )
     except (ValueError, LookupError, TypeError, AttributeError):
         raise _damaged(path) from None
 
 
 def read_versioned(path: Path, newest: int) -> dict[str, Any]:
+    """Reads a JSON file of a run, and refuses a format later than `newest`."""
     text = read_text(path)
     try:
         is_newer = (data := json.loads(text))["format"] > newest

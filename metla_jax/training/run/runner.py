@@ -1,4 +1,4 @@
-"""Runs the searches of one run: it keeps the clock, reports, saves, and stops when asked to."""
+"""The runner carries out a run's searches: it keeps the clock, reports, saves, and stops when asked to."""
 
 import logging
 import time
@@ -40,6 +40,8 @@ _SHORTEST_INTERVAL, _INTERVAL_TO_SAVING = 10.0, 30  # So that checkpoints take a
 
 @dataclass
 class Runner:
+    """Does what `models.stages.Runner` promises a model, with the run's devices, processes and folder."""
+
     team: Team
     hardware: Hardware
     store: Store
@@ -79,9 +81,9 @@ class Runner:
         log.info(choice)
 
     def pulse(self) -> tuple[float, int]:
-        """The run's seconds on the writer's clock, and any process's signal. So all decide alike."""
-        own = np.array([self.store.seconds_before + time.monotonic() - self.started, self.stop.number])
-        seconds, signals = np.transpose(self.team.exchange(own))
+        """Returns the run's seconds on the writer's clock, and any process's signal, so all decide alike."""
+        local = np.array([self.store.seconds_before + time.monotonic() - self.started, self.stop.number])
+        seconds, signals = np.transpose(self.team.exchange(local))
         return float(seconds[0]), int(signals.max())
 
     def has_time_for(self, stage: str) -> bool:
@@ -89,7 +91,7 @@ class Runner:
         return limit is None or self.pulse()[0] < limit or self.store.has(stage)
 
     def search(self, stage: Stage, chains: int, time_share: float) -> Outcome:
-        """It may take this share of the time that is left."""
+        """Runs or resumes a stage, which may take this share of the time that is left."""
         record, saved, earlier = self.store.read(stage.name), None, len(self._history)
         if record:
             saved = to_snapshot(record, stage.genome_type, self.store.place_of(stage.name))

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 
 class Stopped(BaseException):
+    """A run has saved its checkpoint, and ends because of the signal with this number."""
+
     def __init__(self, number: int) -> None:
         self.number = number
 
@@ -29,7 +31,7 @@ class StopRequest:
 
 @contextmanager
 def deferring_signals(request: StopRequest) -> Iterator[None]:
-    """Once the run has stopped, or finished after all, the signal does what it would have done at once."""
+    """Holds signals back. Once the run has stopped or finished, one does what it would have done."""
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = {
         number: signal.signal(number, request.receive)

@@ -1,4 +1,4 @@
-"""A search's snapshot as a checkpoint's record."""
+"""A search's snapshot is stored as a checkpoint's record."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,7 +14,7 @@ _MEMORY = "memory."
 
 
 def to_record(snapshot: Snapshot, history: Sequence[Mapping[str, Any]]) -> Record:
-    """A finished search keeps only each chain's best."""
+    """Makes the record of a snapshot. A finished search keeps only each chain's best."""
     genomes, energies, best, best_energies, memory = snapshot.population
     arrays = {f"best.{name}": array for name, array in (*best._asdict().items(), ("energies", best_energies))}
     if snapshot.cooling.steps_left:

@@ -1,4 +1,4 @@
-"""What a run keeps as it goes. Every process calls these methods; the writer does the work.
+"""A run keeps its work as it goes. Every process calls these methods, and the writer does the work.
 
 A checkpoint is a folder of records, one for each stage. A stage is saved only after the earlier ones are
 final, so whatever a kill leaves behind fits together.
@@ -33,7 +33,7 @@ _IDENTITY = Path(IDENTITY_FILE).stem
 
 
 class Store:
-    """With no `output`, it keeps nothing."""
+    """A store reads and writes one run's folder. With no `output`, it keeps nothing."""
 
     def __init__(self, output: PathLike | None, team: Team, identity: Identity) -> None:
         self.output, self.identity, self.seconds_before = output, identity, 0.0
@@ -67,7 +67,7 @@ class Store:
             self._folder.release()
 
     def read_file(self, name: str) -> bytes:
-        """Empty if there is none."""
+        """Returns the bytes of a file in the folder, or none if it is not there."""
 
         def read() -> bytes | None:
             try:
@@ -92,7 +92,7 @@ class Store:
         return Path(self.output or "", CHECKPOINT_FOLDER, f"{stage}.npz")
 
     def made_once(self, stage: str, make: Callable[[], Record]) -> Record:
-        """The same record in every process and after every resume, even where floats round otherwise."""
+        """Returns the same record in every process and after every resume, however floats round there."""
         if record := self.read(stage):
             return record
         if self._team.processes == 1:
@@ -103,7 +103,7 @@ class Store:
         return record
 
     def save(self, stage: str, record: Record, seconds: float, draft: Callable[[], str] | None) -> None:
-        """The run goes on if this fails, since room may be made before it ends."""
+        """Saves a stage and a draft. The run goes on if this fails, since room may be made before it ends."""
         if not self._folder:
             return
         self._unsaved = {_IDENTITY: Record({**self.identity.header(), "seconds": seconds})} | self._unsaved
