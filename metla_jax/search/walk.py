@@ -1,7 +1,7 @@
 """All optimisers share this walk: each chain makes many independent moves in a step, each judged alone."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
