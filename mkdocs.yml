@@ -13,7 +13,7 @@ hooks: [docs/site_hooks.py]
 exclude_docs: |
   *.py
   __pycache__/
-watch: [README.md, corpora, metla_jax]
+watch: [README.md, CONTRIBUTING.md, corpora, metla_jax]
 
 nav:
   - Home: index.md
@@ -40,6 +40,7 @@ nav:
       - The run folder: run-folder.md
       - API reference: api.md
       - Architecture: architecture.md
+      - Contributing: contributing.md
   - For both:
       - Glossary: glossary.md
       - Example corpora: corpora.md
@@ -68,6 +69,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: google
+            docstring_options: {returns_multiple_items: false}  # Or each line of 'Returns' is an item.
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 3

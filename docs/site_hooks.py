@@ -12,7 +12,11 @@ from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).parents[1]
-OUTSIDE_DOCS = {"index.md": "README.md", "corpora.md": "corpora/README.md"}
+OUTSIDE_DOCS = {
+    "index.md": "README.md",
+    "contributing.md": "CONTRIBUTING.md",
+    "corpora.md": "corpora/README.md",
+}
 
 _CODE_OR_LINK = re.compile(
     r"(?s:```.*?```)|`[^`\n]*`|\[(?P<text>[^\]]*)\]\((?P<path>[^):#]+)(?P<anchor>#[^)]*)?\)"
