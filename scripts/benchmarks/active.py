@@ -1,4 +1,4 @@
-"""Active choice against random order, with a task's training pairs as the pool and its test pairs held out.
+"""Compares active choice with random order. A task's training pairs are the pool; its test is held out.
 
 Every way of choosing starts from the same random sentences, and has the same learner, batches and seeds.
 None sees a translation before it has asked for it.
@@ -30,7 +30,7 @@ CHAINS = "disagreement"
 
 
 def in_order(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
-    """The pool has been shuffled."""
+    """Keeps the pool's order, which is random because the pool has been shuffled."""
     return list(range(len(waiting)))
 
 
@@ -39,7 +39,7 @@ def longest_first(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
 
 
 def most_unseen(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
-    """The same ranking without the chains: by new source words and word pairs alone."""
+    """Ranks as active choice does, but without the chains: by new source words and word pairs alone."""
     unseen = untried(
         items_of, *([Comparer().plain(text).split() for text in texts] for texts in (asked, waiting))
     )
@@ -88,12 +88,17 @@ class Task:
         return scores
 
     def ceiling(self, asked: Sequence[Pair]) -> float:
-        """The percentage of test sentences whose words the answers hold. It saves hopeless searches."""
+        """Returns the percentage of test sentences whose words the answers hold.
+
+        No learner can do better, so hopeless searches are skipped.
+        """
         known = {word for pair in asked for word in Comparer().plain(pair.target).split()}
         fits = (
             any(
-                known.union(Comparer().plain(case.source).split()).issuperset(Comparer().plain(own).split())
-                for own in case.references
+                known.union(Comparer().plain(case.source).split()).issuperset(
+                    Comparer().plain(reference).split()
+                )
+                for reference in case.references
             )
             for case in self.cases
         )
@@ -132,8 +137,8 @@ def print_savings(
             endings = [until_exact(task, choice, seed, batch, goal) for seed in seeds]
             *costs, reached, floors = zip(*endings, strict=True)
             first, cells = first or costs, []
-            for own, usual in zip(costs, first, strict=True):
-                cells += mean_and_error(own), f"{1 - sum(own) / sum(usual):.0%}" * (own is not usual)
+            for cost, usual in zip(costs, first, strict=True):
+                cells += mean_and_error(cost), f"{1 - sum(cost) / sum(usual):.0%}" * (cost is not usual)
             print_row(
                 f"`{task.name}`",
                 choice,

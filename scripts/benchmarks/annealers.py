@@ -1,4 +1,4 @@
-"""The scalar C annealers, each set up from the landscape that JAX searches."""
+"""Sets up each scalar C annealer from the landscape that JAX searches."""
 
 import ctypes
 from collections.abc import Callable, Sequence
@@ -16,6 +16,8 @@ from metla_jax.search.driver import Plan
 
 
 class Annealer(NamedTuple):
+    """An annealer is a compiled C program, with its first chains and the tables that it reads."""
+
     binary: ctypes.CDLL
     chains: np.ndarray
     data: Sequence[np.ndarray]
@@ -23,7 +25,7 @@ class Annealer(NamedTuple):
     genomes_of: Callable[[np.ndarray], Any]
 
     def run(self, plan: Plan) -> tuple[int, Any, np.ndarray]:
-        """The number of moves, the last genomes, and their energies."""
+        """Anneals a copy of the chains. Returns the number of moves, the last genomes and their energies."""
         chains, pointers = self.chains.copy(), np.uintp([array.ctypes.data for array in self.data])
         temperatures = map(ctypes.c_float, (plan.start_temperature, plan.end_temperature))
         self.binary.anneal.restype = ctypes.c_int64
@@ -36,10 +38,12 @@ class Annealer(NamedTuple):
 def for_metla1(
     setup: Setup, landscape: Any, start: Genome1, priors: np.ndarray, _plan: Plan
 ) -> list[Annealer]:
+    """Returns METLA-1's annealer once for each way of searching for markers."""
+
     def genomes_of(chains: np.ndarray) -> Genome1:
-        own, entries = chains["genome"], chains["entries"].transpose(1, 2, 0)
-        ranks = own["order"].T.argsort(0).astype(np.int32)
-        return Genome1(own["markers"].T, entries, own["children"].T, ranks, own["dictionary"].T)
+        structs, entries = chains["genome"], chains["entries"].transpose(1, 2, 0)
+        ranks = structs["order"].T.argsort(0).astype(np.int32)
+        return Genome1(structs["markers"].T, entries, structs["children"].T, ranks, structs["dictionary"].T)
 
     bitext, design, rounds = setup.prepared.bitext, landscape.design, landscape.rounds
     macros = scalar.metla1_sizes(bitext, start, design.depth) | {
@@ -73,6 +77,8 @@ def for_metla1(
 def for_metla3(
     setup: Setup, landscape: Any, start: Genome3, priors: np.ndarray, plan: Plan
 ) -> list[Annealer]:
+    """Returns METLA-3's one annealer, or ends the benchmark if the corpus does not suit it."""
+
     def genomes_of(chains: np.ndarray) -> Genome3:
         return Genome3(*(np.moveaxis(chains[name], 0, -1) for name in Genome3._fields))
 
@@ -130,7 +136,7 @@ def for_metla3(
 
 
 def _lists(rows: np.ndarray, values: np.ndarray, count: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """Where each row starts, and the values. `rows` is sorted."""
+    """Returns where each row starts, and the values. `rows` must be sorted."""
     return np.cumsum([0, *np.bincount(rows, minlength=count)], dtype=np.int32), values.astype(np.int32)
 
 

@@ -1,4 +1,4 @@
-/* What the two scalar annealers share: random numbers, cooling and the Metropolis rule. */
+/* The two scalar annealers share these random numbers, this cooling and the Metropolis rule. */
 #include <math.h>
 #include <stdint.h>
 #include <string.h>

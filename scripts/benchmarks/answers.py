@@ -1,4 +1,4 @@
-"""The time from saving an answer to seeing the next sentence in Chromium, with 10,000 answers stored."""
+"""Times Chromium from saving an answer to showing the next sentence, with 10,000 answers stored."""
 
 import argparse
 import shutil
@@ -25,7 +25,7 @@ SAVE_AND_SHOW = """() => new Promise((done) => {
 
 
 def fill(folder: Path, corpus: Path, count: int) -> None:
-    """Each answer has links, along the diagonal."""
+    """Stores `count` answers in a project. Each has links, along the diagonal."""
     pairs = list(read_corpus(corpus))
     with opened(folder, None) as project:
         for number in range(count):

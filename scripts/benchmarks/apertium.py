@@ -27,7 +27,8 @@ def agreement(task: Path, model: str) -> str:
         run_process([METLA, "export", run, "--to", "apertium", "-o", pair])
         run_process(["make", "-C", pair])
         ours, theirs = (
-            lines(own, sentences) for own in ([METLA, "translate", run], ["apertium", "-d", pair, "src-tgt"])
+            lines(command, sentences)
+            for command in ([METLA, "translate", run], ["apertium", "-d", pair, "src-tgt"])
         )
     return f"{sum(one == other for one, other in zip(ours, theirs, strict=True))} of {len(sentences)}"
 

@@ -19,7 +19,7 @@ TURNS = 31
 
 
 def serve(model: str, corpus: Path, cores: list[int], requests: Connection) -> None:
-    """Each request is for one hundredth of a default run, with its selection."""
+    """Times one hundredth of a default run, with its selection, for each request."""
     keep_to_cores(cores)
     setup = Setup.of(model, corpus)
     plan = setup.plan(devices=len(cores))

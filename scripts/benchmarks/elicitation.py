@@ -1,4 +1,4 @@
-"""How many answers of a simulated speaker it takes to translate 95% of held-out sentences exactly."""
+"""Counts the answers that a simulated speaker gives until 95% of held-out sentences are exact."""
 
 import argparse
 import random
@@ -25,7 +25,7 @@ REAL_SIZES = 40, 100, 200, 300
 
 
 class Point(NamedTuple):
-    """Percentages of the held-out sentences."""
+    """A point on a learning curve gives the cost so far, and percentages of the held-out sentences."""
 
     answers: int
     words: int  # Source words asked.
@@ -35,11 +35,15 @@ class Point(NamedTuple):
 
 
 def split(questionnaire: Questionnaire, seed: int) -> tuple[Questionnaire, list[Sentence]]:
-    """Basic words and the tests' sentences stay in the pool, since the interview asks for them."""
+    """Holds sentences out of the pool, but no basic word or test sentence: the interview asks for those."""
     tested = {id for test in questionnaire.diagnostics.tests for trial in test.trials for id in trial}
-    others = [own for own in questionnaire.sentences.values() if own.stage != WORDS and own.id not in tested]
+    others = [
+        sentence
+        for sentence in questionnaire.sentences.values()
+        if sentence.stage != WORDS and sentence.id not in tested
+    ]
     held_out = random.Random(seed).sample(others, HELD_OUT)
-    pool = {id: own for id, own in questionnaire.sentences.items() if own not in held_out}
+    pool = {id: sentence for id, sentence in questionnaire.sentences.items() if sentence not in held_out}
     return replace(questionnaire, sentences=pool), held_out
 
 
@@ -49,16 +53,16 @@ def scored(interview: Interview, rules: str, cases: Sequence[tuple[str, str]]) -
         (said, right) for source, right in cases if not is_same(said := translator.translate(source), right)
     ]
     edits = [{edit.tag for edit in Indel.editops(said.lower(), right.lower())} for said, right in wrong]
-    counts = len(cases) - len(wrong), *(sum(tag in own for own in edits) for tag in ("delete", "insert"))
+    counts = len(cases) - len(wrong), *(sum(tag in tags for tags in edits) for tag in ("delete", "insert"))
     words = sum(len(question.words) for question in interview.answers)
     return Point(len(interview.answers), words, *(100 * count / len(cases) for count in counts))
 
 
 def curve(speaker: Speaker | Bilingual, order: str) -> Iterator[Point]:
-    """A point after each batch. `active` has no plan; `interview` is the order of `metla elicit`."""
+    """Yields a point after each batch. `active` has no plan; `interview` is the order of `metla elicit`."""
     pool, held_out = split(speaker.questionnaire, speaker.seed)
     usual = replace(speaker, synonyms=0)
-    cases = [(own.cued, usual.answer(own.question).translations[0].text) for own in held_out]
+    cases = [(sentence.cued, usual.answer(sentence.question).translations[0].text) for sentence in held_out]
     interview, shuffled = (
         Interview(pool),
         random.Random(speaker.seed).sample(list(pool.asked_as), len(pool.asked_as)),
@@ -84,7 +88,7 @@ def curve(speaker: Speaker | Bilingual, order: str) -> Iterator[Point]:
 
 
 def measures(speaker: Speaker | Bilingual, order: str) -> tuple[Point, Point]:
-    """At the same small number of answers, and at the goal, or else at the end of the pool."""
+    """Returns the point at `EARLY` answers, and the one at the goal or else at the end of the pool."""
     early = None
     for point in curve(speaker, order):
         early = point if point.answers <= EARLY or not early else early
@@ -95,8 +99,8 @@ def measures(speaker: Speaker | Bilingual, order: str) -> tuple[Point, Point]:
 
 def show(name: str, runs: Mapping[str, Sequence[tuple[Point, Point]]]) -> None:
     usual = mean(end.answers for _, end in runs.get("random", ())) if "random" in runs else None
-    for order, own in runs.items():
-        early, ends = zip(*own, strict=True)
+    for order, points in runs.items():
+        early, ends = zip(*points, strict=True)
         answers, words, _, over, under = map(mean, zip(*ends, strict=True))
         saved = f"{1 - answers / usual:.0%}" if usual and order != "random" else ""
         reached = f"{sum(end.exact >= GOAL for end in ends)} of {len(ends)}"
@@ -113,15 +117,15 @@ def show(name: str, runs: Mapping[str, Sequence[tuple[Point, Point]]]) -> None:
 def show_real(
     questionnaire: Questionnaire, other: Questionnaire, seeds: range, orders: Sequence[str]
 ) -> None:
-    """Irregular verbs keep a real language from the goal, so this gives the curve."""
+    """Prints the learning curve, since irregular verbs keep a real language from the goal."""
     print_head("order", *(f"{size} answers" for size in REAL_SIZES))
-    for order in (own for own in orders if own != "interview"):
+    for order in (name for name in orders if name != "interview"):
         curves = (curve(Bilingual(questionnaire, other, seed), order) for seed in seeds)
         exact = [
-            [p.exact for p in islice(own, REAL_SIZES[-1] // BATCH) if p.answers in REAL_SIZES]
-            for own in curves
+            [p.exact for p in islice(points, REAL_SIZES[-1] // BATCH) if p.answers in REAL_SIZES]
+            for points in curves
         ]
-        print_row(order, *(f"{mean(own):.1f}" for own in zip(*exact, strict=True)))
+        print_row(order, *(f"{mean(column):.1f}" for column in zip(*exact, strict=True)))
 
 
 def main() -> None:
@@ -141,14 +145,14 @@ def main() -> None:
     errors = f"over / under % at {EARLY}", "at the end"
     print_head("language", "order", "answers", "saved", "source words", "runs that reach it", *errors)
     everything: dict[str, list[tuple[Point, Point]]] = {order: [] for order in options.orders}
-    for language in (own for own in LANGUAGES if own.name in (options.names or [own.name])):
+    for language in (known for known in LANGUAGES if known.name in (options.names or [known.name])):
         speakers = [Speaker(language, questionnaire, seed, options.synonyms) for seed in seeds]
         show(
             language.name,
-            runs := {order: [measures(own, order) for own in speakers] for order in options.orders},
+            runs := {order: [measures(speaker, order) for speaker in speakers] for order in options.orders},
         )
-        for order, own in runs.items():
-            everything[order] += own
+        for order, points in runs.items():
+            everything[order] += points
     show("**all**", everything)
 
 

@@ -1,4 +1,4 @@
-"""Feature detection with simulated speakers, and the questions that the universals save."""
+"""Measures feature detection with simulated speakers, and the questions that the universals save."""
 
 import argparse
 from collections import Counter
@@ -15,11 +15,11 @@ from metla_jax.elicit.questions.questionnaire import Questionnaire, read_questio
 
 
 def tested(speaker: Speaker, questionnaire: Questionnaire, has_links: bool = True) -> Interview:
-    """After the basic words and all the tests."""
+    """Returns the interview once the speaker has answered the basic words and all the tests."""
     interview = Interview(questionnaire)
     while (turn := interview.next())[0] in (WORDS, TESTS):
         answer = speaker.answer(turn[1])
-        bare = tuple(own._replace(links=()) for own in answer.translations)
+        bare = tuple(translation._replace(links=()) for translation in answer.translations)
         interview.record(answer if has_links else answer._replace(translations=bare))
     return interview
 
@@ -51,23 +51,31 @@ def main() -> None:
         runs = []
         for seed in range(options.first_seed, options.first_seed + options.seeds):
             speakers = [Speaker(language, questionnaire, seed, share) for share in (0, 0.05)]
-            plain, varied = (tested(own, questionnaire, not options.no_links) for own in speakers)
+            plain, varied = (tested(speaker, questionnaire, not options.no_links) for speaker in speakers)
             wrong = [
-                [n for n, own in i.findings.items() if found(own) != language.truth[n]]
-                for i in (plain, varied)
+                [
+                    name
+                    for name, finding in interview.findings.items()
+                    if found(finding) != language.truth[name]
+                ]
+                for interview in (plain, varied)
             ]
-            misses.update((language.name, name) for own in wrong for name in own)
-            words = sum(own.stage == WORDS for own in questionnaire.sentences.values())
+            misses.update((language.name, name) for names in wrong for name in names)
+            words = sum(sentence.stage == WORDS for sentence in questionnaire.sentences.values())
             asked = (
-                len(own.answers) - words
-                for own in (plain, tested(speakers[0], unpruned, not options.no_links))
+                len(interview.answers) - words
+                for interview in (plain, tested(speakers[0], unpruned, not options.no_links))
             )
             runs.append(
-                [*(100 - 100 * len(own) / len(plain.findings) for own in wrong), *asked, len(plain.pruned)]
+                [
+                    *(100 - 100 * len(names) / len(plain.findings) for names in wrong),
+                    *asked,
+                    len(plain.pruned),
+                ]
             )
         rows.append(list(map(mean, zip(*runs, strict=True))))
         print_row(language.name, *(f"{figure:.1f}" for figure in rows[-1]))
-    print_row("**mean**", *(f"{mean(own):.1f}" for own in zip(*rows, strict=True)))
+    print_row("**mean**", *(f"{mean(column):.1f}" for column in zip(*rows, strict=True)))
     print(
         "Wrong:",
         ", ".join(f"{name} in {language} ({count})" for (language, name), count in misses.most_common()),

@@ -29,8 +29,8 @@ def counted(path: Path) -> tuple[int, str]:
         return sum(bool(unit.target) for unit in units) - waiting, "Translate Toolkit"
     if path.suffix == ".po":
         with path.open("rb") as file:
-            entries = [own for own in read_po(file) if own.id and own.string and not own.fuzzy]
-        return sum(1 + len(set(own.string[1:])) if own.pluralizable else 1 for own in entries), "Babel"
+            entries = [entry for entry in read_po(file) if entry.id and entry.string and not entry.fuzzy]
+        return sum(1 + len(set(entry.string[1:])) if entry.pluralizable else 1 for entry in entries), "Babel"
     if path.suffix == ".flextext":
         return len(ElementTree.fromstring(data).findall(".//phrase/item[@type='gls']")), "ElementTree"
     if path.suffix == ".csv":

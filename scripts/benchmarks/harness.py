@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""The benchmarks share these helpers, which time calls and processes and print Markdown tables."""
 
 import os
 import subprocess
@@ -19,13 +19,15 @@ WITHOUT_BACKGROUND_TRAFFIC = [
 
 
 class Cost(NamedTuple):
+    """A finished process took this time and memory, and printed this output."""
+
     seconds: float
     gibibytes: float  # At the peak.
     output: str
 
 
 def keep_to_cores(numbers: Sequence[int] = (0,)) -> None:
-    """Call this before JAX is used. Threads that exist already, such as NumPy's, are moved too."""
+    """Keeps every thread, NumPy's too, to these of the allowed cores. Call it before JAX is used."""
     allowed = sorted(os.sched_getaffinity(0))
     if len(allowed) <= max(numbers):
         raise SystemExit(f"This needs {max(numbers) + 1} cores.")
@@ -35,12 +37,14 @@ def keep_to_cores(numbers: Sequence[int] = (0,)) -> None:
 
 
 def seconds(run: Callable[[], object]) -> float:
+    """Calls `run`, and returns how long it took."""
     start = time.perf_counter()
     run()
     return time.perf_counter() - start
 
 
 def run_process(command: Sequence[object]) -> Cost:
+    """Runs a command and measures it. If it fails, the benchmark ends with its output."""
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as log:
         _, status, usage = os.wait4(subprocess.Popen(list(map(str, command)), stdout=log, stderr=log).pid, 0)
@@ -52,13 +56,16 @@ def run_process(command: Sequence[object]) -> Cost:
 
 
 def print_head(*titles: str) -> None:
+    """Prints the head of a Markdown table."""
     print_row(*titles)
     print_row(*["---"] * len(titles))
 
 
 def print_row(*cells: object) -> None:
+    """Prints one row of a Markdown table."""
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def title_of(corpus: Path) -> str:
+    """Returns a corpus's name for a table: that of its task, or else of its file."""
     return f"`{corpus.parent.name if corpus.stem == 'train' else corpus.name}`"

@@ -15,7 +15,7 @@ from metla_jax.evaluation.scores import Scorer
 
 
 def seconds_to_train(corpus: Path, run: Path, *options: object) -> float:
-    """Without the compilation cache: a corpus that has grown has new shapes, which it would not know."""
+    """Trains without the compilation cache, which would not know the new shapes of a grown corpus."""
     return run_process(
         ["env", "JAX_ENABLE_COMPILATION_CACHE=0", METLA, "train", corpus, "-o", run, *options]
     ).seconds

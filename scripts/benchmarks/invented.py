@@ -33,7 +33,7 @@ Phrase = tuple[list[str], list[str]]
 
 @dataclass
 class Language:
-    """Its word orders, genders and particles are drawn from the seed."""
+    """A language draws its word orders, genders and particles from the seed."""
 
     seed: int
 

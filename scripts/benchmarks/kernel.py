@@ -44,13 +44,13 @@ def random_genomes(bitext: Bitext, chains: int, marker_share: float) -> Genome:
 
 
 def annealed_genomes(setup: Setup, chains: int) -> Genome:
-    """The population halfway through a default run's cooling."""
+    """Returns the population as it is halfway through a default run's cooling."""
     plan = replace(setup.plan(chains), steps=2000, end_temperature=0.19)
     return search(setup.stage.landscape(plan), plan).genomes
 
 
 def score_repeatedly(tables: Tables, buckets: tuple[Bucket, ...]) -> jax.Array:
-    """In a loop, as the search calls it. XLA cannot tell that the tables stay, so it skips nothing."""
+    """Scores in a loop, as the search does. XLA cannot tell that the tables stay, so it skips nothing."""
 
     def again(number: jax.Array, _: jax.Array) -> jax.Array:
         return score(jax.lax.optimization_barrier(jax.tree.map(lambda a: a ^ number >> 16, tables)), buckets)
@@ -60,7 +60,7 @@ def score_repeatedly(tables: Tables, buckets: tuple[Bucket, ...]) -> jax.Array:
 
 
 def jax_scorer(bitext: Bitext, genome: Genome) -> tuple[Callable[[], jax.Array], np.ndarray]:
-    """And the case that holds each sentence."""
+    """Returns a call of the kernel, and the case that holds each sentence."""
     sizes = Sizes.of(Spread.of(genome.entries.shape[-1]), steps=100_000)
     buckets, cases = make_buckets(bitext, sizes.block, sizes.bucket_cost)
     tables = jax.jit(Tables.of, static_argnums=(1, 2))(genome, DESIGN.depth, len(bitext.target.vocabulary))

@@ -35,7 +35,7 @@ PASSES, FRAGMENT = 3, 40
 
 
 def score_repeatedly(tables: Tables, buckets: tuple[loss.Bucket, ...]) -> jax.Array:
-    """In a loop, as the search calls it. XLA cannot tell that the tables stay, so it skips nothing."""
+    """Scores in a loop, as the search does. XLA cannot tell that the tables stay, so it skips nothing."""
 
     def again(number: jax.Array, _: jax.Array) -> jax.Array:
         same = jax.tree.map(lambda array: array ^ (number >> 16).astype(array.dtype), tables)
@@ -46,7 +46,7 @@ def score_repeatedly(tables: Tables, buckets: tuple[loss.Bucket, ...]) -> jax.Ar
 
 
 def c_genomes(genome: Genome, tables: Tables) -> np.ndarray:
-    """With look-up tables that a vector lane could not use, made ahead of the timing."""
+    """Packs the genomes for C, ahead of the timing, with look-up tables that a vector lane could not use."""
     summary, (words, chains) = Summary(*tables.summaries.transpose(1, 2, 0)), genome.homes.shape
     senses, categories = np.arange(len(genome.senses)), np.arange(CATEGORIES)
     slot_bits = (4 * senses[:, None] + np.arange(SLOTS)).ravel()
@@ -113,7 +113,7 @@ def compare(corpus: Path, chains: int | None) -> None:
             raise SystemExit("The kernel and C disagree.")
         turns = [(seconds(in_jax), seconds(in_c)) for _ in range(TURNS)]
         ours, theirs = (
-            REPEATS * errors.size / statistics.median(own) / 1e6 for own in zip(*turns, strict=True)
+            REPEATS * errors.size / statistics.median(times) / 1e6 for times in zip(*turns, strict=True)
         )
         print_row(title_of(corpus), f"{step:,}", f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.1f}")
 

@@ -37,12 +37,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         calm, troubled = Path(scratch, "calm"), Path(scratch, "troubled")
         command = [METLA, "train", arguments.corpus, "--resume", *options, "-o"]
-        whole = run_process([*command, calm]).seconds
+        calm_seconds = run_process([*command, calm]).seconds
         # Saving this often makes it likely that some kills fall in the middle of it.
         command += [troubled, "--checkpoint-interval", "0.2"]
         kills = 0
         while kills < arguments.kills:
-            moment = random.uniform(0, START_SECONDS + whole / arguments.kills)
+            moment = random.uniform(0, START_SECONDS + calm_seconds / arguments.kills)
             try:
                 subprocess.run(command, capture_output=True, timeout=moment, check=True)  # With SIGKILL.
             except subprocess.TimeoutExpired:

@@ -1,4 +1,4 @@
-/* METLA-1's annealer in scalar C: the same moves as the JAX step, made one at a time.
+/* Anneals METLA-1 in scalar C, with the same moves as the JAX step, made one at a time.
  *
  * It keeps each sentence's error, rescores only the sentences that hold the word that moved, and rescores
  * nothing for a move that changes nothing. One chain runs to its end before the next begins.
@@ -12,7 +12,7 @@
 
 typedef struct {
     Genome genome;
-    int32_t own_entries[DICTIONARIES][WORDS];
+    int32_t raw_entries[DICTIONARIES][WORDS]; /* These may be INHERIT. */
     int32_t energy;
 } Chain;
 
@@ -44,10 +44,10 @@ static int judge(Chain *chain, const Data *data, int word, int rise, float tempe
 }
 
 static void set_entry(Chain *chain, int dictionary, int word, int target) {
-    chain->own_entries[dictionary][word] = target;
+    chain->raw_entries[dictionary][word] = target;
     for (int each = 0; each < DICTIONARIES; each++) {
-        int own = chain->own_entries[each][word];
-        chain->genome.entries[each][word] = own == INHERIT ? chain->own_entries[0][word] : own;
+        int entry = chain->raw_entries[each][word];
+        chain->genome.entries[each][word] = entry == INHERIT ? chain->raw_entries[0][word] : entry;
     }
 }
 
@@ -56,7 +56,7 @@ static int entry_price(int dictionary, int word, int target) {
 }
 
 static void move_entry(Chain *chain, const Data *data, int word, float temperature) {
-    int dictionary = chance(0.3) ? 0 : below(DICTIONARIES), old = chain->own_entries[dictionary][word];
+    int dictionary = chance(0.3) ? 0 : below(DICTIONARIES), old = chain->raw_entries[dictionary][word];
     int target = dictionary > 0 && chance(0.3) ? INHERIT : data->pool[word * POOL + below(POOL)];
     if (target == old) return;
     set_entry(chain, dictionary, word, target);

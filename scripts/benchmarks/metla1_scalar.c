@@ -1,4 +1,4 @@
-/* The METLA-1 fitness function in scalar C: the baseline that the JAX kernel is timed against.
+/* Computes METLA-1's fitness in scalar C, as the baseline that the JAX kernel is timed against.
  *
  * It does only the work that a sentence needs, which a vector kernel cannot. Sizes are compile-time
  * constants, a genome is contiguous, phrases are bit masks, a lone word skips the recursion, and each

@@ -1,4 +1,4 @@
-// METLA-2's fitness as careful scalar C: a shift-reduce parse over ready-made tables, and a bit-parallel LCS.
+// Computes METLA-2's fitness in scalar C, by a shift-reduce parse over ready-made tables and a bit-parallel LCS.
 // WORDS, TARGETS, LONGEST, SENSES, FEATURES, PASSES and the prices come as macros.
 #include <stdint.h>
 
@@ -53,7 +53,7 @@ static int say(Work *work, const Node *node) {
         return feature;
     }
     const Frame *frame = &work->genome->frames[node->word->frames[sense]];
-    int argument[2 * SLOTS], present = 0, own = 0;
+    int argument[2 * SLOTS], present = 0, word_place = 0;
     for (int side = 0; side < 2; side++)
         for (unsigned slots = node->filled[side] >> 4 * sense & 7, nth = 0; slots; slots &= slots - 1) {
             int slot = SLOTS * side + __builtin_ctz(slots);
@@ -63,7 +63,7 @@ static int say(Work *work, const Node *node) {
     for (int at = 0; at < frame->count; at++) {
         int item = frame->order[at] - 1;
         if (item < 0) {
-            own = work->count++;
+            word_place = work->count++;
         } else if (item >= 2 * SLOTS) {
             if (present >> (item - 2 * SLOTS) & 1) work->said[work->count++] = frame->inserts[item - 2 * SLOTS];
         } else if (present >> item & 1) {
@@ -71,7 +71,7 @@ static int say(Work *work, const Node *node) {
             if (item == frame->agrees) feature = found;
         }
     }
-    work->said[own] = node->word->entries[sense][feature];
+    work->said[word_place] = node->word->entries[sense][feature];
     return feature;
 }
 

@@ -1,4 +1,4 @@
-/* METLA-3's annealer in scalar C: the same moves as the JAX step, made one at a time.
+/* Anneals METLA-3 in scalar C, with the same moves as the JAX step, made one at a time.
  *
  * It keeps each token's winning sense and where its phrase matches the reference, and each sentence's order and
  * error. A sense rescores only the sentences in which a phrase really changes; a class or a mark, only those

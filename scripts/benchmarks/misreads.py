@@ -1,4 +1,4 @@
-"""How often the corpus check finds a stretch of shifted lines, and how often a code page is worked out."""
+"""Measures how often the corpus check finds shifted lines, and how often a code page is worked out."""
 
 import argparse
 import contextlib
@@ -43,12 +43,14 @@ def shifted_lines(corpora: Sequence[Path], dice: random.Random) -> None:
     print_head("lines shifted", "found", "trials")
     for length in 5, 15, 30, 100:
         found = []
-        for pairs in (own for own in every * TRIALS if len(own) > length):
+        for pairs in (corpus for corpus in every * TRIALS if len(corpus) > length):
             sources, targets = map(list, zip(*pairs, strict=True))
             start = dice.randrange(len(pairs) - length)
             targets.insert(start + length, targets.pop(start))
             stretches = shifts(list(zip(sources, targets, strict=True)))
-            found.append(any(own.first < start + length and own.last > start for own in stretches))
+            found.append(
+                any(stretch.first < start + length and stretch.last > start for stretch in stretches)
+            )
         print_row(length, f"{sum(found) / max(len(found), 1):.0%}", len(found))
 
 
@@ -56,21 +58,23 @@ def sentences_in(folder: Path, page: str) -> list[str]:
     texts = set()
     for path in folder.glob("LC_MESSAGES/*.mo"):
         with contextlib.suppress(ValueError, LookupError), path.open("rb") as file:
-            texts |= {" ".join(own.split()) for own in gettext.GNUTranslations(file)._catalog.values()}
+            texts |= {
+                " ".join(message.split()) for message in gettext.GNUTranslations(file)._catalog.values()
+            }
     fitting = (text for text in texts if text.encode(page, "ignore").decode(page) == text)
     return sorted(text for text in fitting if not text.isascii() and 10 < len(text) < 80)
 
 
 def code_pages(locales: Path, dice: random.Random) -> None:
     pools = [
-        (page, sentences_in(locales / own, page))
+        (page, sentences_in(locales / language, page))
         for page, names in LANGUAGES.items()
-        for own in names.split()
+        for language in names.split()
     ]
     print_head("lines with accents", "read rightly", "refused", "read wrongly")
     for size in 1, 3, 10, 100:
         counts: Counter[int] = Counter()
-        for page, pool in (own for own in pools * TRIALS if len(own[1]) >= size):
+        for page, pool in (candidate for candidate in pools * TRIALS if len(candidate[1]) >= size):
             data = (text := "\n".join(dice.sample(pool, size))).encode(page)
             found = only_reading(data)
             counts[1 if not found else 0 if data.decode(found, "replace") == text else 2] += 1

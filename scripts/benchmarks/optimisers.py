@@ -39,13 +39,13 @@ def compare(model: str, task: Path, seconds: float, seeds: int) -> None:
     landscape = setups[0].stage.landscape(plans[0])
     results: list[list[tuple[float, ...]]] = [[] for _ in setups]
     for seed in range(seeds):  # In turns, so that a change in the machine's speed touches all alike.
-        for setup, plan, own in zip(setups, plans, results, strict=True):
+        for setup, plan, runs in zip(setups, plans, results, strict=True):
             running = Search(landscape, replace(plan, seed=seed, steps=ENDLESS, polishing=0), Team())
             outcome = search_for(running, seconds)
             score = scorer.score(Translator(setup.stage.draft(outcome)))
-            own.append((outcome.energies.min() / ENERGY_UNIT, score.exact, score.chrf))
-    for own in results:
-        energies, *scores = zip(*own, strict=True)
+            runs.append((outcome.energies.min() / ENERGY_UNIT, score.exact, score.chrf))
+    for runs in results:
+        energies, *scores = zip(*runs, strict=True)
         error = statistics.stdev(energies) / seeds**0.5
         exact, chrf = map(statistics.mean, scores)
         cells.append(f"{statistics.mean(energies):.1f} ± {error:.1f} ({exact:.0f} / {chrf:.1f})")

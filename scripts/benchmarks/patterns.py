@@ -1,4 +1,4 @@
-"""The time that a sentence takes with 1,000 lexical patterns, and with 100,000."""
+"""Times a sentence with 1,000 lexical patterns, and with 100,000."""
 
 import random
 
@@ -35,13 +35,13 @@ if __name__ == "__main__":
     sentences = [form.format(*dice.choices(range(FEW // len(LEXICAL)), k=5)) for _ in range(500)]
     loaded: list[Translator] = []
     loading = [seconds(lambda size=size: loaded.append(translator(size))) for size in (FEW, MANY)]
-    outputs = [list(map(own.translate, sentences)) for own in loaded]
+    outputs = [list(map(sized.translate, sentences)) for sized in loaded]
     assert outputs[0] == outputs[1] and not any(" n" in output for output in outputs[0])
     rounds = [
-        [seconds(lambda own=own: list(map(own.translate, sentences))) for own in loaded]
+        [seconds(lambda sized=sized: list(map(sized.translate, sentences))) for sized in loaded]
         for _ in range(REPEATS)
     ]
-    times = [sorted(own)[REPEATS // 2] / len(sentences) for own in zip(*rounds, strict=True)]
+    times = [sorted(column)[REPEATS // 2] / len(sentences) for column in zip(*rounds, strict=True)]
     print_head("patterns", "seconds to load", "ms a sentence", "ratio")
     for size, load, time in zip((FEW, MANY), loading, times, strict=True):
         print_row(f"{size:,}", f"{load:.2f}", f"{1000 * time:.2f}", f"{time / times[0]:.2f}")

@@ -33,7 +33,10 @@ for aligner, limit in peer.SETTINGS:
 
 
 def run_peer(python: str, script: Path, task: Path, setting: str = "") -> list[list[str]]:
-    """A row for each setting, or only the named one: its name, exact match, chrF, two counts, and seconds."""
+    """Returns a row for each setting, or only the named one.
+
+    A row has the setting's name, exact match, chrF, two counts, and the seconds of training.
+    """
     command = python, "-B", "-c", PEER_PROGRAM, script, task, setting
     printed = subprocess.run(command, capture_output=True, text=True, check=True, cwd=script.parent).stdout
     return [line.split("\t")[1:] for line in printed.splitlines() if line.startswith("row\t")]
@@ -49,7 +52,7 @@ def peer_training(python: str, script: Path, task: Path, setting: str) -> tuple[
         return setting, float(run_peer(python, script, Path(folder), setting)[0][-1])
 
 
-def own_training(task: Path, limit: float) -> tuple[float, float]:
+def metla_training(task: Path, limit: float) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as run:
         cost = run_process([METLA, "train", task / "train.tsv", "-o", run, "--time-limit", limit])
         scores = json.loads(subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"]))
@@ -71,11 +74,11 @@ def main() -> None:
         task = arguments.folder.resolve() / name
         setting, first = peer_training(arguments.python, script, task, known)
         limit = max(SHORTEST_LIMIT, (first - FIXED_SECONDS) / 3)
-        own_training(task, limit)
-        peer_times, runs = [first], [own_training(task, limit)]
+        metla_training(task, limit)
+        peer_times, runs = [first], [metla_training(task, limit)]
         for _ in range(2 if first < BRIEF_SECONDS else 0):
             peer_times.append(peer_training(arguments.python, script, task, setting)[1])
-            runs.append(own_training(task, limit))
+            runs.append(metla_training(task, limit))
         allowed, taken = statistics.median(peer_times), statistics.median(seconds for seconds, _ in runs)
         chrf = min(score for _, score in runs)
         figures = (f"{figure:.1f}" for figure in (peers[name][1], chrf, allowed, taken))

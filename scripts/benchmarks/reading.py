@@ -1,4 +1,4 @@
-"""The time and peak memory of the whole `metla corpus` command, check included, as a TSV file grows."""
+"""Measures the time and peak memory of `metla corpus`, its check included, as a TSV file grows."""
 
 import argparse
 import random
@@ -25,7 +25,7 @@ if __name__ == "__main__":
                     file.write(f"w{number:x} {source}\tw{number:x} {target}\n")
             cost = run_process([METLA, "corpus", path])._replace(output="")
             first = first or cost
-            ratios = (f"{own / base:.1f}" for own, base in zip(cost[:2], first[:2], strict=True))
+            ratios = (f"{figure / base:.1f}" for figure, base in zip(cost[:2], first[:2], strict=True))
             print_row(
                 f"{size:,}",
                 path.stat().st_size // 10**6,

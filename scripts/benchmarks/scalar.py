@@ -1,4 +1,4 @@
-"""Compiling the scalar C baselines, and handing them the same data as the JAX kernels have."""
+"""Compiles the scalar C baselines, and hands them the same data as the JAX kernels have."""
 
 import ctypes
 import subprocess
@@ -15,6 +15,7 @@ MARKER_SEARCHES = {"masks": {}, "scan": {"SCAN_FOR_MARKERS": 1}}
 
 
 def compiled(name: str, macros: Mapping[str, object]) -> ctypes.CDLL:
+    """Compiles one of this folder's C files for this processor, and loads it."""
     with tempfile.TemporaryDirectory() as folder:
         options = "-O3", "-march=native", "-shared", "-fPIC", *(f"-D{k}={v}" for k, v in macros.items())
         subprocess.run(
@@ -24,7 +25,7 @@ def compiled(name: str, macros: Mapping[str, object]) -> ctypes.CDLL:
 
 
 def records(**fields: np.ndarray) -> np.ndarray:
-    """An array of C structs, one for each row of the fields."""
+    """Returns an array of C structs, one for each row of the fields."""
     layout = np.dtype([(name, array.dtype, array.shape[1:]) for name, array in fields.items()], align=True)
     packed = np.zeros(len(next(iter(fields.values()))), layout)
     for name, array in fields.items():
@@ -33,6 +34,7 @@ def records(**fields: np.ndarray) -> np.ndarray:
 
 
 def sentences(bitext: Bitext) -> np.ndarray:
+    """Packs each pair as a C struct: its source words, and where each target word is in its reference."""
     sources, references = bitext.source.sentences, bitext.target.sentences
     longest = max(map(len, sources))
     if max(longest, *map(len, references)) > 62:
@@ -49,6 +51,7 @@ def sentences(bitext: Bitext) -> np.ndarray:
 
 
 def metla1_genomes(genome: Genome) -> np.ndarray:
+    """Packs each chain's genome as a C struct, with its inherited entries filled in."""
     return records(
         markers=genome.markers.T,
         entries=np.where(genome.entries == INHERIT, genome.entries[0], genome.entries).transpose(2, 0, 1),
@@ -59,6 +62,7 @@ def metla1_genomes(genome: Genome) -> np.ndarray:
 
 
 def metla1_sizes(bitext: Bitext, genome: Genome, depth: int) -> dict[str, int]:
+    """Returns the macros that size the arrays of METLA-1's C programs."""
     return {
         "RULES": len(genome.dictionary),
         "PARTS": len(genome.children),

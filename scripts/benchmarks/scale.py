@@ -1,6 +1,6 @@
-"""How METLA-1's time and memory grow with the chains and the sentences. Each row is a whole `metla train`.
+"""Measures how METLA-1's time and memory grow with the chains and the sentences.
 
-A sweep is as many steps as give the average word one move.
+Each row is one run of `metla train`. A sweep is as many steps as give the average word one move.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from metla_jax.training.prepare import prepare
 
 
 def measure(corpus: Path, chains: int, steps: int) -> tuple[float, float, float]:
-    """Seconds for a step and for a sweep, without compilation, and the peak GiB of the whole process."""
+    """Returns the seconds of a step and of a sweep, without compilation, and the process's peak GiB."""
     with tempfile.TemporaryDirectory() as run:
         options = "--model", "metla1", "--chains", chains, "--steps", steps
         cost = run_process(

@@ -1,5 +1,8 @@
-"""The experiments of Juola (1995, §§33 and 35): METLA-2's time to a solution, with and without the
-correlation dictionary, and with and without known nouns. A solution gets enough pairs right."""
+"""Repeats the experiments of Juola (1995, §§33 and 35) on METLA-2's time to a solution.
+
+It runs with and without the correlation dictionary, and with and without known nouns. A solution gets enough
+pairs right.
+"""
 
 import argparse
 import json
@@ -20,7 +23,7 @@ CHECK_EVERY = 50  # Steps.
 
 
 def solve(setup: Setup, share: float) -> tuple[float, float]:
-    """The seconds and the steps of search until the best chain is a solution; infinite if it never is."""
+    """Returns the seconds and steps of search until the best chain is a solution; infinite if it never is."""
     plan, bitext, seconds = setup.plan(devices=len(available_devices())), setup.prepared.bitext, 0.0
     running = Search(setup.stage.landscape(plan), plan, Team())
     while running.cooling.steps_left:
@@ -47,20 +50,20 @@ def main() -> None:
         hints.write_text(f"nouns = {json.dumps(arguments.nouns, ensure_ascii=False)}", encoding="utf-8")
         results = {(start, given): [] for start in ("noise", "dice") for given in (None, hints)}
         for seed in range(arguments.seeds):
-            for (start, given), own in results.items():
+            for (start, given), runs in results.items():
                 setup = Setup.of("metla2", arguments.corpus, seed=seed, hints=given, metla2={"start": start})
-                own.append(solve(setup, arguments.share))
+                runs.append(solve(setup, arguments.share))
     print_head(
         "correlation dictionary", "known nouns", "solved", "median seconds", "quartiles", "median steps"
     )
-    for (start, given), own in results.items():
-        seconds, steps = map(sorted, zip(*own, strict=True))
+    for (start, given), runs in results.items():
+        seconds, steps = map(sorted, zip(*runs, strict=True))
         print_row(
             "yes" if start == "dice" else "no",
             len(arguments.nouns) if given else 0,
-            f"{sum(map(math.isfinite, seconds))} of {len(own)}",
+            f"{sum(map(math.isfinite, seconds))} of {len(runs)}",
             f"{statistics.median(seconds):.2f}",
-            f"{seconds[len(own) // 4]:.2f} to {seconds[-1 - len(own) // 4]:.2f}",
+            f"{seconds[len(runs) // 4]:.2f} to {seconds[-1 - len(runs) // 4]:.2f}",
             f"{statistics.median(steps):,.0f}",
         )
 

@@ -1,4 +1,4 @@
-"""Simulated speakers of invented languages. Each reads a question's parse, and answers with links."""
+"""Simulates speakers of invented languages. Each reads a question's parse, and answers with links."""
 
 import random
 import zlib
@@ -21,7 +21,7 @@ class Word(NamedTuple):
 
 
 class Thing(NamedTuple):
-    """A noun phrase, as others agree with it."""
+    """A thing has the features of a noun phrase that other words agree with."""
 
     person: str = "3"
     number: str = "singular"
@@ -34,7 +34,7 @@ class Thing(NamedTuple):
 
 @dataclass
 class Speaker:
-    """The seed invents the vocabulary. A share of the answers has a synonym for one word."""
+    """A speaker invents a vocabulary from the seed. A share of its answers has a synonym for one word."""
 
     language: Language
     questionnaire: Questionnaire
@@ -60,7 +60,7 @@ class Speaker:
         return random.Random(zlib.crc32(repr((self.language.name, self.seed, key)).encode()))
 
     def _morpheme(self, *key: object, syllables: int = 1) -> str:
-        """The same whatever was asked before. Two may sound alike by chance, as in a real language."""
+        """Returns a form that no earlier question affects. Two may sound alike by chance, as in real life."""
         if key not in self._made:
             dice = self._dice(*key)
             vowels = (
@@ -83,7 +83,9 @@ class Speaker:
     def _marked(
         self, words: Sequence[Word], way: str, *key: object, links: tuple[int, ...] = ()
     ) -> list[Word]:
-        """An affix goes on the word that has the stem, which is the first or last with links."""
+        """Adds a particle or an affix. An affix goes on the word with the stem, which is the first with
+        links.
+        """
         words = list(words)
         if way in ("before", "after"):
             particle = Word(self._morpheme(*key, syllables=2)[:-1], links)
@@ -278,7 +280,7 @@ class Speaker:
 
 
 def _parts(node: Node) -> dict[str, Node]:
-    """By function or category, looking through noun phrases and verb groups."""
+    """Returns a node's parts by function or category, looking through noun phrases and verb groups."""
     if not node.children:
         return {node.category: node}
     parts: dict[str, Node] = {}

@@ -1,4 +1,4 @@
-"""Each model's searches for a corpus, set up as `metla train` does it."""
+"""Sets up each model's search for a corpus, as `metla train` does."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +22,8 @@ MODELS = {"metla1": metla1, "metla2": metla2, "metla3": metla3}
 
 
 class Setup(NamedTuple):
+    """A setup holds a model's first search on one corpus, and all that it was made from."""
+
     settings: Settings
     prepared: Prepared
     stage: Stage
@@ -29,6 +31,7 @@ class Setup(NamedTuple):
 
     @classmethod
     def of(cls, model: str, corpus: Path, **settings: Any) -> "Setup":
+        """Reads and prepares the corpus, and picks the settings that are not given."""
         prepared, asked = prepare(read_corpus(corpus)), make_settings(None, settings | {"model": model})
         prepared = prepared.guided_by(Knowledge.of(asked, None, False).hints)
         picked = MODELS[model].with_defaults(asked, prepared.bitext, 1)
@@ -40,6 +43,7 @@ class Setup(NamedTuple):
         return cls(picked, prepared, run.exploring(), run)
 
     def plan(self, chains: int | None = None, devices: int = 1) -> Plan:
+        """Returns the search's plan, by default with as many chains as the settings have."""
         return self.stage.plan(
             Spread.of(chains or self.settings.chains, devices, self.stage.footprint.widest_tile)
         )

@@ -39,7 +39,7 @@ class Sentence(NamedTuple):
 
 
 def translate(task: Path, run: Path) -> tuple[list[Sentence], float]:
-    """How each test sentence fares, and the sentences translated in a second."""
+    """Returns how each test sentence fares, and how many sentences are translated in a second."""
     translator, (cases, _) = load(run), read_test_set(task / "test.tsv")
     start = time.perf_counter()
     outputs = [translator.translate_with_confidence(case.source) for case in cases]
@@ -68,7 +68,7 @@ def print_row(title: str, model: str, figures: list[float | None]) -> None:
 
 
 def print_quarters(runs: list[list[Sentence]]) -> None:
-    """Each quarter is taken within each task, and then over all the sentences together."""
+    """Prints how exact the most confident and the shortest quarters are, within each task and pooled."""
     everything = [sentence for run in runs for sentence in run]
     right = sum(sentence.is_right for sentence in everything)
     print(f"\n{right} of {len(everything)} sentences are exact: {100 * right / len(everything):.1f}%.")
@@ -120,13 +120,13 @@ def main() -> None:
                 )
                 summary = json.loads((run / "summary.json").read_text(encoding="utf-8"))
                 sentences, speed = translate(task, run)
-                own = (
+                ours = (
                     100 * summary["exact"] / summary["pairs"],
                     scores["grammar"]["exact"],
                     scores["grammar"]["chrf"],
                 )
                 rows.append(
-                    [*own, *peers.get(task.name, (None, None)), scores["baseline"]["chrf"], *cost, speed]
+                    [*ours, *peers.get(task.name, (None, None)), scores["baseline"]["chrf"], *cost, speed]
                 )
                 runs.append(sentences)
                 print_row(task.name + f", seed {seed}" * (arguments.seeds > 1), summary["model"], rows[-1])

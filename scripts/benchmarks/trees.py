@@ -18,10 +18,12 @@ def trained(source: Path, target: Path, run: Path, model: str) -> Cost:
 
 
 def show_scores(files: dict[tuple[str, int], Path], models: list[str], scratch: Path) -> None:
-    """Only `transfer` is given the test trees. The time to translate includes start-up."""
+    """Prints each model's scores. Only `transfer` is given the test trees. Times include start-up."""
     sources, targets = (read_treebank(files["test", side]).sentences for side in (0, 1))
     scorer = Scorer([Case(one.text, (other.text,)) for one, other in zip(sources, targets, strict=True)])
-    (plain := scratch / "sentences").write_text("".join(f"{own.text}\n" for own in sources), "utf-8")
+    (plain := scratch / "sentences").write_text(
+        "".join(f"{sentence.text}\n" for sentence in sources), "utf-8"
+    )
     print_head(
         "model",
         "exact %",
@@ -55,12 +57,12 @@ def show_scores(files: dict[tuple[str, int], Path], models: list[str], scratch: 
 
 
 def show_scale(files: dict[tuple[str, int], Path], models: list[str], scratch: Path) -> None:
-    """The largest size repeats the trees with their words renamed, so its vocabulary grows too."""
+    """Prints the costs at three sizes. The largest repeats the trees with new words, so its vocabulary grows."""
     blocks = [files["train", side].read_text("utf-8").strip().split("\n\n") for side in (0, 1)]
     sizes = len(blocks[0]) // 10, len(blocks[0]), len(blocks[0]) * 10
     for size in sizes:
-        for side, own in enumerate(blocks):
-            text = "\n\n".join(renamed(own[at % len(own)], at // len(own)) for at in range(size))
+        for side, trees in enumerate(blocks):
+            text = "\n\n".join(renamed(trees[at % len(trees)], at // len(trees)) for at in range(size))
             (scratch / f"{size}-{side}").write_text(f"{text}\n", "utf-8")
     print_head("model", *(f"{size:,} trees: s / GiB" for size in sizes), "time ratios", "memory ratios")
     for model in models:
@@ -71,7 +73,7 @@ def show_scale(files: dict[tuple[str, int], Path], models: list[str], scratch: P
         ratios = (
             ", ".join(f"{costs[at + 1][kind] / costs[at][kind]:.1f}" for at in (0, 1)) for kind in (0, 1)
         )
-        print_row(f"`{model}`", *(f"{own.seconds:.1f} / {own.gibibytes:.2f}" for own in costs), *ratios)
+        print_row(f"`{model}`", *(f"{cost.seconds:.1f} / {cost.gibibytes:.2f}" for cost in costs), *ratios)
 
 
 def renamed(block: str, copy: int) -> str:

@@ -1,4 +1,4 @@
-"""Nine invented languages, as settings for the simulated speakers."""
+"""Defines nine invented languages, as settings for the simulated speakers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Language:
-    """A marking is 'prefix', 'suffix', 'before' or 'after' (a word of its own), or '' for none."""
+    """A language says how it marks each feature.
+
+    A marking is 'prefix', 'suffix', 'before' or 'after' (a word of its own), or '' for none.
+    """
 
     name: str
     clause: str
@@ -40,7 +43,7 @@ class Language:
 
     @property
     def truth(self) -> dict[str, bool | str]:
-        """The right finding for each test, from the settings alone."""
+        """Returns the right finding for each test, from the settings alone."""
 
         def order(letters: str) -> str:
             return "".join(letter for letter in self.phrase if letter in letters)

@@ -1,4 +1,4 @@
-/* Independent integer additions on the widest vectors, with no memory traffic: the most that a core can do. */
+/* Adds integers independently on the widest vectors, with no memory traffic: the most that a core can do. */
 #include <stdint.h>
 
 typedef uint32_t Vector __attribute__((vector_size(__BIGGEST_ALIGNMENT__)));

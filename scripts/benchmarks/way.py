@@ -1,4 +1,4 @@
-"""The 'commit suicide' experiments of Way (Translating with Examples, section 4), with LFG-DOT3."""
+"""Repeats the 'commit suicide' experiments of Way (Translating with Examples, section 4) with LFG-DOT3."""
 
 import tempfile
 from pathlib import Path
@@ -55,17 +55,22 @@ PAIRS = [
 
 
 def trained(pairs: list[tuple[str, str]], model: str, dictionary: str) -> TreeTranslator:
-    """`dictionary` has a source word and a target word between each two commas."""
+    """Trains on pairs of trees. `dictionary` has a source word and a target word between each two commas."""
     with tempfile.TemporaryDirectory() as name:
-        source, target, words = (Path(name, own) for own in ("source", "target", "words.tsv"))
+        source, target, words = (Path(name, file_name) for file_name in ("source", "target", "words.tsv"))
         for file, trees in zip((source, target), zip(*pairs, strict=True), strict=True):
             file.write_text("\n".join(trees), "utf-8")
-        words.write_text("\n".join(own.strip().replace(" ", "\t") for own in dictionary.split(",")), "utf-8")
+        words.write_text(
+            "\n".join(entry.strip().replace(" ", "\t") for entry in dictionary.split(",")), "utf-8"
+        )
         return train_trees(source, target, model=model, dictionary=words)
 
 
 def experiment(number: int, has_noun: bool = False, has_eighth: bool = True) -> dict[str, dict[str, float]]:
-    """Each translation's probability, for John and Mary. The second has all pairs but one five times."""
+    """Returns each translation's probability, for John and for Mary.
+
+    The second experiment has all pairs but one five times.
+    """
     pairs = [pair for at, pair in enumerate(PAIRS) for _ in range(1 if at == SPECIFIC or number == 1 else 5)]
     if has_noun:  # One more linked node.
         pairs = [(source.replace("(NP suicide)", "(NP (N suicide))"), target) for source, target in pairs]
@@ -77,7 +82,9 @@ def experiment(number: int, has_noun: bool = False, has_eighth: bool = True) -> 
         ):
             fragment.chance = 0
     return {
-        name: {own.text: own.chance for own in translator.ranked_translations(f"{name} commits suicide")}
+        name: {
+            ranked.text: ranked.chance for ranked in translator.ranked_translations(f"{name} commits suicide")
+        }
         for name in ("John", "Mary")
     }
 
@@ -94,7 +101,7 @@ if __name__ == "__main__":
     for number, name in PAPER:
         specific = f"{'Jean' if name == 'John' else 'Marie'} se suicide"
         ours = (
-            f"{experiment(number, **own)[name][specific]:.3f}"
-            for own in ({}, {"has_eighth": False}, {"has_noun": True})
+            f"{experiment(number, **variant)[name][specific]:.3f}"
+            for variant in ({}, {"has_eighth": False}, {"has_noun": True})
         )
         print_row(number, specific, PAPER[number, name], *ours)

@@ -1,4 +1,4 @@
-"""Where the time of a step goes on one core, and how near its scoring is to the limit of the vector units.
+"""Shows where a step's time goes on one core, and how near its scoring is to the vector units' limit.
 
 Operations are counted in XLA's optimised program, as whole vectors. That is an estimate: the processor merges
 some pairs of operations into one instruction, and needs others for loads, stores and loops.
@@ -27,7 +27,7 @@ STEPS, ADDITIONS = 100, 12
 
 
 def vector_operations(computation: str, vector_bytes: int) -> float:
-    """A truth value takes a lane of the narrowest type that the kernels use, 16 bits."""
+    """Counts a computation's arithmetic in vectors. A truth value takes 16 bits, the kernels' narrowest lane."""
     found = re.findall(rf"= [a-z]+(\d*)\[([\d,]*)\]\S* (?:{ARITHMETIC})\(", computation)
     return (
         sum(int(bits or 16) / 8 * math.prod(map(int, shape.split(","))) for bits, shape in found if shape)
@@ -36,7 +36,7 @@ def vector_operations(computation: str, vector_bytes: int) -> float:
 
 
 def kernels(program: str, vector_bytes: int) -> Iterator[tuple[str, str, float]]:
-    """Each one's name, its phase, and its operations."""
+    """Yields the name, the phase and the vector operations of each kernel in the program."""
     computations = dict(re.findall(r"^%(\S+) \(.*?\{\n(.*?)^\}", program, re.M | re.S))
     for name, called, rest in re.findall(
         r"%(\S+) = \S+ (?:fusion\(.*?calls=%([^,\s]+)|copy\(|concatenate\()(.*)", program
