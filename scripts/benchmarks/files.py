@@ -1,8 +1,7 @@
-"""`metla corpus` on a folder of files, beside what is expected or is counted by other means.
+"""Runs `metla corpus` on a folder of files, beside what is expected or is counted by other means.
 
-A file with a FILE.expected beside it must print just that. For the others, the count comes from Translate
-Toolkit (TMX, XLIFF), Babel (PO), the standard library or a regular expression, none of which reads that
-format in the package.
+A file with a FILE.expected beside it must print just that. For the others, the count comes from Babel (PO),
+the standard library or a regular expression, and shares no code with the package's readers.
 """
 
 import argparse
@@ -15,18 +14,31 @@ from xml.etree import ElementTree
 
 from babel.messages.pofile import read_po
 from harness import METLA, print_head, print_row
-from translate.storage import tmx, xliff, xliff2
+
+
+def has_text(element: ElementTree.Element | None) -> bool:
+    return element is not None and any(text.strip() for text in element.itertext())
+
+
+def tmx_units(root: ElementTree.Element) -> int:
+    """Counts the units that have text in their first two languages."""
+    units = (unit.findall("{*}tuv/{*}seg")[:2] for unit in root.iterfind(".//{*}tu"))
+    return sum(len(segments) == 2 and all(map(has_text, segments)) for segments in units)
+
+
+def xliff_units(root: ElementTree.Element) -> int:
+    """Counts the units of XLIFF 1, or the segments of XLIFF 2, whose translation needs no more work."""
+    targets = *root.iterfind(".//{*}trans-unit/{*}target"), *root.iterfind(".//{*}segment/{*}target")
+    return sum(has_text(target) and not target.get("state", "").startswith("needs-") for target in targets)
 
 
 def counted(path: Path) -> tuple[int, str]:
+    """Returns the number of pairs in a file, and the means by which they were counted."""
     data = path.read_bytes()
     if path.suffix == ".tmx":
-        return sum(bool(unit.source and unit.target) for unit in tmx.tmxfile(data).units), "Translate Toolkit"
+        return tmx_units(ElementTree.fromstring(data)), "ElementTree"
     if path.suffix == ".xlf":
-        store = xliff2.Xliff2File if b"xliff:document:2" in data else xliff.xlifffile
-        units = store.parsestring(data).units
-        waiting = len(re.findall(rb'<target state="needs-', data))
-        return sum(bool(unit.target) for unit in units) - waiting, "Translate Toolkit"
+        return xliff_units(ElementTree.fromstring(data)), "ElementTree"
     if path.suffix == ".po":
         with path.open("rb") as file:
             entries = [entry for entry in read_po(file) if entry.id and entry.string and not entry.fuzzy]
