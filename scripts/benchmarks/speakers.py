@@ -83,9 +83,7 @@ class Speaker:
     def _marked(
         self, words: Sequence[Word], way: str, *key: object, links: tuple[int, ...] = ()
     ) -> list[Word]:
-        """Adds a particle or an affix. An affix goes on the word with the stem, which is the first with
-        links.
-        """
+        """Adds a particle, or an affix on the word that has the stem, which is the first with links."""
         words = list(words)
         if way in ("before", "after"):
             particle = Word(self._morpheme(*key, syllables=2)[:-1], links)

@@ -27,7 +27,7 @@ STEPS, ADDITIONS = 100, 12
 
 
 def vector_operations(computation: str, vector_bytes: int) -> float:
-    """Counts a computation's arithmetic in vectors. A truth value takes 16 bits, the kernels' narrowest lane."""
+    """Counts arithmetic in vectors. A truth value takes 16 bits, the narrowest lane that the kernels use."""
     found = re.findall(rf"= [a-z]+(\d*)\[([\d,]*)\]\S* (?:{ARITHMETIC})\(", computation)
     return (
         sum(int(bits or 16) / 8 * math.prod(map(int, shape.split(","))) for bits, shape in found if shape)
