@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness import print_head, print_row
+from scoring import PlainScorer, plain
 
 from metla_jax import Translator, read_corpus
 from metla_jax.corpus.pairs import Pair
@@ -21,8 +22,7 @@ from metla_jax.elicit.choosing.committee import consult
 from metla_jax.elicit.choosing.disagreement import items_of
 from metla_jax.elicit.choosing.ranking import rank_by_coverage
 from metla_jax.elicit.choosing.untried import untried
-from metla_jax.evaluation.comparing import Comparer
-from metla_jax.evaluation.scores import Scorer, Scores
+from metla_jax.evaluation.scores import Scores
 from metla_jax.models.settings import Settings
 from metla_jax.training.short_run import learn_committee
 
@@ -35,14 +35,12 @@ def in_order(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
 
 
 def longest_first(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
-    return sorted(range(len(waiting)), key=lambda at: -len(Comparer().plain(waiting[at]).split()))
+    return sorted(range(len(waiting)), key=lambda at: -len(plain(waiting[at]).split()))
 
 
 def most_unseen(asked: Sequence[str], waiting: Sequence[str]) -> list[int]:
     """Ranks as active choice does, but without the chains: by new source words and word pairs alone."""
-    unseen = untried(
-        items_of, *([Comparer().plain(text).split() for text in texts] for texts in (asked, waiting))
-    )
+    unseen = untried(items_of, *([plain(text).split() for text in texts] for texts in (asked, waiting)))
     return rank_by_coverage([dict.fromkeys(items, 1.0) for items in unseen])
 
 
@@ -55,14 +53,14 @@ class Round(NamedTuple):
 
     @property
     def words(self) -> int:
-        return sum(len(Comparer().plain(pair.source).split()) for pair in self.asked)
+        return sum(len(plain(pair.source).split()) for pair in self.asked)
 
 
 class Task:
     def __init__(self, folder: Path) -> None:
         self.name, self.pool = folder.name, list(read_corpus(folder / "train.tsv"))
         self.cases = read_test_set(folder / "test.tsv")[0]
-        self._scorer = Scorer(self.cases)
+        self._scorer = PlainScorer(self.cases)
 
     def rounds(self, choice: str, seed: int, sizes: Sequence[int]) -> Iterator[Round]:
         waiting, asked = random.Random(seed).sample(self.pool, len(self.pool)), []
@@ -92,12 +90,10 @@ class Task:
 
         No learner can do better, so hopeless searches are skipped.
         """
-        known = {word for pair in asked for word in Comparer().plain(pair.target).split()}
+        known = {word for pair in asked for word in plain(pair.target).split()}
         fits = (
             any(
-                known.union(Comparer().plain(case.source).split()).issuperset(
-                    Comparer().plain(reference).split()
-                )
+                known.union(plain(case.source).split()).issuperset(plain(reference).split())
                 for reference in case.references
             )
             for case in self.cases

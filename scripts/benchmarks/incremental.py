@@ -6,12 +6,10 @@ import tempfile
 from pathlib import Path
 
 from harness import METLA, print_head, print_row, run_process
+from scoring import PlainScorer, plain
 
 from metla_jax import Translator, load, read_corpus
 from metla_jax.corpus.pairs import Pair
-from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation.comparing import Comparer
-from metla_jax.evaluation.scores import Scorer
 
 
 def seconds_to_train(corpus: Path, run: Path, *options: object) -> float:
@@ -22,11 +20,7 @@ def seconds_to_train(corpus: Path, run: Path, *options: object) -> float:
 
 
 def right(translator: Translator, pairs: list[Pair]) -> set[Pair]:
-    return {
-        pair
-        for pair in pairs
-        if Comparer().plain(translator.translate(pair.source)) == Comparer().plain(pair.target)
-    }
+    return {pair for pair in pairs if plain(translator.translate(pair.source)) == plain(pair.target)}
 
 
 def compare(task: Path, folder: Path, options: list[str]) -> None:
@@ -41,7 +35,7 @@ def compare(task: Path, folder: Path, options: list[str]) -> None:
     added_time = seconds_to_train(task / "train.tsv", folder / "added", "--start-from", folder / "old")
 
     old, added, fresh = (load(folder / name) for name in ("old", "added", "fresh"))
-    scores = map(Scorer(read_test_set(task / "test.tsv")[0]).score, (old, added, fresh))
+    scores = map(PlainScorer.of(task).score, (old, added, fresh))
     was_right = right(old, earlier)
     print_row(
         f"`{task.name}`",

@@ -7,11 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness import print_head, print_row
+from scoring import PlainScorer
 from stages import MODELS, Setup
 
-from metla_jax import Translator
-from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation.scores import Scorer
 from metla_jax.registry import OPTIMISERS
 from metla_jax.search.devices import available_devices
 from metla_jax.search.driver import Outcome, Search
@@ -33,7 +31,7 @@ def search_for(running: Search, seconds: float) -> Outcome:
 
 
 def compare(model: str, task: Path, seconds: float, seeds: int) -> None:
-    scorer, cells = Scorer(read_test_set(task / "test.tsv")[0]), []
+    scorer, cells = PlainScorer.of(task), []
     setups = [Setup.of(model, task / "train.tsv", search=name) for name in OPTIMISERS]
     plans = [setup.plan(devices=len(available_devices())) for setup in setups]
     landscape = setups[0].stage.landscape(plans[0])
@@ -42,7 +40,7 @@ def compare(model: str, task: Path, seconds: float, seeds: int) -> None:
         for setup, plan, runs in zip(setups, plans, results, strict=True):
             running = Search(landscape, replace(plan, seed=seed, steps=ENDLESS, polishing=0), Team())
             outcome = search_for(running, seconds)
-            score = scorer.score(Translator(setup.stage.draft(outcome)))
+            score = scorer.score(setup.translator(outcome))
             runs.append((outcome.energies.min() / ENERGY_UNIT, score.exact, score.chrf))
     for runs in results:
         energies, *scores = zip(*runs, strict=True)

@@ -1,4 +1,4 @@
-"""Races `metla train` against the peer's training, on tasks that have a row in peers.tsv.
+"""Races `metla train` against Thot's training, and shows the chrF that peers.tsv has for each peer.
 
 The peer's script trains Thot in each of its settings, and the one with the best chrF counts; of equals, the
 fastest. METLA's time limit is a third of that time less 4 s, or 1 s. Its first run only fills the
@@ -8,7 +8,6 @@ the pairs. A brief race is run three times, for the median times and METLA's low
 
 import argparse
 import compileall
-import json
 import shutil
 import statistics
 import subprocess
@@ -16,7 +15,8 @@ import tempfile
 from pathlib import Path
 
 from harness import METLA, print_head, print_row, run_process
-from tasks import read_peers
+from scoring import PlainScorer
+from tasks import PEERS, best_of_peer
 
 import metla_jax
 
@@ -55,8 +55,7 @@ def peer_training(python: str, script: Path, task: Path, setting: str) -> tuple[
 def metla_training(task: Path, limit: float) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as run:
         cost = run_process([METLA, "train", task / "train.tsv", "-o", run, "--time-limit", limit])
-        scores = json.loads(subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"]))
-    return cost.seconds, scores["grammar"]["chrf"]
+        return cost.seconds, PlainScorer.of(task).score(metla_jax.load(run)).chrf
 
 
 def main() -> None:
@@ -68,8 +67,9 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     compileall.compile_dir(Path(metla_jax.__file__).parent, quiet=1)  # As pip does when it installs.
-    peers, script = read_peers(arguments.folder), arguments.folder.resolve().parent / "thot_peer.py"
-    print_head("task", "peer's setting", "peer chrF", "chrF", "peer seconds", "seconds", "ratio")
+    script = arguments.folder.resolve().parent / "thot_peer.py"
+    peer_titles = (f"{title} chrF" for title in PEERS.values())
+    print_head("task", "Thot's setting", *peer_titles, "chrF", "Thot's seconds", "seconds", "ratio")
     for name, _, known in (name.partition(":") for name in arguments.names):
         task = arguments.folder.resolve() / name
         setting, first = peer_training(arguments.python, script, task, known)
@@ -81,7 +81,8 @@ def main() -> None:
             runs.append(metla_training(task, limit))
         allowed, taken = statistics.median(peer_times), statistics.median(seconds for seconds, _ in runs)
         chrf = min(score for _, score in runs)
-        figures = (f"{figure:.1f}" for figure in (peers[name][1], chrf, allowed, taken))
+        peers = (best_of_peer(task, peer)[1] for peer in PEERS)
+        figures = ("" if figure is None else f"{figure:.1f}" for figure in (*peers, chrf, allowed, taken))
         print_row(f"`{name}`", setting, *figures, f"{taken / allowed:.2f}")
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from metla_jax import read_corpus
+from metla_jax import Translator, read_corpus
 from metla_jax.models.metla1 import learner as metla1
 from metla_jax.models.metla2 import learner as metla2
 from metla_jax.models.metla3 import inventory_record
@@ -12,7 +12,9 @@ from metla_jax.models.metla3.defaults import regime_for
 from metla_jax.models.prepared import Prepared
 from metla_jax.models.settings import Settings
 from metla_jax.models.stages import Stage
-from metla_jax.search.driver import Plan
+from metla_jax.rules.document import format_rules
+from metla_jax.rules.model import rules_model
+from metla_jax.search.driver import Outcome, Plan
 from metla_jax.search.sizing import Spread
 from metla_jax.training.knowledge.given import Knowledge
 from metla_jax.training.prepare import prepare
@@ -47,3 +49,9 @@ class Setup(NamedTuple):
         return self.stage.plan(
             Spread.of(chains or self.settings.chains, devices, self.stage.footprint.widest_tile)
         )
+
+    def translator(self, outcome: Outcome) -> Translator:
+        """Returns the rules that a run would leave if it ended with this outcome."""
+        model, sources = self.settings.model, self.prepared.bitext.source.spelt
+        lines = rules_model(model).format(self.stage.draft(outcome), sources)
+        return Translator(format_rules(model, lines, self.prepared.writing))

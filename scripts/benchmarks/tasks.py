@@ -1,30 +1,32 @@
-"""Trains and scores tasks with the `metla` command. A task is a folder with train.tsv and test.tsv.
+"""Trains tasks with the `metla` command, and scores them. A task is a folder with train.tsv and test.tsv.
 
-If there is a peers.tsv above the tasks, with the columns task, exact and chrf, its figures are shown too.
+If there is a peers.tsv above the tasks, with the columns task, peer, exact and chrf, the best figures of
+tuned hierarchical SMT and of Thot are shown too.
 """
 
 import argparse
 import csv
 import json
 import statistics
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
 
 from harness import METLA, run_process
+from scoring import PlainScorer, plain
 
 from metla_jax import load
 from metla_jax.corpus.reading import read_test_set
-from metla_jax.evaluation.comparing import Comparer
+from metla_jax.evaluation.scores import Scores
 
+# The peers' names in peers.tsv start with these. The rest of a name is a setting.
+PEERS = {"niutrans": "tuned SMT", "thot": "Thot"}
 COLUMNS = {
     "training exact %": ".1f",
     "exact %": ".1f",
     "chrF": ".1f",
-    "peer exact %": ".1f",
-    "peer chrF": ".1f",
+    **{f"{title} {score}": ".1f" for title in PEERS.values() for score in ("exact %", "chrF")},
     "word-for-word chrF": ".1f",
     "seconds": ".0f",
     "GiB": ".2f",
@@ -46,18 +48,29 @@ def translate(task: Path, run: Path) -> tuple[list[Sentence], float]:
     speed = len(cases) / (time.perf_counter() - start)
     return [
         Sentence(
-            Comparer().plain(text) in map(Comparer().plain, case.references),
+            plain(text) in map(plain, case.references),
             confidence,
-            len(Comparer().plain(case.source).split()),
+            len(plain(case.source).split()),
         )
         for case, (text, confidence) in zip(cases, outputs, strict=True)
     ], speed
 
 
-def read_peers(folder: Path) -> dict[str, tuple[float, float]]:
-    path = folder.resolve().parent / "peers.tsv"
-    rows = csv.DictReader(path.read_text().splitlines(), delimiter="\t") if path.exists() else []
-    return {row["task"]: (float(row["exact"]), float(row["chrf"])) for row in rows}
+def score(task: Path, run: Path) -> tuple[Scores, Scores]:
+    """Returns the scores of a run's grammar, and of its word-for-word baseline."""
+    translator, (cases, _) = load(run), read_test_set(task / "test.tsv")
+    scorer, baseline = PlainScorer(cases), translator._word_for_word()
+    return scorer.score(translator), scorer.score_texts(baseline.translate(case.source) for case in cases)
+
+
+def best_of_peer(task: Path, peer: str) -> tuple[float, float] | tuple[None, None]:
+    """Returns a peer's best exact match and best chrF over its settings, if peers.tsv has the task."""
+    path = task.parent.resolve().parent / "peers.tsv"
+    table = csv.DictReader(path.read_text().splitlines(), delimiter="\t") if path.exists() else []
+    rows = [row for row in table if row["task"] == task.name and row["peer"].startswith(peer)]
+    if not rows:
+        return None, None
+    return max(float(row["exact"]) for row in rows), max(float(row["chrf"]) for row in rows)
 
 
 def print_row(title: str, model: str, figures: list[float | None]) -> None:
@@ -95,10 +108,11 @@ def main() -> None:
     if not tasks:
         raise SystemExit(f"No task in {arguments.folder} matches.")
 
-    peers, rows, runs = read_peers(arguments.folder), [], []
+    rows, runs = [], []
     print("| task | model |", " | ".join(COLUMNS), "|\n" + "| --- " * (len(COLUMNS) + 2) + "|")
     with tempfile.TemporaryDirectory() as scratch:
         for task in tasks:
+            peers = [figure for peer in PEERS for figure in best_of_peer(task, peer)]
             for seed in range(arguments.seeds):
                 run = Path(arguments.keep or scratch, f"{task.name}-{seed}")
                 cache = f"JAX_ENABLE_COMPILATION_CACHE={int(arguments.warm)}"
@@ -115,19 +129,11 @@ def main() -> None:
                     seed,
                 )
                 cost = run_process(command)[:2]
-                scores = json.loads(
-                    subprocess.check_output([METLA, "evaluate", run, task / "test.tsv", "--json"])
-                )
                 summary = json.loads((run / "summary.json").read_text(encoding="utf-8"))
                 sentences, speed = translate(task, run)
-                ours = (
-                    100 * summary["exact"] / summary["pairs"],
-                    scores["grammar"]["exact"],
-                    scores["grammar"]["chrf"],
-                )
-                rows.append(
-                    [*ours, *peers.get(task.name, (None, None)), scores["baseline"]["chrf"], *cost, speed]
-                )
+                grammar, baseline = score(task, run)
+                ours = 100 * summary["exact"] / summary["pairs"], grammar.exact, grammar.chrf
+                rows.append([*ours, *peers, baseline.chrf, *cost, speed])
                 runs.append(sentences)
                 print_row(task.name + f", seed {seed}" * (arguments.seeds > 1), summary["model"], rows[-1])
     print_row(

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 from harness import METLA, Cost, print_head, print_row, run_process
+from scoring import PlainScorer
 
 from metla_jax.corpus.reading import Case
-from metla_jax.evaluation.scores import Scorer
 from metla_jax.trees.rules_file.grammar import MODELS, TRANSFER
 from metla_jax.trees.treebanks.reading import read_treebank
 
@@ -20,7 +20,7 @@ def trained(source: Path, target: Path, run: Path, model: str) -> Cost:
 def show_scores(files: dict[tuple[str, int], Path], models: list[str], scratch: Path) -> None:
     """Prints each model's scores. Only `transfer` is given the test trees. Times include start-up."""
     sources, targets = (read_treebank(files["test", side]).sentences for side in (0, 1))
-    scorer = Scorer([Case(one.text, (other.text,)) for one, other in zip(sources, targets, strict=True)])
+    scorer = PlainScorer([Case(one.text, (other.text,)) for one, other in zip(sources, targets, strict=True)])
     (plain := scratch / "sentences").write_text(
         "".join(f"{sentence.text}\n" for sentence in sources), "utf-8"
     )
@@ -57,7 +57,7 @@ def show_scores(files: dict[tuple[str, int], Path], models: list[str], scratch: 
 
 
 def show_scale(files: dict[tuple[str, int], Path], models: list[str], scratch: Path) -> None:
-    """Prints the costs at three sizes. The largest repeats the trees with new words, so its vocabulary grows."""
+    """Prints the costs at three sizes. The largest repeats the trees with new words, for more vocabulary."""
     blocks = [files["train", side].read_text("utf-8").strip().split("\n\n") for side in (0, 1)]
     sizes = len(blocks[0]) // 10, len(blocks[0]), len(blocks[0]) * 10
     for size in sizes:
