@@ -10,8 +10,8 @@ from metla_jax.text.tokens import fold, is_mark, letter_signs, tokenise
 
 _APOSTROPHE = "'"
 _AT_AN_EDGE = re.compile(r"^'|'$")
-# English has about one apostrophe in fifty at a word's edge (the boys'), and Mayan nearly one in two.
-_LEAST_EDGE_SHARE = 0.05
+# English seldom has an apostrophe at a word's edge (the boys'), and Mayan languages often do.
+_LEAST_EDGE_SHARE = 0.1
 
 
 class Comparer(NamedTuple):
