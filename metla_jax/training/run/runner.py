@@ -98,8 +98,10 @@ class Runner:
             self._history += record.header["history"]
             chains = len(saved.population.energies)
 
+        format_draft = self._format_draft  # A later model may have taken over when this stage is saved again.
+
         def save(snapshot: Snapshot, has_draft: bool = True) -> None:
-            draft = (lambda: self._format_draft(stage.draft(snapshot.outcome()))) if has_draft else None
+            draft = (lambda: format_draft(stage.draft(snapshot.outcome()))) if has_draft else None
             self.store.save(stage.name, to_record(snapshot, self._history[earlier:]), self.pulse()[0], draft)
             self.store.write_history(self._history)
 
