@@ -1,4 +1,5 @@
 import io
+import os
 import signal
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import jax
 import pytest
 
 from metla_jax import cli
+from metla_jax.search import compiler
 
 jax.config.update("jax_num_cpu_devices", 2)
 
@@ -24,6 +26,22 @@ def _interruptible():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def unoptimised(monkeypatch):
+    """Compiles with the least work, here and in new processes. It suits a search of a few thousand moves."""
+    monkeypatch.setitem(compiler._CPU_OPTIONS, "xla_backend_optimization_level", 0)
+    monkeypatch.setenv("XLA_FLAGS", f"{os.environ['XLA_FLAGS']} --xla_backend_optimization_level=0".strip())
+
+
+@pytest.fixture(scope="session")
+def short_pairs(root, tmp_path_factory):
+    """`auto` goes through all four searches with these pairs, whose programs several test files share."""
+    lines = (root / "corpora/french/train.tsv").read_text().splitlines(keepends=True)
+    path = tmp_path_factory.mktemp("corpus") / "train.tsv"
+    path.write_text("".join(line for line in lines if len(line.split("\t")[0].split()) <= 8))
+    return path
 
 
 @pytest.fixture

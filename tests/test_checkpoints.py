@@ -17,15 +17,7 @@ from metla_jax import InputError, load, read_corpus, train
 from metla_jax.search.records import Record
 
 # `auto` goes through all four searches with these.
-SETTINGS = {"chains": 6, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
-
-
-@pytest.fixture(scope="module")
-def short_pairs(root, tmp_path_factory):
-    lines = (root / "corpora/french/train.tsv").read_text().splitlines(keepends=True)
-    path = tmp_path_factory.mktemp("corpus") / "train.tsv"
-    path.write_text("".join(line for line in lines if len(line.split("\t")[0].split()) <= 8))
-    return path
+SETTINGS = {"chains": 7, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +91,7 @@ def test_killed_at_random_moments_and_by_sigterm_it_ends_as_if_undisturbed(
 ):
     command = [sys.executable, "-m", "metla_jax", "train", short_pairs, "-o", tmp_path]
     config = tmp_path / "settings.toml"
-    config.write_text("chains = 6\nsteps = 600\nseed = 2\n[metla3]\nvariations = 60\ncontexts = 7\n")
+    config.write_text("chains = 7\nsteps = 600\nseed = 2\n[metla3]\nvariations = 60\ncontexts = 7\n")
     options = "--config", config, "--checkpoint-interval", "0.01", "--resume"
     moments = random.Random(0)
     for number, lines in (signal.SIGTERM, 1), (signal.SIGKILL, 3), (signal.SIGKILL, 7):
@@ -158,7 +150,7 @@ def test_resume_does_nothing_to_a_finished_run(corpus, undisturbed):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"chains": 8, "steps": 5}, "chains was 6 and is now 8, steps was 600 and is now 5"),
+        ({"chains": 8, "steps": 5}, "chains was 7 and is now 8, steps was 600 and is now 5"),
         ({"metla1": {"rules": 4}}, r"metla1\.rules was 8 and is now 4"),
         ({"time_limit": 60}, "time_limit was not set and is now 60"),
         ({"model": "metla1"}, "model was auto and is now metla1"),

@@ -19,19 +19,19 @@ CONFIG = "chains = 7\nsteps = 600\nseed = 2\n[metla3]\nvariations = 60\ncontexts
 
 
 @pytest.fixture(scope="module")
-def expected(root):
-    return train(read_corpus(root / "corpora/french/train.tsv"), devices=1, **SETTINGS).rules
+def expected(short_pairs):
+    return train(read_corpus(short_pairs), devices=1, **SETTINGS).rules
 
 
 @pytest.fixture
-def start(root, write):
+def start(short_pairs, write, expected, unoptimised):
     def start_process(folder, *options, **environment):
         command = [
             sys.executable,
             "-m",
             "metla_jax",
             "train",
-            root / "corpora/french/train.tsv",
+            short_pairs,
             "-o",
             folder,
         ]
@@ -88,10 +88,12 @@ def test_four_cpu_devices_give_the_same_rules(start, expected, tmp_path):
 
 
 def test_when_a_process_dies_or_is_stopped_all_stop_and_resume_gives_the_same_rules(
-    start, expected, tmp_path
+    start, short_pairs, tmp_path
 ):
+    """One model will do, since the Slurm tasks below go through every stage together."""
+
     def start_both():
-        options = "--resume", "--checkpoint-interval", 0.01, "--devices", 2
+        options = "--model", "metla1", "--resume", "--checkpoint-interval", 0.01, "--devices", 2
         return [start(tmp_path / f"run-{n}", *options, *address) for n, address in enumerate(addresses())]
 
     for victim in 1, 0:
@@ -113,7 +115,8 @@ def test_when_a_process_dies_or_is_stopped_all_stop_and_resume_gives_the_same_ru
     assert [status for *_, status in ends(processes)] == [143, 143]
 
     (result, log, status), other = ends(start_both())
-    assert (status, load(tmp_path / "run-0").rules) == (0, expected)
+    alone = train(read_corpus(short_pairs), model="metla1", devices=1, **SETTINGS)
+    assert (status, load(tmp_path / "run-0").rules) == (0, alone.rules)
     assert "going on from step" in log and result.splitlines()[0].endswith("s).")
     assert (other[0], other[2]) == ("", 0) and "moves/s" not in other[1]
     assert not (tmp_path / "run-1").exists()
@@ -126,6 +129,9 @@ def test_slurm_tasks_find_each_other(start, expected, tmp_path):
     ]
     assert json.loads((tmp_path / "run/summary.json").read_text())["machine"]["processes"] == 2
     assert load(tmp_path / "run").rules == expected
+    assert {"metla1", "metla2", "metla3", "distilling"} < {
+        f.stem for f in (tmp_path / "run/checkpoint").iterdir()
+    }
 
 
 def test_slurm_tasks_with_their_own_folders_stay_separate_runs(start, tmp_path):

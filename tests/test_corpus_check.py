@@ -41,6 +41,7 @@ def test_a_lost_line_is_noticed(root, name):
     assert "each source fits the target 1 above" in next(check.misaligned(shifted))
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_the_check_comes_before_training(root, caplog):
     pairs = [*read_corpus(root / "corpora/urdu/train.tsv"), ("the man", "admi dukan men hai " * 6)]
     with caplog.at_level(logging.INFO, "metla_jax"):

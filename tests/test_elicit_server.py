@@ -240,6 +240,7 @@ def answered(project):
 NEW = "The old sister drew three cows."
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_train_gets_the_patterns_and_the_hints(metla, project, answered, tmp_path):
     run = tmp_path / "run"
     result = metla("train", project.folder, "-o", run, "--model", "metla1", "--chains", 16, "--steps", 100)

@@ -9,11 +9,12 @@ import warnings
 import jax
 import numpy as np
 import pytest
+from jax.experimental import serialize_executable
 from stages import MODELS, Setup
+from twins import users_options
 
 from metla_jax import InputError, read_corpus, train
 from metla_jax.search import cache, memory
-from metla_jax.search.compiler import compile_tuned
 from metla_jax.search.devices import chain_mesh
 from metla_jax.search.pacing import Cooling
 from metla_jax.search.population import programs
@@ -63,7 +64,9 @@ def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
     jitted = programs(chain_mesh(1), plan.spread.width, plan.method)
     _, *arguments = arguments_of(jitted.start, setup, plan)
     analyses = [
-        compile_tuned(program.lower(*given)).memory_analysis()
+        program.lower(*given)
+        .compile(users_options() | {"xla_backend_optimization_level": 0})
+        .memory_analysis()
         for program, given in zip(jitted[1:], arguments, strict=True)
     ]
     allocated = max(a.argument_size_in_bytes + a.temp_size_in_bytes for a in analyses)
@@ -75,17 +78,24 @@ def test_the_estimate_of_memory_covers_what_xla_allocates(setup):
 
 
 @pytest.mark.parametrize(("model", "most"), [("metla1", 3), ("metla2", 3), ("metla3", 5)])
-def test_a_run_compiles_only_a_few_programs(french, tmp_path, model, most):
+def test_a_run_compiles_only_a_few_programs(short_pairs, tmp_path, monkeypatch, model, most):
+    """A program that another test has left in the cache counts as if it were compiled."""
+
     def count(event, _seconds, fun_name=None, **_):
         if event.endswith("backend_compile_duration"):
             compiled.append(fun_name)
 
-    compiled = []
+    def counting_load(code, *arguments, **options):
+        compiled.append("temperatures" if b"jit_temperatures" in code else "loaded")
+        return load_program(code, *arguments, **options)
+
+    compiled, load_program = [], serialize_executable.deserialize_and_load
+    monkeypatch.setattr(serialize_executable, "deserialize_and_load", counting_load)
     jax.clear_caches()
     jax.monitoring.register_event_duration_secs_listener(count)
     try:
-        settings = {"chains": 4, "steps": 450, "checkpoint_interval": 0.01, "metla3": {"variations": 50}}
-        train(read_corpus(french), tmp_path, model=model, **settings)
+        settings = {"chains": 7, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
+        train(read_corpus(short_pairs), tmp_path, model=model, checkpoint_interval=0.01, **settings)
     finally:
         jax.monitoring.unregister_event_duration_listener(count)
     searches = [name for name in compiled if "temperatures" not in name]
@@ -109,6 +119,7 @@ def test_too_many_chains_are_refused_with_the_most_that_fit(device, genome):
         hardware.spread(most + (2048 if most > 2048 else 1), footprint)
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_a_default_run_shrinks_to_the_memory_and_a_refused_one_leaves_no_result(
     french, tmp_path, monkeypatch
 ):
@@ -142,6 +153,7 @@ def test_an_entry_of_jax_s_that_was_cut_short_is_removed_without_a_warning(recwa
     assert [str(warning.message) for warning in recwarn] == ["something else"]
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
     def run():
         program = "import metla_jax; metla_jax.train([('a', 'b')], model='metla1', chains=2, steps=1)"

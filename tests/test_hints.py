@@ -98,6 +98,7 @@ def test_a_word_list_may_come_from_a_spreadsheet(write, name, text):
     assert (hints.translations, notes) == ({"dog": ("le", "chien"), "the": ()}, [])
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_pairs_that_contradict_a_hint_do_not_count_against_a_model(write):
     corpus = [("dog", "sag"), ("cat", "billi")] * 3
     translator = train(corpus, hints=write("hints.toml", '[translations]\ndog = "kutta"'), chains=4, steps=50)

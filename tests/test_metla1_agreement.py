@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from twins import indel, run_compiled
+from twins import indel, run_compiled, run_unoptimised
 
 from metla_jax import Translator
 from metla_jax.lexical.bitext import Bitext
@@ -82,7 +82,7 @@ def test_errors_are_the_insert_delete_distance(rules, parts, depth, dictionaries
     bitext, genome = random_case(rules, parts, dictionaries, words, longest)
     buckets, cases = make_buckets(bitext, block_size=3 * longest, bucket_cost=longest**2 // 2)
     assert len(buckets) > 1
-    errors = run_compiled(
+    errors = (run_compiled if longest < 64 else run_unoptimised)(
         lambda genomes, buckets: score(
             kernel.Tables.of(genomes, depth, len(bitext.target.vocabulary)), buckets
         ),

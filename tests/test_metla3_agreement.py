@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from twins import lcs, run_compiled
+from twins import lcs, run_compiled, run_unoptimised
 
 from metla_jax import Translator
 from metla_jax.lexical.bitext import Bitext, Side
@@ -141,7 +141,7 @@ def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, chains):
         rebuilt = landscape.complete(state.chain.genome)
         return start, state, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt.genome)
 
-    start, state, rebuilt, errors, prior = run_compiled(run, landscape)
+    start, state, rebuilt, errors, prior = run_unoptimised(run, landscape)
     assert jax.tree.all(jax.tree.map(np.array_equal, state.chain, rebuilt))
     assert np.array_equal(state.errors, errors)
     assert np.array_equal(state.prior, prior)
@@ -149,6 +149,7 @@ def test_what_moves_keep_up_to_date_equals_a_full_rescoring(landscape, chains):
     assert (rebuilt.genome.senses > PHRASE_MASK).any()
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_a_search_does_not_depend_on_the_size_of_the_blocks(inventory, landscape):
     """That size follows the chains on a device."""
     if max(map(len, inventory.bitext.source.sentences)) > 10:

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from stages import MODELS, Setup
-from twins import Switches, run_compiled
+from twins import Switches, run_unoptimised
 
 from metla_jax import train
 from metla_jax.registry import OPTIMISERS
@@ -99,7 +99,7 @@ def test_a_model_keeps_true_scores_and_breeds_whole_rules_and_words(landscape):
         bred = landscape.cross(noise, first, moved), landscape.forget(noise, moved)
         return state, rebuilt, landscape.errors(rebuilt), landscape.prior(moved), first, bred
 
-    state, rebuilt, errors, prior, first, (child, forgetful) = run_compiled(run, landscape)
+    state, rebuilt, errors, prior, first, (child, forgetful) = run_unoptimised(run, landscape)
     assert jax.tree.all(jax.tree.map(np.array_equal, state.chain, rebuilt))
     assert np.array_equal(state.errors, errors) and np.array_equal(state.prior, prior)
 

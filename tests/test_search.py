@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import stats
-from twins import Switches, run_compiled
+from twins import Switches, run_compiled, run_unoptimised
 
 from metla_jax import read_corpus
 from metla_jax.models.metla1 import learner as metla1
@@ -36,7 +36,7 @@ def after_steps(landscape, chains, steps, temperature):
         rebuilt = landscape.complete(state.chain.genome)
         return state, start.chain.genome, rebuilt, landscape.errors(rebuilt), landscape.prior(rebuilt.genome)
 
-    return run_compiled(run, landscape)
+    return run_unoptimised(run, landscape)
 
 
 @pytest.fixture(scope="module")

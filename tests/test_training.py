@@ -82,6 +82,7 @@ def test_metla3_gives_a_table_of_grammars_and_the_same_rules_on_any_devices(root
     assert train(corpus, config=tmp_path / "summary.json", devices=1).rules == translator.rules
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_metla3_learns_from_one_pair_of_words():
     assert train([("yes", "oui")], model="metla3", chains=16, steps=50).translate("Yes!") == "Oui!"
 
@@ -99,6 +100,7 @@ def test_metla3_learns_between_two_scripts_without_spaces():
     assert [translator.translate(source) for source, _ in held_out] == [target for _, target in held_out]
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_long_sentences_are_learned_whole_or_reported():
     def pair(length):
         return " ".join(f"s{n}" for n in range(length)), " ".join(f"s{n}" for n in range(length - 1)) + " end"

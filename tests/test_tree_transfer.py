@@ -233,6 +233,7 @@ def test_the_rules_can_be_edited(run):
     assert "livre" in load_trees(run).translate(parsed(japanese("kuroi", "hon", "toru")))
 
 
+@pytest.mark.usefixtures("unoptimised")
 def test_the_hints_go_back_into_the_main_job(metla, run, write, tmp_path):
     hints = tomllib.loads((run / "hints.toml").read_text("utf-8"))
     assert hints["translations"]["hako"] == "boîte" and "kuroi" not in hints["translations"]

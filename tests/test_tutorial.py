@@ -21,6 +21,7 @@ def followed(root, tmp_path_factory):
     folder, outputs = tmp_path_factory.mktemp("tutorial"), []
     (folder / "corpora").symlink_to(root / "corpora")
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    del environment["XLA_FLAGS"]  # It compiles as on a reader's machine.
     blocks = BLOCK.findall((root / "docs/tutorial.md").read_text(encoding="utf-8"))
     assert {kind for name, kind, _ in blocks if not name} == {"sh", "text"}
     for name, kind, text in blocks:

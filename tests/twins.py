@@ -1,5 +1,6 @@
 """Plain Python twins of the kernels, and a way to run a kernel as training does."""
 
+import os
 from typing import NamedTuple
 
 import jax
@@ -45,8 +46,21 @@ class Switches(NamedTuple):
         return jnp.where(noise.below(4, self.cases) == 0, self.initialise(noise), genome)
 
 
+def users_options():
+    """Returns the compiler's options as in a user's run, whatever the tests have turned down."""
+    emitters = {"xla_cpu_use_fusion_emitters": True} if "fusion_emitters" in os.environ["XLA_FLAGS"] else {}
+    return compiler_options() | {"xla_backend_optimization_level": 3, **emitters}
+
+
 def run_compiled(function, *arguments):
-    return jax.device_get(jax.jit(function, compiler_options=compiler_options())(*arguments))
+    """Runs a kernel as a user's run compiles it."""
+    return jax.device_get(jax.jit(function, compiler_options=users_options())(*arguments))
+
+
+def run_unoptimised(function, *arguments):
+    """Runs a little work with the least compiling."""
+    options = compiler_options() | {"xla_backend_optimization_level": 0}
+    return jax.device_get(jax.jit(function, compiler_options=options)(*arguments))
 
 
 def lcs(one, other):
