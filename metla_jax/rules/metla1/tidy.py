@@ -12,10 +12,14 @@ Sentences = Sequence[Sequence[str]]
 
 def tidy(grammar: Grammar, sentences: Sentences, keeps_first: bool = False) -> Grammar:
     """Shortens and renames the rules. With `keeps_first`, the first keeps its markers and its order."""
-    outputs = [grammar.translate(sentence) for sentence in sentences]
+    cases = [(words, grammar.translate(words)) for words in sentences]
 
     def is_faithful(trial: Grammar) -> bool:
-        return all(trial.translate(words) == output for words, output in zip(sentences, outputs, strict=True))
+        for at, (words, output) in enumerate(cases):
+            if trial.translate(words) != output:
+                cases.insert(0, cases.pop(at))  # It is the likeliest to refute the next trial too.
+                return False
+        return True
 
     grammar = _without_unused(grammar, sentences, keeps_first)
     leaves = {_leaf(name): Rule(dictionary=name) for name in grammar.dictionaries}
