@@ -32,6 +32,7 @@ def _interruptible():
 def unoptimised(monkeypatch):
     """Compiles with the least work, here and in new processes. It suits a search of a few thousand moves."""
     monkeypatch.setitem(compiler._CPU_OPTIONS, "xla_backend_optimization_level", 0)
+    monkeypatch.setattr("metla_jax.kernels.bits._LONGEST_UNROLL", 1)
     monkeypatch.setenv("XLA_FLAGS", f"{os.environ['XLA_FLAGS']} --xla_backend_optimization_level=0".strip())
 
 

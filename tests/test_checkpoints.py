@@ -12,12 +12,10 @@ import time
 import zipfile
 
 import pytest
+from small_runs import CONFIG, SETTINGS
 
 from metla_jax import InputError, load, read_corpus, train
 from metla_jax.search.records import Record
-
-# `auto` goes through all four searches with these.
-SETTINGS = {"chains": 7, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +89,7 @@ def test_killed_at_random_moments_and_by_sigterm_it_ends_as_if_undisturbed(
 ):
     command = [sys.executable, "-m", "metla_jax", "train", short_pairs, "-o", tmp_path]
     config = tmp_path / "settings.toml"
-    config.write_text("chains = 7\nsteps = 600\nseed = 2\n[metla3]\nvariations = 60\ncontexts = 7\n")
+    config.write_text(CONFIG)
     options = "--config", config, "--checkpoint-interval", "0.01", "--resume"
     moments = random.Random(0)
     for number, lines in (signal.SIGTERM, 1), (signal.SIGKILL, 3), (signal.SIGKILL, 7):

@@ -11,20 +11,19 @@ import threading
 
 import psutil
 import pytest
+from small_runs import CONFIG, SETTINGS
 
 from metla_jax import load, read_corpus, train
-
-SETTINGS = {"chains": 7, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
-CONFIG = "chains = 7\nsteps = 600\nseed = 2\n[metla3]\nvariations = 60\ncontexts = 7\n"
 
 
 @pytest.fixture(scope="module")
 def expected(short_pairs):
-    return train(read_corpus(short_pairs), devices=1, **SETTINGS).rules
+    """One model serves most tests here. The Slurm tasks go through every stage, on four devices in all."""
+    return train(read_corpus(short_pairs), model="metla1", devices=1, **SETTINGS).rules
 
 
 @pytest.fixture
-def start(short_pairs, write, expected, unoptimised):
+def start(short_pairs, write, unoptimised):
     def start_process(folder, *options, **environment):
         command = [
             sys.executable,
@@ -82,16 +81,14 @@ def wait_for_progress(process):
 
 
 def test_four_cpu_devices_give_the_same_rules(start, expected, tmp_path):
-    ((_, log, status),) = ends([start(tmp_path / "run", "--devices", 4)])
+    ((_, log, status),) = ends([start(tmp_path / "run", "--devices", 4, "--model", "metla1")])
     assert (status, load(tmp_path / "run").rules) == (0, expected)
     assert "7 chains on 4 devices" in log
 
 
 def test_when_a_process_dies_or_is_stopped_all_stop_and_resume_gives_the_same_rules(
-    start, short_pairs, tmp_path
+    start, expected, tmp_path
 ):
-    """One model will do, since the Slurm tasks below go through every stage together."""
-
     def start_both():
         options = "--model", "metla1", "--resume", "--checkpoint-interval", 0.01, "--devices", 2
         return [start(tmp_path / f"run-{n}", *options, *address) for n, address in enumerate(addresses())]
@@ -115,20 +112,24 @@ def test_when_a_process_dies_or_is_stopped_all_stop_and_resume_gives_the_same_ru
     assert [status for *_, status in ends(processes)] == [143, 143]
 
     (result, log, status), other = ends(start_both())
-    alone = train(read_corpus(short_pairs), model="metla1", devices=1, **SETTINGS)
-    assert (status, load(tmp_path / "run-0").rules) == (0, alone.rules)
+    assert (status, load(tmp_path / "run-0").rules) == (0, expected)
     assert "going on from step" in log and result.splitlines()[0].endswith("s).")
     assert (other[0], other[2]) == ("", 0) and "moves/s" not in other[1]
     assert not (tmp_path / "run-1").exists()
 
 
-def test_slurm_tasks_find_each_other(start, expected, tmp_path):
+@pytest.fixture(scope="module")
+def expected_of_all_stages(short_pairs):
+    return train(read_corpus(short_pairs), devices=1, **SETTINGS).rules
+
+
+def test_slurm_tasks_find_each_other(start, expected_of_all_stages, tmp_path):
     assert [status for *_, status in ends([start(tmp_path / "run", **task) for task in slurm_tasks()])] == [
         0,
         0,
     ]
     assert json.loads((tmp_path / "run/summary.json").read_text())["machine"]["processes"] == 2
-    assert load(tmp_path / "run").rules == expected
+    assert load(tmp_path / "run").rules == expected_of_all_stages
     assert {"metla1", "metla2", "metla3", "distilling"} < {
         f.stem for f in (tmp_path / "run/checkpoint").iterdir()
     }

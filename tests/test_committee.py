@@ -105,6 +105,7 @@ def test_padding_gives_a_growing_corpus_one_shape():
 
 def test_a_lesson_is_learned_and_its_new_words_are_asked_first(write, monkeypatch):
     monkeypatch.setattr("metla_jax.models.metla2.learner._BRIEF_STEPS", 1500)
+    monkeypatch.setattr("metla_jax.kernels.bits._LONGEST_UNROLL", 1)  # The padded shapes are wide.
     waiting = [source for source, _ in LESSON[-2:]] + ["red fox sings", "old fox sings", "old cat eats"]
     hints = write("hints.toml", '[translations]\ncat = "gato"\nowl = "búho"\n')
     rules, ranking, disagreement = consult(LESSON[:-2], [*waiting, "red cat sings"] * 9, hints)

@@ -5,6 +5,7 @@ import random
 
 import pytest
 from corpus_files import tsv
+from small_runs import SHALLOW
 
 from metla_jax import read_corpus, train
 from metla_jax.corpus.checks import check
@@ -46,7 +47,7 @@ def test_the_check_comes_before_training(root, caplog):
     pairs = [*read_corpus(root / "corpora/urdu/train.tsv"), ("the man", "admi dukan men hai " * 6)]
     with caplog.at_level(logging.INFO, "metla_jax"):
         logging.getLogger("metla_jax").addHandler(caplog.handler)
-        train(pairs, model="metla1", chains=32, steps=10)
+        train(pairs, model="metla1", chains=32, steps=10, **SHALLOW)
         logging.getLogger("metla_jax").removeHandler(caplog.handler)
     before = caplog.text.partition("Learning metla1")[0]
     assert "seen only once" in before

@@ -267,6 +267,7 @@ def test_an_edit_of_the_projects_rules_is_not_lost(project, answered):
 
 def test_the_chains_choose_from_a_users_list(project, root, monkeypatch):
     monkeypatch.setattr("metla_jax.models.metla2.learner._BRIEF_STEPS", 1500)
+    monkeypatch.setattr("metla_jax.kernels.bits._LONGEST_UNROLL", 1)
     monkeypatch.setattr("metla_jax.models.metla3.learner._BRIEF_STEPS", 1000)
     pairs = list(read_corpus(root / "corpora/urdu/train.tsv"))
     known, new = pairs.pop().source, "The quick zebra jumps over a fence."

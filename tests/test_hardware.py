@@ -10,6 +10,7 @@ import jax
 import numpy as np
 import pytest
 from jax.experimental import serialize_executable
+from small_runs import SETTINGS
 from stages import MODELS, Setup
 from twins import users_options
 
@@ -94,8 +95,7 @@ def test_a_run_compiles_only_a_few_programs(short_pairs, tmp_path, monkeypatch, 
     jax.clear_caches()
     jax.monitoring.register_event_duration_secs_listener(count)
     try:
-        settings = {"chains": 7, "steps": 600, "seed": 2, "metla3": {"variations": 60, "contexts": 7}}
-        train(read_corpus(short_pairs), tmp_path, model=model, checkpoint_interval=0.01, **settings)
+        train(read_corpus(short_pairs), tmp_path, model=model, checkpoint_interval=0.01, **SETTINGS)
     finally:
         jax.monitoring.unregister_event_duration_listener(count)
     searches = [name for name in compiled if "temperatures" not in name]
@@ -156,7 +156,8 @@ def test_an_entry_of_jax_s_that_was_cut_short_is_removed_without_a_warning(recwa
 @pytest.mark.usefixtures("unoptimised")
 def test_the_cache_is_private_is_used_and_mends_itself(tmp_path):
     def run():
-        program = "import metla_jax; metla_jax.train([('a', 'b')], model='metla1', chains=2, steps=1)"
+        settings = "model='metla1', chains=2, steps=1, metla1={'depth': 1}"
+        program = f"import metla_jax; metla_jax.train([('a', 'b')], {settings})"
         environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "JAX_LOG_COMPILES": "1"}
         done = subprocess.run(
             [sys.executable, "-c", program], env=environment, capture_output=True, text=True

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from small_runs import SHALLOW
 from stages import MODELS, Setup
 from twins import Switches, run_unoptimised
 
@@ -205,5 +206,5 @@ def test_each_optimiser_trains_each_model(model, optimiser):
         ("door", "puerta"),
     ]
     settings = {"chains": 32, "steps": 1200, "metla3": {"variations": 0, "morphemes": "none"}}
-    translator = train(pairs, model=model, search=optimiser, **settings)
+    translator = train(pairs, model=model, search=optimiser, **SHALLOW, **settings)
     assert translator.summary["exact"] == len(pairs)

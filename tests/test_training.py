@@ -6,6 +6,7 @@ import sys
 from operator import attrgetter
 
 import pytest
+from small_runs import SHALLOW
 from twins import indel
 
 from metla_jax import InputError, load, read_corpus, train
@@ -105,7 +106,9 @@ def test_long_sentences_are_learned_whole_or_reported():
     def pair(length):
         return " ".join(f"s{n}" for n in range(length)), " ".join(f"s{n}" for n in range(length - 1)) + " end"
 
-    translator = train([pair(70), ("s69", "end"), pair(201), ("?", "!")], model="metla1", chains=16, steps=2)
+    translator = train(
+        [pair(70), ("s69", "end"), pair(201), ("?", "!")], model="metla1", chains=16, steps=2, **SHALLOW
+    )
     assert translator.translate(pair(70)[0]) == pair(70)[1]
     too_long, no_words = translator.summary["corpus"]["notes"]
     assert "line 3: skipped, as it has 201 words and the limit is 200" in too_long

@@ -4,6 +4,7 @@ import random
 import re
 
 import pytest
+from small_runs import SHALLOW
 
 from metla_jax import Translator, load, train
 from metla_jax.corpus.pairs import as_corpus
@@ -87,7 +88,7 @@ def test_training_on_placeholders_numbers_and_other_scripts(model, tmp_path):
         ("he/she", "#1->[x]y"),
         ("to *", "o/a ->"),
     ]
-    train(pairs, tmp_path, model=model, chains=32, steps=600)
+    train(pairs, tmp_path, model=model, chains=32, steps=600, **SHALLOW)
     translate = load(tmp_path).translate
     assert [translate(source) for source, _ in pairs[1:]] == [target for _, target in pairs[1:]]
     assert translate("{Total} dogs") == "כלבים {Total}"

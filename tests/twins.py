@@ -2,6 +2,7 @@
 
 import os
 from typing import NamedTuple
+from unittest import mock
 
 import jax
 import jax.numpy as jnp
@@ -60,7 +61,8 @@ def run_compiled(function, *arguments):
 def run_unoptimised(function, *arguments):
     """Runs a little work with the least compiling."""
     options = compiler_options() | {"xla_backend_optimization_level": 0}
-    return jax.device_get(jax.jit(function, compiler_options=options)(*arguments))
+    with mock.patch("metla_jax.kernels.bits._LONGEST_UNROLL", 1):
+        return jax.device_get(jax.jit(function, compiler_options=options)(*arguments))
 
 
 def lcs(one, other):
