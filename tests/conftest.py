@@ -9,7 +9,6 @@ import jax
 import pytest
 
 from metla_jax import cli
-from metla_jax.search import compiler
 
 jax.config.update("jax_num_cpu_devices", 2)
 
@@ -31,6 +30,8 @@ def _interruptible():
 @pytest.fixture
 def unoptimised(monkeypatch):
     """Compiles with the least work, here and in new processes. It suits a search of a few thousand moves."""
+    from metla_jax.search import compiler  # Not at the top: jaxtyping 0.3.0 must see it imported.
+
     monkeypatch.setitem(compiler._CPU_OPTIONS, "xla_backend_optimization_level", 0)
     monkeypatch.setattr("metla_jax.kernels.bits._LONGEST_UNROLL", 1)
     monkeypatch.setenv("XLA_FLAGS", f"{os.environ['XLA_FLAGS']} --xla_backend_optimization_level=0".strip())
