@@ -8,8 +8,7 @@ from typing import NamedTuple
 import jax
 import pytest
 
-from metla_jax import cli
-
+# The package is imported inside the fixtures, since jaxtyping 0.3.0 sets its hook after this file has run.
 jax.config.update("jax_num_cpu_devices", 2)
 
 
@@ -30,7 +29,7 @@ def _interruptible():
 @pytest.fixture
 def unoptimised(monkeypatch):
     """Compiles with the least work, here and in new processes. It suits a search of a few thousand moves."""
-    from metla_jax.search import compiler  # Not at the top: jaxtyping 0.3.0 must see it imported.
+    from metla_jax.search import compiler
 
     monkeypatch.setitem(compiler._CPU_OPTIONS, "xla_backend_optimization_level", 0)
     monkeypatch.setattr("metla_jax.kernels.bits._LONGEST_UNROLL", 1)
@@ -49,6 +48,7 @@ def short_pairs(root, tmp_path_factory):
 @pytest.fixture
 def metla(monkeypatch, capsys):
     """Runs the command in this process."""
+    from metla_jax import cli
 
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "argv", ["metla", *map(str, arguments)])
