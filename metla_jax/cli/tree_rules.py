@@ -47,7 +47,8 @@ def tree_cases(test: Path, target_file: Path | None, options: Options, standard:
 def _cases(test: Path, target_file: Path | None, options: Options, standard: bool) -> list[Case]:
     from metla_jax.corpus.files.opening import read_file
     from metla_jax.corpus.formats.workbook import is_workbook
-    from metla_jax.trees.treebanks.reading import check_parallel, holds_trees, read_lines, treebank_of
+    from metla_jax.trees.treebanks.pairing import paired
+    from metla_jax.trees.treebanks.reading import holds_trees, read_lines, treebank_of
 
     is_text = str(test) != "-" and test.is_file() and not is_workbook(read_file(test))
     if not (is_text and holds_trees(lines := read_lines(test, options.encoding))):
@@ -61,7 +62,8 @@ def _cases(test: Path, target_file: Path | None, options: Options, standard: boo
         )
     references: list[tuple[str, ...]]
     if holds_trees(lines := read_lines(target_file, options.encoding)):
-        tell(check_parallel(source, target := treebank_of(lines, name_of(target_file))))
+        source, target, warnings = paired(source, treebank_of(lines, name_of(target_file)))
+        tell(warnings)
         references = [(sentence.text,) for sentence in target.sentences]
     else:
         references = _references(source.sentences, target_file, options, standard) or [

@@ -25,7 +25,8 @@ app = typer.Typer(
 def train(
     source: Annotated[Path, Argument(metavar="SOURCE_TREES", help="CoNLL-U, or trees in brackets.")],
     target: Annotated[
-        Path, Argument(metavar="TARGET_TREES", help="Their translations' trees, in the same order.")
+        Path,
+        Argument(metavar="TARGET_TREES", help="Their translations' trees, with the same sent_ids or order."),
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="RUN", help="The folder for the result.")],
     model: Annotated[

@@ -93,7 +93,7 @@ def train_trees(
 
     Args:
         source: A file of trees, in CoNLL-U or in brackets.
-        target: A file with the trees of their translations, in the same order.
+        target: A file with the trees of their translations, with the same `sent_id`s or in the same order.
         output: The run folder to write, if any. `load` opens it.
         model: `"transfer"`, `"dot1"`, `"dot2"`, or one of `"lfg-dot1"` to `"lfg-dot4"`.
         dictionary: A word list to prime the aligner. By default, one is learned.

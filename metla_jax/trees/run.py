@@ -20,7 +20,8 @@ from metla_jax.trees.evidence.gathering import Evidence, gather
 from metla_jax.trees.rules_file.grammar import MODELS
 from metla_jax.trees.training import learn_rules
 from metla_jax.trees.translator import TrainedTreeTranslator, deep_recursion
-from metla_jax.trees.treebanks.reading import check_parallel, read_treebank
+from metla_jax.trees.treebanks.pairing import paired
+from metla_jax.trees.treebanks.reading import read_treebank
 
 log = logging.getLogger("metla_jax")
 
@@ -43,8 +44,9 @@ def run_trees(
     if model not in MODELS:
         raise InputError(f"there is no model '{model}'", suggest(model, MODELS))
     started, banks = time.monotonic(), [read_treebank(path, encoding) for path in (source, target)]
-    notes = Notes(str(dictionary), check_parallel(*banks))
-    evidence = gather(banks[0].sentences, banks[1].sentences, dictionary, notes)
+    sources, targets, warnings = paired(*banks)
+    notes = Notes(str(dictionary), warnings)
+    evidence = gather(sources.sentences, targets.sentences, dictionary, notes)
     for message in notes.messages:
         log.warning(message)
     with nullcontext() if output is None else _claimed(output):
