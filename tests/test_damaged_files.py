@@ -10,6 +10,7 @@ import zipfile
 
 import pytest
 from corpus_files import WRITERS, ods_of, tmx_of, xlsx_of
+from fieldwork_files import SAMPLES
 
 from metla_jax import InputError, load, read_corpus
 from metla_jax.corpus.checks import check
@@ -74,6 +75,20 @@ def test_a_damaged_corpus_is_read_or_refused(write, name):
             assert as_tsv(corpus).encode().count(b"\n") == len(corpus)
             read += len([*check.vocabulary(corpus), *check.unfit(corpus), *check.misaligned(corpus)]) > 0
     assert read or is_workbook
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_damaged_transcript_or_side_is_read_or_refused(write, name):
+    dice, (first, *second), read = random.Random(name), SAMPLES[name], 0
+    others = [write(f"other-{name}", text) for text in second]
+    for _ in range(80):
+        options = dice.choice(({}, {}, {}, {"format": dice.choice(FORMATS)}, {"target": 1}))
+        paths = [write(name, damaged(first.encode(), dice)), *others][:: dice.choice((1, -1))]
+        with contextlib.suppress(InputError):
+            corpus = read_corpus(*paths, **options)
+            assert as_tsv(corpus).encode().count(b"\n") == len(corpus)
+            read += 1
+    assert read
 
 
 @pytest.mark.parametrize(

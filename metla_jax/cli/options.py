@@ -26,7 +26,7 @@ TargetFile = Annotated[
     Path | None,
     Argument(
         metavar="[TARGET_FILE]",
-        help="The translations, line for line, if the first file has only the sources.",
+        help="The translations, if the first file has only the sources: lines, subtitles or USFM.",
     ),
 ]
 Grammar = Annotated[Path, Argument(metavar="GRAMMAR", help="A run folder or a rules file.")]
@@ -46,8 +46,8 @@ TestFile = Annotated[
 
 _OPTIONS = {
     "format": (f"{', '.join(FORMATS)}. By default, found from the file.", ()),
-    "source": ("The source column: its title, language or number.", ()),
-    "target": ("The target column: its title, language or number.", ()),
+    "source": ("The source column or tier: its title, language or number.", ()),
+    "target": ("The target column or tier: its title, language or number.", ()),
     "reverse": ("Swap source and target.", ("--reverse",)),
     "header": ("Whether the first row holds titles.", ("--header/--no-header",)),
     "separator": ("What stands between the columns.", ()),

@@ -94,7 +94,7 @@ def with_idle_joiners(corpus: Corpus) -> Corpus:
 
 def no_pairs(notes: Notes) -> InputError:
     """Returns the error for a file without pairs, with the last note if anything was skipped."""
-    last = f" ({notes.messages[-1].removeprefix(notes.file)[2:]})" if notes.skipped else ""
+    last = f" ({notes.messages[-1].removeprefix(notes.file).lstrip(',: ')})" if notes.skipped else ""
     remedy = "Give each sentence a finished translation."
     return InputError(f"there are no sentence pairs{last}", remedy, file=notes.file)
 

@@ -12,6 +12,7 @@ from metla_jax.corpus.pairs import Corpus, ReadPair, collect, references
 from metla_jax.corpus.tables.options import Column, Options
 from metla_jax.corpus.tables.sides import Columns, choose_sides, describe
 from metla_jax.corpus.tables.table import Notes, Table
+from metla_jax.corpus.verse_ranges import with_ranges_joined
 from metla_jax.errors import check_path, counted
 from metla_jax.text.normalising import STRAIGHT_QUOTES, without_idle_joiners
 
@@ -46,18 +47,18 @@ def read_corpus(
     sheet: Column = None,
     straight_quotes: bool = False,
 ) -> Corpus:
-    r"""Reads sentence pairs from a file, from standard input, or from two files whose lines correspond.
+    r"""Reads sentence pairs from a file, from standard input, or from two files that each hold one side.
 
     The format, the encoding, the header and the separator are found from the file, unless they are given.
 
     Args:
         path: The file, which may be packed with gzip; `"-"` for standard input; or the folder of an
-            elicitation project.
-        target_path: A second file, whose lines translate those of the first.
-        format: One of `tsv`, `csv`, `pipes`, `xlsx`, `ods`, `aligned`, `jsonl`, `tmx`, `xliff`, `po`,
-            `flextext` and `toolbox`.
+            elicitation project, of a CLDF dataset, or of books in USFM.
+        target_path: A second file or folder, whose lines, subtitles or verses translate those of the first.
+        format: One of `tsv`, `csv`, `pipes`, `xlsx`, `ods`, `aligned`, `subtitles`, `usfm`, `jsonl`,
+            `tmx`, `xliff`, `po`, `flextext`, `toolbox`, `elan`, `cldf` and `anki`.
         encoding: The name of the text's encoding, such as `"cp1251"`. A byte order mark overrides it.
-        source: The column of the sentences, by its title, its language, or its number from 1.
+        source: The column or tier of the sentences, by its title, its language, or its number from 1.
         target: The column of the translations, chosen in the same way.
         reverse: Whether to swap the two sides, once they are chosen.
         header: Whether the file has a row of titles.
@@ -99,7 +100,7 @@ def read_pairs(
     notes = Notes(name_of(path))
     table, format = read_table(path, target_path, options, notes)
     source, target = choose_sides(table, options, notes, is_test_set)[:: -1 if options.reverse else 1]
-    rows = list(_pairs(table, source, target))
+    rows = list(with_ranges_joined(list(_pairs(table, source, target)), notes))
     if options.straight_quotes:
         rows = [
             (line, _straight(a), _straight(b), written and tuple(map(_straight, written)))

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from metla_jax.corpus.files.decoding import decode
-from metla_jax.corpus.files.opening import STANDARD_INPUT, PathLike, name_of, read_input, suffix_of
+from metla_jax.corpus.files.opening import suffix_of
 from metla_jax.corpus.files.text_files import bounded_lines
 from metla_jax.corpus.tables.header import is_surely_header
 from metla_jax.corpus.tables.languages import language_of_tag
@@ -13,13 +12,10 @@ from metla_jax.errors import InputError
 from metla_jax.text.normalising import normalise
 
 
-def read_aligned(source_path: PathLike, target_path: PathLike, options: Options, notes: Notes) -> Table:
-    """Returns a column for each file. Raises `InputError` if their lines seem out of step."""
-    names = name_of(source_path), name_of(target_path)
-    if names == (STANDARD_INPUT, STANDARD_INPUT):
-        raise InputError("only one of the two files can be standard input")
+def read_aligned(texts: Sequence[str], names: Sequence[str], options: Options, notes: Notes) -> Table:
+    """Returns a column for each file's text. Raises `InputError` if their lines seem out of step."""
     (sources, targets), written = zip(
-        *(_lines(path, options, notes) for path in (source_path, target_path)), strict=True
+        *(_lines(text, name, options) for text, name in zip(texts, names, strict=True)), strict=True
     )
     shared = min(len(sources), len(targets))
     if any(sources[shared:] + targets[shared:]):
@@ -55,10 +51,9 @@ def _written_cells(written: Sequence[dict[int, str]], at: int) -> dict[int, str]
     return {column: lines[at] for column, lines in enumerate(written) if at in lines}
 
 
-def _lines(path: PathLike, options: Options, notes: Notes) -> tuple[list[str], dict[int, str]]:
+def _lines(text: str, name: str, options: Options) -> tuple[list[str], dict[int, str]]:
     """Returns a file's normalised lines, and by their indices those that were written otherwise."""
-    name = name_of(path)
-    lines = bounded_lines(decode(read_input(path), name, options.encoding, tell=notes.messages.append), name)
+    lines = bounded_lines(text, name)
     if options.format is None and 2 * sum("\t" in line.strip() for line in lines) > len(lines):
         remedy = "Give one TSV file alone, or two files that each hold one language."
         raise InputError("most lines have a tab, so this is not one side of a corpus", remedy, file=name)

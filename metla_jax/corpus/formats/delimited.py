@@ -99,7 +99,7 @@ def _quoted(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
     records, at = [], 0
     curly = re.compile(_CURLY_QUOTED.format(re.escape(separator)))
     has_straight = any('"' in line for line in lines)
-    with _long_cells():
+    with long_cells():
         while at < len(lines):
             line, length = lines[at], 1
             if not has_straight and any(separator in inside for inside in curly.findall(line)):
@@ -124,7 +124,8 @@ def _quoted(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
 
 
 @contextmanager
-def _long_cells() -> Iterator[None]:
+def long_cells() -> Iterator[None]:
+    """Lets the csv module read cells as long as our longest line."""
     before = csv.field_size_limit(LONGEST_LINE)
     try:
         yield

@@ -18,6 +18,8 @@ def choose_sides(table: Table, options: Options, notes: Notes, is_test_set: bool
 
     In a test set, further columns are further references, unless they are in other languages.
     """
+    if table.is_chosen:
+        return [0], [1]
     chooser = _Chooser(table, notes.file)
     source = None if options.source is None else chooser.named(options.source, "--source")
     target = None if options.target is None else chooser.named(options.target, "--target")

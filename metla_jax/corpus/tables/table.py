@@ -51,6 +51,9 @@ class Table(NamedTuple):
 
     sides: list[Side]
     rows: list[Row]
+    is_chosen: bool = (
+        False  # Whether its reader has chosen the sides, and left just the source and the target.
+    )
 
 
 @dataclass
@@ -61,12 +64,13 @@ class Notes:
     messages: list[str] = field(default_factory=list)
     skipped: int = 0
 
-    def add(self, message: str, line: int | None = None) -> None:
-        self.messages.append(f"{self.file}{f', line {line}' if line else ''}: {message}")
+    def add(self, message: str, line: int | None = None, file: str = "") -> None:
+        """Adds a message. `file` names the place if it is another file of the same corpus."""
+        self.messages.append(f"{file or self.file}{f', line {line}' if line else ''}: {message}")
 
-    def skip(self, line: int, reason: str) -> None:
+    def skip(self, line: int, reason: str, file: str = "") -> None:
         self.skipped += 1
-        self.add(f"skipped, as {reason}", line)
+        self.add(f"skipped, as {reason}", line, file)
 
 
 Record = tuple[int, Mapping[Side, Sequence[str]]]  # A line, and each side's alternative texts.
