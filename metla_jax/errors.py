@@ -49,6 +49,12 @@ def check_type(name: str, value: object, kind: type | UnionType, wanted: str, re
         raise WrongTypeError(f"{name} must be {wanted}, not {type(value).__name__}", remedy)
 
 
+def check_flag(name: str, value: object) -> None:
+    """Raises `WrongTypeError` for a text such as "no", which Python would take for true."""
+    if isinstance(value, str | bytes):
+        raise WrongTypeError(f"{name} must be True or False, not {type(value).__name__}")
+
+
 def check_path(name: str, value: object) -> None:
     """Raises `InputError` unless the argument `name` could name a file or a folder."""
     check_type(name, value, str | os.PathLike, "a path", "Pass a string or a pathlib.Path.")

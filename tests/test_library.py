@@ -67,6 +67,8 @@ def test_line_breaks_are_kept_and_each_line_is_translated_alone(run):
         (lambda t: export("run", "json", "out"), "translator must be a Translator"),
         (lambda t: export(t, "json", None), "folder must be a path"),
         (lambda t: train([("a", "b")], 3), "output must be a path"),
+        (lambda t: evaluate(t, [("a", "b")], standard="no"), "standard must be True or False"),
+        (lambda t: train([("a", "b")], resume="no"), "resume must be True or False"),
         (lambda t: train([("a", "b")], progress=True), "progress must be a function"),
         (lambda t: train_trees(["(S a)"], "b"), "source must be a path, not list"),
         (lambda t: train_trees("a", "b", fragments="9"), "fragments must be a whole number"),
@@ -111,6 +113,7 @@ def test_tree_rules_are_learned_loaded_explained_and_scored(metla, treebanks, tm
     assert isinstance(loaded, Translator)
     assert loaded.translate("Mary swims\n\nJohn sings\n") == "Mary nage\n\nJohn chante\n"
     assert loaded.translate_lines(["Mary swims", "", "John sings"]) == ["Mary nage", "", "John chante"]
+    assert loaded.translate_lines(["John sings", "(S (NP (N Mary)) (VP (V swims)))"])[1] == "Mary nage"
     assert loaded.explain("Mary swims") == json.loads(
         metla("explain", tmp_path / "run", "Mary swims", "--json").out
     )
@@ -174,6 +177,8 @@ def test_translate_writes_a_file_in_utf8_and_never_over_its_input(metla, run, wr
             True,
             before,
         )
+    assert "a part of a run" in metla("translate", run, source, "-o", run / "summary.json").err
+    assert metla("translate", run, source, "-o", "/dev/stdout").out.encode() == output.read_bytes()
     before = output.read_bytes()
     assert metla("translate", run, "-o", output, "--encoding", "utf-8", stdin=b"man\n\xff\n").status == 2
     assert output.read_bytes() == before

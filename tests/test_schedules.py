@@ -62,6 +62,10 @@ def test_a_schedule_rules_the_search_and_its_values_resume_and_repeat_it(tmp_pat
         train(PAIRS, second, resume=True, schedule=[1.0, 0.1])
     train(PAIRS, second, resume=True)
     train(PAIRS, second, resume=True, schedule=HOT_THEN_FROZEN)
+    usual = train(PAIRS, tmp_path / "usual", config=first / "summary.json", start_temperature=2.0)
+    assert usual.summary["settings"]["schedule"] is None
+    again = train(PAIRS, config=tmp_path / "usual/summary.json", schedule=HOT_THEN_FROZEN)
+    assert again.summary["settings"] == json.loads(summary)["settings"]
     train(PAIRS, tmp_path / "third", config=first / "summary.json")
     energies = [
         read_history(run / "history.tsv")["metla1"]["best_energy"]

@@ -79,6 +79,20 @@ def test_an_apostrophe_counts_where_it_is_a_letter(metla, write, said, reference
     assert f"Exactly right: {is_exact:d} of 1" in checked.out
 
 
+def test_an_apostrophe_at_a_word_s_edge_counts_however_many_are_inside_words():
+    assert scores([("ja", "ja'"), *((f"k'ax {n}", f"k'ax {n}") for n in range(19))])["grammar"]["exact"] == 95
+
+
+def test_several_references_may_be_given_in_a_row_and_repeated_rows_are_pointed_out(caplog):
+    for row in ("a b c d", "x y z", "a b c d"), ("a b c d", ["x y z", "a b c d"]):
+        for standard in False, True:
+            result = scores([row], standard=standard)
+            assert (result["sentences"], result["grammar"]["exact"]) == (1, 100)
+    assert not caplog.text
+    assert scores([("a b", "x y"), ("a b", "a b")], standard=True)["grammar"]["exact"] == 50
+    assert "in further columns" in caplog.text
+
+
 @pytest.mark.parametrize(("pairs", "tokenizer", "edits"), [(CHINESE, "zh", 2.0), (THAI, "char", 3.0)])
 def test_nearly_right_text_without_spaces_scores_high(pairs, tokenizer, edits):
     result = scores(pairs)

@@ -23,7 +23,7 @@ from metla_jax.rules.files import BASELINE_FILE, rules_file, trees_file
 from metla_jax.training.run.run_data import read_run_data
 
 _BASELINES = {
-    "dice": "each word replaced, in place, by its best Dice match in the training pairs",
+    "dice": "each word replaced, in place, by the word that it most goes with in the training pairs",
     "trees": "each word replaced, in place, by its usual translation in the tree rules",
     "own": f"the grammar's own dictionary, in place (there is no {BASELINE_FILE} beside it)",
 }
@@ -70,7 +70,7 @@ def _print_table(result: dict[str, Any]) -> None:
 
     titles = "exact %", "edits a sentence", "chrF", "BLEU"
     table = Table(
-        f"{result['sentences']:,} sentences",
+        f"{result['sentences']:,} sentence{'s' * (result['sentences'] != 1)}",
         *(Column(t, justify="right") for t in titles),
         box=box.SIMPLE_HEAD,
     )

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +13,10 @@ from typer import Option
 
 from metla_jax.corpus.files.replacing import replacing
 from metla_jax.errors import InputError
+from metla_jax.rules.files import RULES_FILE, TREES_FILE
+from metla_jax.training.run.folder import CHECKPOINT_FOLDER, HISTORY_FILE, RUN_DATA_FILE, SUMMARY_FILE
+
+_OPEN_FILE = re.compile(r"/dev/(stderr|fd/\d+)")
 
 OutputFile = Annotated[
     Path | None,
@@ -27,7 +32,7 @@ def writing_lines(output: Path | None, inputs: Iterable[Path | None]) -> Iterato
 
     It refuses to replace one of the `inputs`, among which None and - stand for standard input.
     """
-    if output is None or str(output) == "-":
+    if output is None or output.as_posix() in ("-", "/dev/stdout", "/dev/fd/1"):
         yield lambda line: print(line, flush=True)
         return
     if output.is_dir() or not output.absolute().parent.is_dir():
@@ -35,11 +40,16 @@ def writing_lines(output: Path | None, inputs: Iterable[Path | None]) -> Iterato
         raise InputError(cause, "Name a file in a folder that exists.", file=output)
     if output.is_file() and any(_is_same(output, file) for file in inputs):
         raise InputError("the output would replace this input", "Choose another name.", file=output)
+    if output.is_file() and _is_part_of_a_run(output.resolve()):
+        raise InputError(
+            "the output would replace rules, or a part of a run", "Choose another name.", file=output
+        )
     with contextlib.ExitStack() as stack:
         try:
             file: BinaryIO
-            if output.exists() and not output.is_file():  # A device or a pipe cannot be replaced.
-                file = stack.enter_context(output.open("wb"))
+            # A device, a pipe or an open file cannot be replaced.
+            if output.exists() and (not output.is_file() or _OPEN_FILE.fullmatch(str(output))):
+                file = stack.enter_context(output.open("ab"))
             else:
                 if output.exists():
                     output.open("r+b").close()  # This respects a file that is read-only.
@@ -49,6 +59,18 @@ def writing_lines(output: Path | None, inputs: Iterable[Path | None]) -> Iterato
         except OSError as error:
             raise InputError(f"the file cannot be written ({error.strerror})", file=output) from None
         yield lambda line: file.write(f"{line}\n".encode(errors="replace"))
+
+
+def _is_part_of_a_run(file: Path) -> bool:
+    if file.suffix == ".rules":
+        return True
+    is_kept = file.parent.name == CHECKPOINT_FOLDER or file.name in (
+        SUMMARY_FILE,
+        HISTORY_FILE,
+        RUN_DATA_FILE,
+    )
+    run = file.parent.parent if file.parent.name == CHECKPOINT_FOLDER else file.parent
+    return is_kept and any((run / name).exists() for name in (RULES_FILE, TREES_FILE))
 
 
 def _is_same(output: Path, file: Path | None) -> bool:

@@ -44,9 +44,9 @@ def train(
     model: Annotated[str | None, Option(help=_choices("auto", *trainable_models()))] = None,
     search: Annotated[str | None, Option(help=_choices(*OPTIMISERS))] = None,
     chains: Annotated[int | None, Option(help="How many grammars are searched side by side.")] = None,
-    steps: Annotated[int | None, Option(help="Proposals and acceptances in every chain.")] = None,
+    steps: Annotated[int | None, Option(help="How many changes are tried on each grammar.")] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Cool faster, to end by then.")
+        float | None, Option(metavar="SECONDS", help="Shorten the search, to end by then.")
     ] = None,
     seed: Annotated[int | None, Option(help="One seed gives one result. 0 by default.")] = None,
     config: Annotated[

@@ -1,22 +1,25 @@
 """`evaluate` scores a translator on test pairs."""
 
+import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.pairs import Corpus, as_corpus
 from metla_jax.corpus.reading import Case, cases_as_written, cases_of, read_pairs
 from metla_jax.corpus.tables.options import Options
-from metla_jax.errors import check_path, check_type
+from metla_jax.errors import check_flag, check_path, check_type
 from metla_jax.rules.translator import Translator
+
+log = logging.getLogger("metla_jax")
 
 _CONLLU_TABS = 9  # On each word's line.
 
 
 def evaluate(
     translator: Translator,
-    pairs: Corpus | Iterable[tuple[str, str]] | PathLike,
+    pairs: Corpus | Iterable[tuple[str, str | Sequence[str]]] | PathLike,
     *,
     standard: bool = False,
     tokenize: str | None = None,
@@ -25,10 +28,11 @@ def evaluate(
 
     Args:
         translator: What `train`, `train_trees` or `load` returned.
-        pairs: `(source, reference)` pairs, a `Corpus`, or a test file. A source that comes several times has
-            several references. For tree rules, a source may be a tree in CoNLL-U or in brackets.
+        pairs: `(source, reference)` pairs, a `Corpus`, or a test file. A reference may be a list of them.
+            For tree rules, a source may be a tree in CoNLL-U or in brackets.
         standard: Whether to give sacreBLEU's default scores, on the text as it is and with a segment for
-            each row. Otherwise letter case and punctuation are ignored.
+            each row. Otherwise letter case and punctuation are ignored, and a source that comes several times
+            is one sentence with several references.
         tokenize: sacreBLEU's tokenizer for the standard BLEU. By default it is `zh` for Chinese, `char` for
             other scripts without spaces, and `13a` for the rest.
 
@@ -48,7 +52,13 @@ def evaluate(
 
     check_type("translator", translator, Translator, "a Translator", "Open the rules with load.")
     check_type("tokenize", tokenize, str | None, "a tokenizer's name")
+    check_flag("standard", standard)
     cases = _cases(pairs, standard)
+    if len(set(cases)) > len({case.source for case in cases}):
+        log.warning(
+            "Some rows have one source and different references, and the standard scores take each row alone."
+            " To count them as alternatives, put them on one row, in further columns."
+        )
     scorer, baseline = Scorer(cases, standard, tokenize), translator._word_for_word()
     return {
         "sentences": len(cases),
@@ -69,6 +79,10 @@ def _cases(pairs: Any, standard: bool) -> list[Case]:
     listed = list(pairs)
     if listed and all(isinstance(pair, Case) for pair in listed):  # The command has read them from treebanks.
         return listed
+    if any(_references(row) and (len(row) > 2 or not isinstance(row[1], str)) for row in listed):
+        if standard and all(map(_references, listed)):
+            return [Case(row[0], _references(row)) for row in listed]
+        listed = [pair for row in listed for pair in [(row[0], r) for r in _references(row)] or [row]]
     corpus = as_corpus(listed)
     # A corpus has each source on one line, and CoNLL-U needs its tabs and line breaks.
     given = {source: listed[number - 1][0] for (source, _), number in zip(corpus, corpus.lines, strict=True)}
@@ -76,3 +90,11 @@ def _cases(pairs: Any, standard: bool) -> list[Case]:
         case._replace(source=given[case.source]) if given[case.source].count("\t") >= _CONLLU_TABS else case
         for case in to_cases(corpus)
     ]
+
+
+def _references(row: object) -> tuple[str, ...]:
+    """Returns all that follow a row's source, or none if it is not a row of strings."""
+    if not isinstance(row, tuple | list) or len(row) < 2:
+        return ()
+    found = tuple(row[1] if len(row) == 2 and isinstance(row[1], tuple | list) else row[1:])
+    return found if all(isinstance(text, str) for text in (row[0], *found)) else ()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.pairs import Corpus
-from metla_jax.errors import InputError, WrongTypeError, check_path, check_type
+from metla_jax.errors import InputError, WrongTypeError, check_flag, check_path, check_type
 from metla_jax.rules.translator import TrainedTranslator
 from metla_jax.search.availability import why_jax_is_missing
 from metla_jax.training.run.progress import Progress
@@ -65,6 +65,7 @@ def train(
         ('Casa roja.', 3)
     """
     _check_paths(output=output, config=config)
+    check_flag("resume", resume)
     check_type("coordinator", coordinator, str | None, "a string")
     for name, number in ("processes", processes), ("process_id", process_id):
         check_type(name, number, Integral | None, "a whole number")

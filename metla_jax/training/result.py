@@ -66,6 +66,8 @@ class Result(NamedTuple):
     def summary(self, corpus: Corpus, prepared: Prepared, runner: Runner) -> dict[str, Any]:
         """Returns the data of `summary.json`."""
         learned = self.learned
+        # These two do not alter the result.
+        settings = as_values(replace(learned.settings, devices=None, checkpoint_interval=None))
         return {
             "format": folder.SUMMARY_VERSION,
             "model": learned.settings.model,
@@ -77,8 +79,7 @@ class Result(NamedTuple):
             "seconds": round(runner.pulse()[0], 1),
             "choices": runner.choices,
             "grammars": self.table,
-            # These two do not alter the result.
-            "settings": as_values(replace(learned.settings, devices=None, checkpoint_interval=None)),
+            "settings": settings | {"schedule": settings["schedule"] and list(settings["schedule"])},
             "corpus": {
                 "name": corpus.name,
                 "sha256": runner.store.identity.corpus_hash,

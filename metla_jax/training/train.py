@@ -60,6 +60,7 @@ def run_training(
     schedule = settings["schedule"] if callable(settings.get("schedule")) else None
     started = time.monotonic()
     given = given_settings(config, settings if schedule is None else {**settings, "schedule": None})
+    _drop_overridden_cooling(given, settings)
     asked, corpus = make_settings(None, given), as_corpus(corpus)
     if resume and output is None:
         raise InputError("resume needs the folder of the run", "Name it as the output.")
@@ -205,3 +206,13 @@ def _logging_once(team: Team) -> Iterator[None]:
         yield
     finally:
         log.removeFilter(is_writer)
+
+
+def _drop_overridden_cooling(given: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    """Lets a schedule override the config's temperatures, and a temperature override its schedule."""
+    ways = ["schedule"], ["start_temperature", "end_temperature"]
+    for chosen, other in ways, ways[::-1]:
+        if any(overrides.get(name) is not None for name in chosen):
+            for name in other:
+                if overrides.get(name) is None:
+                    given.pop(name, None)

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
@@ -103,7 +103,15 @@ class TreeTranslator(Translator):
         if self._tree_engine.needs_trees and any(map(str.strip, lines)):
             remedy = "Give CoNLL-U or trees in brackets. A DOT model parses for itself."
             raise InputError("the transfer model translates trees, and these are none", remedy, file=name)
-        return lines
+        return [_tree_or_text(line, name) for line in lines]
+
+
+def _tree_or_text(line: str, name: str) -> Sentence | str:
+    """Reads a line among plain sentences as a tree if it is one, and as prose if it only looks like one."""
+    with suppress(InputError):
+        if holds_trees([line]) and len(trees := treebank_of([line], name).sentences) == 1:
+            return trees[0]
+    return line
 
 
 class TrainedTreeTranslator(TreeTranslator):
