@@ -68,6 +68,15 @@ def test_a_speaker_is_not_paired_with_another_s_translation(read):
     assert "the tier tx@B has no partner" in told(corpus)
 
 
+def test_speakers_who_overlap_under_one_translation_tier(read):
+    speech = timed("tx@A", [(0, 5, "a")]), timed("tx@B", [(1, 2, "b")])
+    assert list(read(eaf_of(*speech, timed("ft@C", [(0, 5, "x")])))) == [("a", "x")]
+    content = eaf_of(*speech, timed("ft@A", [(0, 5, "x")]))
+    with pytest.raises(InputError, match="has no partner"):
+        read(content, source="tx@B")
+    assert list(read(content, source="tx@A", target="tx@B")) == [("a", "b")]
+
+
 def test_subdivided_tiers(read):
     words = timed("words", [(1, 2, "a"), (2, 3, "b"), (3, 4, "c")], 'PARENT_REF="ref"')
     content = eaf_of(timed("ref", [(1, 4, "1")]), words, referring("ft", "ref", [(1, "x")]), unaligned=(2, 3))
@@ -95,6 +104,11 @@ def test_layouts_of_elan_s_export(read, row):
     cells = [("tx", 1, "a"), ("tx", 2, "b"), ("ft", 1, "x"), ("ft", 2, "y")]
     lines = [row.format(tier=tier, start=at, end=at + 1, text=text) for tier, at, text in cells]
     assert list(read("\n".join(['"#file:///a.wav -- offset: 0"', "", *lines]))) == [("a", "x"), ("b", "y")]
+
+
+def test_an_export_s_columns_in_another_order(read):
+    rows = [line.split("\t")[::-1] for line in SAMPLES["columns.txt"][0].splitlines()]
+    assert list(read("\n".join(map("\t".join, rows)))) == PAIRS
 
 
 def test_a_table_with_times_is_not_taken_for_elan_s(read):
@@ -132,6 +146,10 @@ def test_a_cldf_dataset(write, tmp_path):
     assert list(read_corpus(tmp_path)) == list(read_corpus(metadata)) == [("a", "x, y")]
 
 
+def test_cldf_with_tabs_between_and_inside_cells(read):
+    assert list(read('Primary_Text\tGloss\tTranslated_Text\na b\t"A\tB"\tx\n')) == [("a b", "x")]
+
+
 def test_cldf_s_languages_and_judgements(read):
     content = "Language_ID,Primary_Text,Translated_Text,Grammaticality_Judgement\np,a,x,\nq,b,y,\nq,c,z,*\n"
     assert list(corpus := read(content)) == [("a", "x"), ("b", "y")]
@@ -146,6 +164,7 @@ def test_cldf_s_languages_and_judgements(read):
         ("#separator:comma\n#columns:Translation,Notes,Text\nx,n,a\n", [("a", "x")]),
         ("#html:true\n{{c1::a}} b\tc\nsource\ttarget\n", [("source", "target")]),
         ("#html:true\n<style>p {}</style>a\ta<hr id=answer>x &lt; y\n", [("a", "x < y")]),
+        ('#separator:tab\r#html:true\r"a\nb"\tx\r', [("a b", "x")]),
         ("a [sound:a.mp3]\t<i>x</i>\n", [("a", "x")]),
     ],
 )
@@ -202,6 +221,11 @@ def test_folders_of_books(write, tmp_path):
         read_corpus(tmp_path / "a")
 
 
+def test_a_bar_in_a_verse_is_text_unless_it_begins_attributes(read):
+    corpus = read("\\c 1\n\\v 1 \\wj a | b |\\wj*", '\\c 1\n\\v 1 \\k-s | x-tw="k"\n\\w x|y\\w*\\k-e\\*')
+    assert list(corpus) == [("a | b |", "x")]
+
+
 def test_ranges_of_verses(read):
     rows = [
         ("a b", "x"),
@@ -252,6 +276,8 @@ TREE = "# text = a\n1\ta\ta\tX\t_\t_\t0\troot\t_\t_\n"
         (["Primary_Text,Translated_Text\na, b,c\n"], "line 2: this row has more cells"),
         (['#separator:tab\na\t"b\nc\td\n'], "line 2: a quoted field does not end"),
         (["#separator:tab\na\tb\tc\n"], "more than two columns"),
+        (["#deck column:1\n<b>a</b>\tx\tDeck\n"], "line 2: column 1 holds a field"),
+        ([film(2), "\n"], "side2: the file is empty"),
         ([anki_package()], "Anki package.*Notes in Plain Text"),
         (['<?xml version="1.0"?>\n<lift version="0.13"/>'], "LIFT.*Standard Format"),
         (["<!doctype html>\n<p>a,b</p>\n"], "HTML"),

@@ -20,7 +20,7 @@ _SETTING = re.compile(
 )
 _SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|", "colon": ":"}
 _ASIDE = "guid", "notetype", "deck", "tags"
-_MEDIA = re.compile(r"\[sound:[^\[\]]*+\]|\[anki:play:[^\[\]]*+\]|\[\[type:[^\[\]]*+\]\]")
+_MEDIA = re.compile(r"\[sound:[^\[\]]*+\]|\[anki:play:[^\[\]]*+\]|\[\[type:[^\[\]]*+\]\]", re.I)
 _CLOZE = re.compile(r"\{\{c\d+::")
 _ANSWER = re.compile(r"""<hr id=["']?answer["']?\s*/?>""", re.I)
 _HIDDEN = re.compile(r"<(style|script|rt|rp)\b[^<>]*+>.*?(?:</\1>|\Z)|<!--.*?(?:-->|\Z)", re.I | re.S)
@@ -31,6 +31,8 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 
 def read(text: str, options: Options, notes: Notes) -> Table:
     """Returns a row for each note. The columns are numbered as in the file."""
+    if "\r#" in text.partition("\n")[0]:  # Its lines end in CR, and only its fields hold line feeds.
+        text = text.replace("\r", "\n")
     lines = bounded_lines(text, notes.file)
     settings = _settings(lines)
     first = max((line for line, _ in settings.values()), default=0)
@@ -43,6 +45,12 @@ def read(text: str, options: Options, notes: Notes) -> Table:
     is_html = values.get("html", "true").lower() != "false"
     records = []
     for line, cells in _records(lines, first, separator, notes):
+        for key, at in aside.items():
+            if key != "guid" and any(_MEDIA.search(cell) or _TAG.search(cell) for cell in cells[at : at + 1]):
+                cause = f"column {at + 1} holds a field, but the header calls it the {key} column"
+                raise InputError(
+                    cause, "Mend the header, or export the notes again.", file=notes.file, line=line
+                )
         if any(map(_CLOZE.search, cells)):
             notes.skip(line, "it is a cloze note")
         else:

@@ -9,10 +9,10 @@ from typing import Any
 from metla_jax.corpus.files.decoding import decode
 from metla_jax.corpus.files.opening import PathLike, read_file
 from metla_jax.corpus.files.text_files import bounded_lines
-from metla_jax.corpus.formats.delimited import read_rows
+from metla_jax.corpus.formats.delimited import quoted_cells, read_rows
 from metla_jax.corpus.tables.options import Options
 from metla_jax.corpus.tables.sides import choose_sides
-from metla_jax.corpus.tables.table import Notes, Role, Row, Side, Table
+from metla_jax.corpus.tables.table import Notes, Role, Row, Side, Table, rows_of
 from metla_jax.corpus.tables.titles import side_titled
 from metla_jax.errors import InputError
 
@@ -24,6 +24,7 @@ _TITLES = {
     "metaLanguageReference": "Meta_Language_ID",
     "grammaticalityJudgement": "Grammaticality_Judgement",
 }
+_QUOTED_TABS = re.compile(r'\t"[^"\t\n]*+\t[^"\n]*+"(?:\t|$)', re.M)
 _MOST_LISTED = 30
 
 
@@ -54,7 +55,11 @@ def read(text: str, options: Options, notes: Notes) -> Table:
     lines = bounded_lines(text, notes.file)
     # Only the header shows the separator, since the cells of words and glosses hold tabs.
     header = next((line for line in lines if titles["primaryText"].casefold() in line.casefold()), "")
-    rows = read_rows(lines, separator or max(",\t;|", key=header.count), notes)
+    separator = separator or max(",\t;|", key=header.count)
+    if separator == "\t" and _QUOTED_TABS.search(text):
+        rows = rows_of(quoted_cells(lines, separator, notes), notes.file)
+    else:
+        rows = read_rows(lines, separator, notes)
     return table_of_examples(rows, options, notes, titles)
 
 

@@ -60,7 +60,7 @@ def read_rows(lines: list[str], separator: str, notes: Notes, is_from_windows: b
     if len(separator) > 1 or separator in '"\r\n ':
         split = ((number, line.split(separator)) for number, line in enumerate(lines, 1))
         return rows_of(split, notes.file, padding=" ")
-    rows = rows_of(_quoted(lines, separator, notes), notes.file)
+    rows = rows_of(quoted_cells(lines, separator, notes), notes.file)
     _doubt_prose(lines, rows, separator, notes)
     return rows
 
@@ -76,7 +76,8 @@ def _comma_or_semicolon(sample: Sequence[str], is_csv: bool, file: str) -> str |
     evidence = {}
     for mark in ",;|":
         rows = [
-            cells for _, cells in _quoted([line.replace("\r", " ") for line in sample], mark, Notes(file))
+            cells
+            for _, cells in quoted_cells([line.replace("\r", " ") for line in sample], mark, Notes(file))
         ]
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         if not widths:
@@ -94,7 +95,7 @@ def _comma_or_semicolon(sample: Sequence[str], is_csv: bool, file: str) -> str |
     return best[0] if best else None
 
 
-def _quoted(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
+def quoted_cells(lines: Sequence[str], separator: str, notes: Notes) -> list[Cells]:
     """Reads CSV. A line whose quotes break its rules is taken as it stands, so it swallows no other."""
     records, at = [], 0
     curly = re.compile(_CURLY_QUOTED.format(re.escape(separator)))

@@ -22,14 +22,18 @@ _REMEDY = "Export it from ELAN again, with begin and end times, or give the .eaf
 def read_export(rows: Sequence[Row], options: Options, notes: Notes) -> Table | None:
     """Returns the paired annotations, or None if the rows are not laid out as ELAN's are."""
     for at, row in enumerate(rows[:10]):
-        if any((found := _TIME_TITLE.fullmatch(cell)) and found[2] for cell in row.cells[:1]):
+        if any((found := _TIME_TITLE.fullmatch(cell)) and found[2] for cell in row.cells):
             _skip_above(rows[:at], notes)
             source, target = (_titled(column, row.cells) for column in (options.source, options.target))
             tiers = _from_columns(row, rows[at + 1 :], notes.file)
             return table_of_tiers(tiers, options._replace(source=source, target=target), notes)
     above = list(takewhile(lambda row: not any(map(_TIME.fullmatch, row.cells[1:])), rows[:10]))
     body = rows[len(above) :]
-    if (times := _time_columns(body[:_SAMPLE])) and _names_tiers(body, times):
+    names = {row.cells[0] for row in body}
+    if options.names and any(set(options.names) <= set(row.cells) for row in above):
+        return None  # The user has named the columns of an ordinary table.
+    is_meant = options.format == "elan" or bool(options.names and names.issuperset(options.names))
+    if (times := _time_columns(body[:_SAMPLE])) and (is_meant or _names_tiers(body, times)):
         _skip_above(above, notes)
         return table_of_tiers(_from_rows(body, times, notes.file), options, notes)
     names = {row.cells[0] for row in rows}
@@ -74,7 +78,8 @@ def _names_tiers(rows: Sequence[Row], times: range) -> bool:
     if len({tuple(row.cells[: times.start]) for row in rows}) > len(names) + len(rows) // 4:
         return False
     is_repeated = 2 * len(names) <= len(rows)
-    return (len(times) > 1 and is_repeated) or (_has_both_sides(names) and (is_repeated or len(names) < 10))
+    is_timed = len(times) > 1 or rows[0].cell(times.start).count(":") > 1
+    return (is_timed and is_repeated) or (_has_both_sides(names) and (is_repeated or len(names) < 10))
 
 
 def _has_both_sides(names: set[str]) -> bool:
@@ -119,7 +124,9 @@ def _from_rows(rows: Sequence[Row], times: range, file: str) -> list[Tier]:
 def _from_columns(header: Row, rows: Sequence[Row], file: str) -> list[Tier]:
     titles = [title.casefold() for title in header.cells]
     timed = {at: found for at, title in enumerate(titles) if (found := _TIME_TITLE.fullmatch(title))}
-    times = {found[1]: at for at, found in timed.items() if found[2] == timed[0][2]}
+    notation = next((found[2] for found in timed.values() if found[2]), None)
+    times = {found[1]: at for at, found in timed.items() if found[2] == notation}
+    first = times.get("begin time", min(times.values(), default=0))
     files = [at for at, title in enumerate(titles) if title in _FILE_TITLES]
     tiers = {at: Tier(name) for at, name in enumerate(header.cells) if name and at not in (*timed, *files)}
     recordings: dict[tuple[str, ...], int] = {}
@@ -129,7 +136,7 @@ def _from_columns(header: Row, rows: Sequence[Row], file: str) -> list[Tier]:
             remedy = "Remove the tab from the annotation."
             raise InputError("this row has more cells than the header", remedy, file=file, line=row.line)
         offset = _RECORDING * recordings.setdefault(tuple(map(row.cell, files)), len(recordings))
-        start = end = _time(row, 0, file) + offset
+        start = end = _time(row, first, file) + offset
         if "end time" in times:
             end = _time(row, times["end time"], file) + offset
         elif "duration" in times:

@@ -97,9 +97,9 @@ def tagged_format(head: str, file: str) -> str | None:
     lines = head.split("\n")[:20]
     is_grid = suffix_of(file) in SEPARATORS and all("\t" in line.strip() for line in lines if line.strip())
     if format := not is_grid and one_sided_format(head, file):
-        kind = "subtitles" if format == "subtitles" else "scripture in USFM"
+        kind = "subtitles" if format == "subtitles" else "USFM"
         remedy = "Name a second such file after it, with the translation."
-        raise InputError(f"this file holds {kind}, which are not pairs by themselves", remedy, file=file)
+        raise InputError(f"this file holds {kind} in one language only", remedy, file=file)
     _refuse_unread(head, file)
     if _XML_START.match(head) and not (suffix_of(file) in SEPARATORS and head.lstrip()[:5] != "<?xml"):
         root = next(filter(None, _XML_ROOT.findall(head)), "")

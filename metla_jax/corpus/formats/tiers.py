@@ -80,7 +80,15 @@ def table_of_tiers(tiers: Sequence[Tier], options: Options, notes: Notes) -> Tab
     chosen = {tier.name for tier in sources + targets}
     if others := [tier.name for tier in tiers if tier.spans and tier.name not in chosen]:
         notes.add(f"these tiers are left out: {', '.join(others)}")
-    groups = [group for pair in _by_speaker(sources, targets, notes) for group in _groups(*pair)]
+    # A translation by someone who is transcribed too is of their own speech, unless the user says otherwise.
+    source_kinds = {tier.kind_and_speaker[0] for tier in sources}
+    speakers = {tier.kind_and_speaker[1] for tier in tiers if tier.kind_and_speaker[0] in source_kinds}
+    is_named = {tier.name.casefold() for tier in sources + targets} == named
+    groups = [
+        group
+        for pair in _by_speaker(sources, targets, set() if is_named else speakers, notes)
+        for group in _groups(*pair)
+    ]
     groups.sort(key=lambda group: (group[0] or group[1])[0].start)
     cells = (((ones or others)[0].line, [joined(ones), joined(others)]) for ones, others in groups)
     return Table([sides[side[0]] for side in columns], rows_of(cells, notes.file), is_chosen=True)
@@ -120,10 +128,10 @@ def _sides(kinds: Mapping[str, Sequence[Tier]], named: set[str]) -> list[Side]:
 
 
 def _by_speaker(
-    sources: list[Tier], targets: list[Tier], notes: Notes
+    sources: list[Tier], targets: list[Tier], speakers: set[str], notes: Notes
 ) -> Iterator[tuple[list[Tier], list[Tier]]]:
     """Yields the tiers that belong together: those of one hierarchy, of one speaker, or else the rest."""
-    is_one_each = len(sources) == len(targets) == 1
+    count = len(targets)
     for key in lambda tier: tier.root, lambda tier: tier.kind_and_speaker[1]:
         shared = set(map(key, sources)) & set(map(key, targets)) - {""}
         for value in sorted(shared):
@@ -132,7 +140,12 @@ def _by_speaker(
                 yield ones, others
                 sources = [tier for tier in sources if key(tier) != value]
                 targets = [tier for tier in targets if key(tier) != value]
-    if sources and targets and (is_one_each or not any(tier.kind_and_speaker[1] for tier in targets)):
+    translators = {tier.kind_and_speaker[1] for tier in targets} - {""}
+    if (
+        sources
+        and targets
+        and (not translators or (len(targets) == count and translators.isdisjoint(speakers)))
+    ):
         yield sources, targets
         return
     for tier in sources + targets:

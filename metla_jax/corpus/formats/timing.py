@@ -19,7 +19,11 @@ Group = tuple[list[Span], list[Span]]  # Of the source, and of the target. One m
 
 
 def overlapping(sources: Sequence[Span], targets: Sequence[Span], share: float = 0.5) -> list[Group]:
-    """Returns groups in order. Two spans are in one if they overlap by more than `share` of the shorter."""
+    """Returns groups in order. Two spans are in one if they overlap by more than `share` of the shorter.
+
+    Spans with just the same limits on both sides join no others, which keeps overlapping speakers apart.
+    """
+    exact = {span[:2] for span in sources} & {span[:2] for span in targets}
     spans = sorted(
         ((span, side) for side, given in enumerate((sources, targets)) for span in given),
         key=lambda entry: entry[0].start,
@@ -38,7 +42,12 @@ def overlapping(sources: Sequence[Span], targets: Sequence[Span], share: float =
         for before in running:
             other, other_side = spans[before]
             shorter = min(span.end - span.start, other.end - other.start)
-            if side != other_side and min(span.end, other.end) - span.start > share * shorter:
+            is_taken = span[:2] != other[:2] and (span[:2] in exact or other[:2] in exact)
+            if (
+                side != other_side
+                and not is_taken
+                and min(span.end, other.end) - span.start > share * shorter
+            ):
                 leaders[leader(at)] = leader(before)
         running.append(at)
     groups: dict[int, Group] = {}

@@ -65,6 +65,8 @@ def _texts(path: PathLike, options: Options, notes: Notes) -> dict[str, str]:
 def _format(texts: dict[str, str], name: str) -> str:
     if name not in texts:
         return "usfm"
+    if not texts[name].strip():
+        raise InputError("the file is empty", "Write one sentence on each line.", file=name)
     if format := one_sided_format(texts[name][:HEAD], name):
         return format
     check_plain_lines(texts[name][:HEAD], name)

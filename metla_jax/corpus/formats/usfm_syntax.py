@@ -10,6 +10,8 @@ from metla_jax.errors import InputError
 
 _MARKER = re.compile(r"\\\+?([a-zA-Z][a-zA-Z0-9]*+(?:-[se])?|(?=\*))(\*|[ \u00a0\t\n]?)")
 _NUMBER = re.compile(r"\s*+(\d{1,4})([a-z]?)(?:\u200f?[-–,]\u200f?(\d{1,4})[a-z]?)*+(?!\d)\.?")
+_ATTRIBUTE = re.compile(r'\|\s*+[\w-]++\s*=\s*["“]')
+_WITH_ATTRIBUTES = "", "w", "wg", "wh", "wa", "wl", "rb", "jmp", "ref", "xt", "k"
 _PARAGRAPHS = """p m po pr cls pmo pm pmc pmr pi mi nb pc ph b q qr qc qm qd lh li lf lim tr th thr thc tc tcr
     tcc pb"""
 _HEADINGS = """id ide usfm sts rem h toc toca mt mte ms mr s sr r d sp sd qa cl cp cd lit periph restore
@@ -93,7 +95,11 @@ def _outside_notes(text: str, file: str) -> Iterator[tuple[int, str, str]]:
         marker = "esb*" if found[1] == "esbe" else found[1] + "*" * (found[2] == "*")
         after = text[found.end() : following.start() if following else len(text)]
         if following and following[2] == "*":
-            after = after.partition("|")[0]
+            # Elsewhere a bar may be text: it is often typed for the danda.
+            if following[1] in _WITH_ATTRIBUTES or _ATTRIBUTE.search(after):
+                after = after.partition("|")[0]
+        elif marker.endswith("-s") and after.lstrip().startswith("|"):  # Early drafts left these unclosed.
+            after = after.partition("\n")[2]
         if note and marker in ("v", "c", "id"):
             break
         if not note and marker in NOTES:
