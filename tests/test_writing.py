@@ -37,7 +37,7 @@ def test_tokens(text, tokens):
     [
         ("Here?", "¿Aquí?"),
         ("here.", "aquí."),
-        ("HERE!", "Aquí!"),
+        ("HERE!", "AQUÍ!"),
         ("Here, McLeod has 3.50 (not 007).", "Aquí, McLeod has 3.50 (not 007)."),
         ('Say "here" now', 'Say "aquí" now'),
         ('"Here?"', '"¿Aquí?"'),
@@ -62,7 +62,7 @@ def test_the_target_language_s_own_marks_and_spacing_are_learned():
 
 def test_turkish_i():
     assert translator([("Light", "Işık")], good="iyi").translate("Good") == "İyi"
-    assert translator([("Işık", "Light")], ışık="light").translate("IŞIK") == "Light"
+    assert translator([("Işık", "Light")], ışık="light").translate("IŞIK") == "LIGHT"
 
 
 def test_target_words_keep_the_capitals_that_belong_to_them():

@@ -1,6 +1,7 @@
 """`metla translate` translates a file or standard input, line by line."""
 
 import io
+import re
 import sys
 from pathlib import Path
 from typing import Annotated, cast
@@ -15,6 +16,9 @@ from metla_jax.corpus.files.text_files import read_text, split_lines, stream_lin
 from metla_jax.rules.files import rules_file
 from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 from metla_jax.rules.translator import load_text_rules
+
+# Other programs take these for the end of a line, and would lose count.
+_BREAKS = re.compile("[\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029]")
 
 
 def translate(
@@ -47,8 +51,8 @@ def translate(
     with writing_lines(output, [file, rules_file(grammar)]) as write:
         for number, line in enumerate(lines, start=1):
             translator = asker.about(line, translator) if asker else translator
-            text, trust = translator.translate_with_confidence(line.replace("\r", " "))
-            write(f"{text}\t{trust:.6f}" if confidence else text)
+            text, trust = translator.translate_with_confidence(_BREAKS.sub(" ", line))
+            write(f"{text.expandtabs(1)}\t{trust:.6f}" if confidence else text)
             if trust <= UNKNOWN_CONFIDENCE:
                 teller.tell(number, translator.unknown_words(line))
     teller.finish()

@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from metla_jax.text.letters import learn_letters
 from metla_jax.text.pieces import units
-from metla_jax.text.tokens import fold, is_mark, letter_signs, tokenise
+from metla_jax.text.tokens import fold, is_mark, tokenise
 
 _APOSTROPHE = "'"
 _AT_AN_EDGE = re.compile(r"^'|'$")
@@ -26,7 +27,7 @@ class Comparer(NamedTuple):
     def of(cls, references: Iterable[str]) -> "Comparer":
         """Finds the signs that the references use as letters, such as the apostrophe of Mayan ja'."""
         texts = list(map(fold, references))
-        signs = letter_signs(texts).replace("-", "")
+        signs = learn_letters(texts).replace("-", "")
         tokens = (token for text in texts if _APOSTROPHE in text for token in tokenise(text, signs))
         with_apostrophe = [token for token in tokens if _APOSTROPHE in token]
         at_an_edge = sum(not is_mark(token) and bool(_AT_AN_EDGE.search(token)) for token in with_apostrophe)

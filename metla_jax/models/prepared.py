@@ -20,6 +20,7 @@ class Prepared:
     skipped: tuple[str, ...]  # A message for each pair that was left out.
     lines: tuple[int, ...]  # Where each pair stands in its file.
     guidance: Guidance = field(default_factory=Guidance)
+    target_letters: str = ""  # Signs that are letters in the target.
 
     @property
     def sources(self) -> Iterator[Sentence]:

@@ -1,6 +1,7 @@
 """A rules file is read and written here, with its model's sections and those that all models share."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,11 +18,12 @@ from metla_jax.rules.notation.lines import (
     Section,
     read_sections,
 )
+from metla_jax.rules.notation.pieces import spelt_piece
 from metla_jax.rules.patterns.pattern import Choice, Pattern
 from metla_jax.rules.patterns.text import parse_patterns
 from metla_jax.rules.sections.guesses import Guesses, parse_guesses
 from metla_jax.rules.sections.new_words import NewWord, nearest_known, parse_new_words
-from metla_jax.rules.sections.writing import format_writing, parse_writing
+from metla_jax.rules.sections.writing import format_writing, needs_format_5, parse_writing
 from metla_jax.text.tokens import fold
 from metla_jax.text.writing import Writing
 
@@ -42,6 +44,7 @@ class Document(NamedTuple):
     choices: Sequence[Choice]
     sections: Sequence[Section]
     last_remarks: Sequence[str]  # The comments below the last line.
+    fixed_meanings: frozenset[tuple] = frozenset()  # Of the lines that the user has marked as fixed.
 
     @property
     def pattern_lines(self) -> list[str]:
@@ -91,13 +94,20 @@ def read_rules(text: str, name: str) -> Document:
         choices,
         [preamble, *sections],
         remarks,
+        frozenset(line.meaning for section in sections for line in section.lines if line.is_fixed),
     )
 
 
 def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
     """Returns the text of a rules file, given the lines of the model's sections."""
+    sections = list(sections)
+    written = {word for line in sections for word in line.split()} if writing.clitics else set()
+    writing = replace(
+        writing, clitics={p: c for p, c in writing.clitics.items() if spelt_piece(p) in written}
+    )
     lines = [
-        f"{FORMAT_NAME} {FORMAT_VERSION}",
+        # A file keeps to the earlier format if it can, so that the last release reads it too.
+        f"{FORMAT_NAME} {FORMAT_VERSION if needs_format_5(writing) else 4}",
         '# A translator that you can edit. A comment starts with #. A word with odd signs goes in "quotes".',
         "# 'metla train --start-from' leaves a line as it is if its comment is the one word: fixed",
         f"model {model}",

@@ -1,20 +1,26 @@
 """A rules file runs on one sentence at a time: the patterns first, and the model on what they leave."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 
 from metla_jax.rules.document import Document
+from metla_jax.rules.notation.pieces import EDGES
 from metla_jax.rules.patterns.chart import Chart
 from metla_jax.rules.patterns.edge import Edge, Slot
 from metla_jax.rules.patterns.index import index_of
 from metla_jax.rules.patterns.pattern import Kind
 from metla_jax.rules.patterns.readout import Readout
 from metla_jax.rules.tracing.derivation import Key, Step, Taken
-from metla_jax.text.pieces import GLUE, join_pieces, units
-from metla_jax.text.placeholders import STAND_IN, Placeholder, each_once, mask, unmask, with_tags_in_order
-from metla_jax.text.tokens import Sentence, loosely, split_sentence, tokenise
+from metla_jax.text.composing import compose, needs_links
+from metla_jax.text.items import Reader, is_enclosing
+from metla_jax.text.passages import Passage, read_passages
+from metla_jax.text.pieces import GLUE, letters, units
+from metla_jax.text.placeholders import STAND_IN
+from metla_jax.text.said import Said
+from metla_jax.text.tokens import Sentence, loosely, tokenise
 
 log = logging.getLogger("metla_jax")
 
@@ -29,28 +35,62 @@ class Engine:
     def __init__(self, document: Document) -> None:
         self.document, self.index = document, index_of(document.patterns)
 
-    def sentence(self, text: str) -> tuple[Sentence, list[Placeholder]]:
-        """Splits a text into words, with stand-ins for the placeholders, which it returns too."""
-        text, placeholders = mask(text, self._is_word)
-        return split_sentence(text, self.document.writing.letters), placeholders
+    def passages(self, line: str) -> list[Passage]:
+        """Cuts a line into the runs of words that are translated one by one."""
+        return read_passages(line, self._reader)
 
-    def say(self, sentence: Sentence) -> tuple[list[str], float]:
-        """Returns the target's words, and the confidence in them. Without patterns, no tree is built."""
-        said, confidence = [], 1.0
-        if self.document.patterns:
-            step = self.derive(sentence)
-            return join_pieces(step.pieces), step.trust
-        for tokens in self._stretches(sentence):
-            words, trust = self.document.grammar.render(tokens)
-            said += words
-            confidence *= trust
-        return said, confidence
+    def translate(self, line: str) -> tuple[str, float]:
+        """Returns a line's translation, and the confidence in it."""
+        results = [(passage, *self._say(passage)) for passage in self.passages(line)]
+        texts = [compose(said, passage, self.document.writing) for passage, said, _ in results]
+        return "".join(texts) if texts else line, math.prod((trust for *_, trust in results), start=1.0)
 
-    def written(self, said: Sequence[str], sentence: Sentence, placeholders: Sequence[Placeholder]) -> str:
-        """Joins the target's words into text, with capitals, punctuation and placeholders."""
-        if placeholders or self._has_stand_ins:
-            said = with_tags_in_order(each_once(said, sentence.words), sentence.words, placeholders)
-        return unmask(self.document.writing.compose(said, sentence), placeholders)
+    def said(self, root: Step, sentence: Sentence) -> list[Said]:
+        """Returns a derivation's pieces, each with the words of the sentence that it translates."""
+        steps = [step for step, _ in root.walk() if step.token is not None]
+        places = dict(
+            zip(steps, self._places([str(step.token) for step in steps], sentence.words), strict=True)
+        )
+        return [
+            Said(
+                piece,
+                tuple(dict.fromkeys(at for word in step.words for at in places[word])),
+                self._is_users(step),
+                id(step),
+            )
+            for step, piece in root.speech()
+            if piece is not None
+        ]
+
+    def _say(self, passage: Passage) -> tuple[list[Said], float]:
+        """Builds no tree for plain prose that none of the user's lines can touch."""
+        document, sentence = self.document, passage.sentence()
+        if not (document.patterns or document.new_words or document.fixed_meanings or needs_links(passage)):
+            results = [document.grammar.render(tokens) for tokens in self._stretches(sentence)]
+            pieces = [piece for stretch, _ in results for piece in stretch]
+            if not any(map(is_enclosing, pieces)):
+                return list(map(Said, pieces)), math.prod(trust for _, trust in results)
+        root = self.derive(sentence)
+        return self.said(root, sentence), root.trust
+
+    def _is_users(self, step: Step) -> bool:
+        fixed = self.document.fixed_meanings
+        return any(
+            key[0] in ("pattern", "new word") or (key[0] == "entry" and key in fixed) for key in step.rules
+        )
+
+    def _places(self, tokens: Sequence[str], words: Sequence[str]) -> list[tuple[int, ...]]:
+        """Finds the word that each token is, or is a piece of. An edge of the sentence has none."""
+        places: list[tuple[int, ...]] = []
+        for number, word in enumerate(words):
+            parts, left = self.document.grammar.splits.get(self.key(word), ()), len(loosely(self.key(word)))
+            if parts and tuple(tokens[len(places) : len(places) + len(parts)]) == parts:
+                places += [(number,)] * len(parts)
+                continue
+            while left > 0 and len(places) < len(tokens) and tokens[len(places)] not in EDGES:
+                left -= len(loosely(self.key(letters(tokens[len(places)]))))
+                places.append((number,))
+        return places + [()] * (len(tokens) - len(places))
 
     def tokens(self, sentence: Sentence) -> list[str]:
         """Returns the tokens, with a `Novel` for each word that neither the model nor a pattern knows."""
@@ -117,6 +157,13 @@ class Engine:
         """
         parts = [placeholder] if self._has_stand_ins else tokenise(placeholder)
         return not STAND_IN.match(placeholder) and all(self.document.fold(p) in self._known for p in parts)
+
+    @cached_property
+    def _reader(self) -> Reader:
+        return Reader(self.document.writing.letters, self._knows, self._is_word, self._pattern_words)
+
+    def _knows(self, word: str) -> bool:
+        return self.key(word) in self._known
 
     @cached_property
     def _pattern_words(self) -> frozenset[str]:

@@ -40,7 +40,7 @@ class Interpreter(Protocol):
         """Translates tokens into target words, or pieces of words."""
 
     def render(self, words: Sequence[str]) -> tuple[list[str], float]:
-        """Returns the translation as ordinary words, and the confidence in it."""
+        """Returns what `translate` does, and the confidence in it."""
 
     def fragments(self, words: Sequence[str]) -> int:
         """Counts the phrases that the parse leaves unjoined: 1 if it is a full parse."""

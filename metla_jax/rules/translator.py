@@ -16,9 +16,8 @@ from metla_jax.rules.files import BASELINE_FILE, rules_file
 from metla_jax.rules.sections.new_words import add_word
 from metla_jax.rules.tracing.explanation import EXPLANATION_VERSION, Explainer, as_json
 from metla_jax.rules.tracing.novel import Novel
-from metla_jax.text.normalising import tidy
 from metla_jax.text.placeholders import STAND_IN
-from metla_jax.text.tokens import is_mark, split_line
+from metla_jax.text.tokens import is_mark
 
 _LINE = re.compile(r"[^\r\n]+")
 
@@ -153,13 +152,11 @@ class Translator:
             >>> translator.unknown_words("The dog barks.")
             {'barks': None}
         """
-        texts = (text for line in lines_of(sentence) for text in split_line(tidy(line)))
-        sources = (self._engine.sentence(text)[0] for text in texts)
+        passages = (passage for line in lines_of(sentence) for passage in self._engine.passages(line))
         return {
             str(token): token.like or None
-            for source in sources
-            if source.words
-            for token in self._engine.tokens(source)
+            for passage in passages
+            for token in self._engine.tokens(passage.sentence())
             if isinstance(token, Novel) and token.is_copied and not (is_mark(token) or STAND_IN.search(token))
         }
 
@@ -204,7 +201,7 @@ class Translator:
         write_new(path, self._rules)
 
     def _translate_line(self, line: str) -> tuple[str, float]:
-        return _translated(self._engine, line)
+        return self._engine.translate(line)
 
     def _word_for_word(self) -> Baseline:
         """Returns the run's baseline, or else this dictionary without reordering, contexts or patterns."""
@@ -213,7 +210,7 @@ class Translator:
         if self._baseline and self._baseline.exists():
             return Baseline("dice", load_text_rules(self._baseline).translate)
         engine = Engine(self._document._replace(grammar=self._document.grammar.word_for_word(), patterns=()))
-        return Baseline("own", lambda line: _translated(engine, line)[0])
+        return Baseline("own", lambda line: engine.translate(line)[0])
 
     def _full_document(self) -> Document:
         return read_rules(self._rules, self._name)
@@ -256,17 +253,6 @@ def checked_lines(lines: Iterable[str]) -> list[str]:
     for number, line in enumerate(listed, start=1):
         check_type(f"line {number}", line, str, "a string", _remedy_for(line))
     return [line.rstrip("\r\n") for line in listed]
-
-
-def _translated(engine: Engine, line: str) -> tuple[str, float]:
-    texts, confidence = [], 1.0
-    for text in split_line(tidy(line)):
-        source, placeholders = engine.sentence(text)
-        if source.words:
-            said, trust = engine.say(source)
-            text, confidence = engine.written(said, source, placeholders), confidence * trust
-        texts.append(text)
-    return engine.document.writing.space.join(texts), confidence
 
 
 def lines_of(sentence: str) -> list[str]:

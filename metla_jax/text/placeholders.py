@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import takewhile
 from typing import NamedTuple
 
 import regex
@@ -10,7 +9,7 @@ import regex
 STAND_IN = regex.compile(r"<\d{1,6}>")
 
 _SPACED_STAND_IN = regex.compile(r"( ?)<(\d{1,6})>( ?)")
-_VALUE = r"""
+VALUE = r"""
     <\d{1,6}> | (?<![^\s(]):[a-z_]{2,30}\b | \{[ ]\$[\w-]{1,60}[ ]\}
   | \{\{[^{}]{1,100}\}\} | \{%[^{}]{1,200}%\} | [$%#]?\{[\w.:!,+\#<>=^\[\]-]{0,60}\}
   | (?<![\d%])%(?:\([\w.-]{1,60}\)|\d\d?\$)?[-+\#0]?(?:\d{1,3}|\*)?(?:\.\d{1,2})?(?:hh?|ll?|z)?[sdiufgexXcr@]
@@ -21,7 +20,7 @@ _TAG = r"""
     </[A-Za-z]\w{0,20}> | <(?i:br)> | <[A-Za-z]\w{0,20}(?:[ ][\w-]{1,30}=[^<>]{1,300}|[ ]?/)>
   | <(?P<name>[A-Za-z]\w{0,20})>(?=.{0,500}?</(?P=name)>)
 """
-_PLACEHOLDER = regex.compile(rf"(?:(?P<value>{_VALUE})|{_TAG})++", regex.VERBOSE)
+_PLACEHOLDER = regex.compile(rf"(?:(?P<value>{VALUE})|{_TAG})++", regex.VERBOSE)
 _MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d|:[a-z_]")
 
 
@@ -83,20 +82,6 @@ def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
     for stand_in in missing:
         mended.insert(round(places[stand_in] * (len(mended) + 1) / len(source)), stand_in)
     return mended
-
-
-def with_tags_in_order(
-    words: Sequence[str], source: Sequence[str], placeholders: Sequence[Placeholder]
-) -> list[str]:
-    """Puts the tags in the source's order, so that they nest. Those at an edge of it stay there."""
-    tags = {
-        f"<{number}>" for number, placeholder in enumerate(placeholders, start=1) if placeholder.is_tag
-    }.intersection(words)
-    first = list(takewhile(tags.__contains__, source))
-    last = list(takewhile(tags.__contains__, reversed(source[len(first) :])))[::-1]
-    edges = {*first, *last}
-    inner = iter(sorted(tags - edges, key=lambda tag: int(tag[1:-1])))
-    return [*first, *(next(inner) if word in tags else word for word in words if word not in edges), *last]
 
 
 def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:

@@ -1,37 +1,68 @@
 """A target word's usual capitals are learned from where it stands in the sentences."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from metla_jax.text.tokens import fold, is_mark
+
+_INSIDE_MARKS = ",", ";", ")", "]", "،"  # After any other mark, a sentence may begin.
+_LEAST_NOUN_SHARE = 0.25  # Of the words inside sentences, in a language that gives every noun a capital.
+_STEM = 4  # Letters.
 
 
 def usual_spellings(pairs: Sequence[tuple[Sequence[str], Sequence[str]]], dotless_i: bool) -> dict[str, str]:
     """Finds how each target word is written inside a sentence, where a capital marks a name or a noun."""
     inside: dict[str, Counter[str]] = defaultdict(Counter)
-    names = {word for source, _ in pairs for word in source[1:] if word.istitle() and len(word) > 1}
-    spellings = {}
+    for _, target in pairs:
+        for word in _inside(target):
+            inside[fold(word, dotless_i)][word] += 1
+    usual = {key: counts.most_common(1)[0][0] for key, counts in inside.items()}
+    in_sources = {word for source, _ in pairs for word in _inside(source)}
+    names, nouns = {word for word in in_sources if word.istitle() and len(word) > 1}, _noun_stems(usual)
+    spellings: dict[str, str] = {}
     for source, target in pairs:
-        first = next((index for index, word in enumerate(target) if not is_mark(word)), 0)
-        for index, word in enumerate(target):
+        is_shouted = _is_in_capitals(target)
+        for word in (word for word in target if fold(word, dotless_i) not in usual):
             key = fold(word, dotless_i)
-            if index != first:
-                inside[key][word] += 1
-            elif _is_name(word, source, names):
+            if is_shouted:
+                spellings.setdefault(key, key)
+            elif _is_name(word, source, names, in_sources) or key[:_STEM] in nouns:
                 spellings[key] = word
             else:
                 spellings.setdefault(key, fold(word[0], dotless_i) + word[1:])
-    return spellings | {key: counts.most_common(1)[0][0] for key, counts in inside.items()}
+    return spellings | usual
 
 
-def _is_name(word: str, source: Sequence[str], names: set[str]) -> bool:
+def _is_in_capitals(words: Sequence[str]) -> bool:
+    return sum(word.isupper() and len(word) > 1 for word in words) > 1 and "".join(words).isupper()
+
+
+def _inside(words: Sequence[str]) -> Iterator[str]:
+    """Yields the words whose capitals, or lack of them, do not come from where they stand."""
+    may_begin = True
+    for word in () if _is_in_capitals(words) else words:
+        if not (may_begin and word[0].isupper()) and (is_mark(word) or not may_begin or word is not words[0]):
+            yield word
+        may_begin = (may_begin or word not in _INSIDE_MARKS) if is_mark(word) else False
+
+
+def _noun_stems(usual: dict[str, str]) -> set[str]:
+    """Returns how nouns begin, if the language gives them capitals as German does: Hund, and so Hunde."""
+    raised = {key[:_STEM] for key, word in usual.items() if word.istitle() and len(key) >= _STEM}
+    if sum(map(str.istitle, usual.values())) < _LEAST_NOUN_SHARE * len(usual):
+        return set()
+    return raised - {key[:_STEM] for key, word in usual.items() if word.islower()}
+
+
+def _is_name(word: str, source: Sequence[str], names: set[str], in_sources: set[str]) -> bool:
     """Tells whether a first word is a name.
 
-    It is if it has another capital (USA), or the source has it (Tom) or its like (Londres).
+    It is if it has another capital (USA), or the source has it (Tom) or its like (Londres). A word that
+    related languages share is none, if the source also writes it without a capital.
     """
-    stems = [other.replace("’", "'").split("'")[0] for other in source]
+    stem, *stems = (other.replace("’", "'").split("'")[0] for other in (word, *source))
     return (
         word[1:] != word[1:].lower()
-        or (len(word) > 2 and word.replace("’", "'").split("'")[0] in stems)
+        or (len(word) > 2 and stem in stems and (stem in names or stem.lower() not in in_sources))
         or (len(word) > 3 and any(other in names and other[:3] == word[:3] for other in source))
     )

@@ -23,11 +23,13 @@ _APOSTROPHES = {
     "‘": (regex.compile(r"‘\w|\w‘"), regex.compile(r"(?<!\w)‘.{1,500}?’(?!\w)|‚.{1,500}?‘")),
     "'": (regex.compile(r"(?<!\w)'\w|\w'(?!\w)"), regex.compile(r"(?<!\w)'\w.{0,500}?'(?!\w)")),
 }
+# At the end of a sentence, these are punctuation even where they are also a click or a glottal stop.
+_PLACES_OF_LETTERS = dict.fromkeys("!?", r"{0}(?=\w)|(?<=\w){0}(?=[.,]| \p{{Ll}})")
 _IS_MARK = regex.compile(rf"{_MARK}+", regex.VERSION1)
 _FINAL = r"[\p{Sentence_Terminal}…;:།]"
 _IS_FINAL = regex.compile(rf"{_FINAL}+")
 QUESTION_MARKS = "?？؟՞፧"
-_OPENERS = ("¿", "¡")
+OPENERS = ("¿", "¡")
 
 _LOOSE = str.maketrans("‘ʼʻ“”„", "'''\"\"\"", "\u200c\u200d")
 
@@ -69,13 +71,19 @@ def tokenise(text: str, letters: str = "") -> list[str]:
 
     An apostrophe at a word's edge is a letter too, as in Mayan ma', unless such marks enclose a quotation.
     """
+    if letters:
+        return [text[start:end] for start, end in token_spans(text, letters)]
+    return _pattern_for(text).findall(text)
+
+
+def token_spans(text: str, letters: str = "") -> list[tuple[int, int]]:
+    """Returns where each token of `tokenise` starts and ends."""
     seen = _as_letters(text, letters)
-    pattern = _TOKEN if _OPENS_QUOTATION.search(seen) else _TOKEN_WITH_APOSTROPHES
-    return (
-        [text[found.start() : found.end()] for found in pattern.finditer(seen)]
-        if letters
-        else pattern.findall(text)
-    )
+    return [found.span() for found in _pattern_for(seen).finditer(seen)]
+
+
+def _pattern_for(text: str) -> regex.Pattern[str]:
+    return _TOKEN if _OPENS_QUOTATION.search(text) else _TOKEN_WITH_APOSTROPHES
 
 
 def letter_signs(sentences: Iterable[str]) -> str:
@@ -100,6 +108,11 @@ def is_mark(token: str) -> bool:
     return _IS_MARK.fullmatch(token) is not None
 
 
+def is_final(token: str) -> bool:
+    """Tells whether a token is punctuation that may end a sentence."""
+    return _IS_FINAL.fullmatch(token) is not None
+
+
 def split_sentence(text: str, letters: str = "") -> Sentence:
     """Tokenises a sentence, and sets apart its final punctuation and whatever encloses it."""
     before, inside, _ = map(len, _unwrap(_as_letters(text, letters)))
@@ -107,20 +120,22 @@ def split_sentence(text: str, letters: str = "") -> Sentence:
     start, end = 0, len(tokens)
     while end > 0 and _IS_FINAL.fullmatch(tokens[end - 1]):
         end -= 1
-    while start < end and tokens[start] in _OPENERS:
+    while start < end and tokens[start] in OPENERS:
         start += 1
     return Sentence(tokens[start:end], tokens[:start], tokens[end:], text[:before], text[before + inside :])
 
 
 def _as_letters(text: str, signs: str) -> str:
-    """Replaces each of the signs with a letter, unless it stands alone."""
+    """Replaces each of the signs with a letter, unless it stands alone or ends a sentence."""
     return _beside_others(signs).sub("ʻ", text) if signs else text
 
 
 @functools.cache
 def _beside_others(signs: str) -> regex.Pattern[str]:
-    listed = f"[{regex.escape(signs)}]"
-    return regex.compile(rf"(?<=\S){listed}|{listed}(?=\S)")
+    places = (
+        _PLACES_OF_LETTERS.get(sign, r"(?<=\S){0}|{0}(?=\S)").format(regex.escape(sign)) for sign in signs
+    )
+    return regex.compile("|".join(places))
 
 
 def is_question(sentence: Sentence) -> bool:

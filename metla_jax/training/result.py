@@ -1,6 +1,6 @@
 """What a model has learned becomes the files of a run here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import jax
 from rapidfuzz.distance import Indel
 
 import metla_jax
-from metla_jax.corpus.pairs import Corpus, Pair, references
+from metla_jax.corpus.pairs import Corpus, references
 from metla_jax.models.learner import Learned
 from metla_jax.models.prepared import Prepared
 from metla_jax.rules.document import format_rules
@@ -23,6 +23,7 @@ from metla_jax.rules.translator import TrainedTranslator, Translator
 from metla_jax.rules.user_lines import carried_over
 from metla_jax.search.devices import available_devices
 from metla_jax.search.landscape import ENERGY_UNIT
+from metla_jax.text.items import with_spaces
 from metla_jax.text.pieces import units
 from metla_jax.text.tokens import fold, split_sentence
 from metla_jax.training.knowledge.given import Knowledge
@@ -45,7 +46,6 @@ class Result(NamedTuple):
         files: dict[str, str] = {}
         table: list[dict[str, Any]] = []
         translators, errors = [], []
-        said = {source: list(map(_units, targets)) for source, targets in references(prepared.pairs).items()}
         guesses = _guesses(learned.grammars[0], prepared, knowledge)
         model = rules_model(learned.settings.model)
         for grammar in learned.grammars:
@@ -57,7 +57,7 @@ class Result(NamedTuple):
                 rules = format_rules(learned.settings.model, sections, prepared.writing)
                 files[name] = carried_over(knowledge.earlier, rules) if knowledge.earlier else rules
                 translators.append(TrainedTranslator(files[name], name))
-                errors.append(pair_errors := _errors(translators[-1], prepared.pairs, said))
+                errors.append(pair_errors := _errors(translators[-1], prepared))
                 table.append(
                     {"file": name, "size": size, "error": sum(pair_errors), "exact": pair_errors.count(0)}
                 )
@@ -112,16 +112,28 @@ def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> 
     return format_guesses({**hinted, **{cue: like for cue, like in lines.items() if cue not in hinted}})
 
 
-def _errors(translator: Translator, pairs: Sequence[Pair], said: Mapping[str, list[list[str]]]) -> list[int]:
-    """Measures each pair's translation against the nearest of its sentence's references."""
-    outputs = {source: _units(translator.translate(source)) for source in said}
-    errors = {
-        s: min(Indel.distance(output, reference) for reference in said[s]) for s, output in outputs.items()
-    }
-    return [errors[source] for source, _ in pairs]
+def _errors(translator: Translator, prepared: Prepared) -> list[int]:
+    """Measures what `translate` prints for each pair against the nearest of its sentence's references."""
+    errors = {}
+    for source, targets in references(prepared.pairs).items():
+        printed = _units(with_spaces(translator.translate(source)), prepared.target_letters)
+        errors[source] = min(
+            _distance(printed, _units(target, prepared.target_letters)) for target in targets
+        )
+    return [errors[source] for source, _ in prepared.pairs]
 
 
-def _units(text: str) -> list[str]:
-    """Returns what errors are counted in: words, or in a script without spaces, letters."""
-    words = (fold(word).replace("ı", "i") for word in split_sentence(text).words)
-    return [unit for word in words for unit in units(word)]
+def _units(text: str, letters: str) -> list[tuple[str, bool]]:
+    """Returns the words, or letters in a script without spaces, each with whether a space comes before it."""
+    found, at = list[tuple[str, bool]](), 0
+    for word in split_sentence(text, letters).words:
+        start = text.index(word, at)
+        is_spaced = bool(found) and start > at
+        found += ((unit, is_spaced and not n) for n, unit in enumerate(units(fold(word).replace("ı", "i"))))
+        at = start + len(word)
+    return found
+
+
+def _distance(said: Sequence[tuple[str, bool]], wanted: Sequence[tuple[str, bool]]) -> int:
+    """Counts the units to insert or delete. Where only the spaces differ, that is one error."""
+    return Indel.distance([unit for unit, _ in said], [unit for unit, _ in wanted]) or int(said != wanted)

@@ -1,13 +1,18 @@
 """Tree rules translate a sentence here, whatever their model."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from metla_jax.corpus.files.text_files import split_lines
+from metla_jax.text.composing import compose
+from metla_jax.text.items import Reader
 from metla_jax.text.normalising import tidy
-from metla_jax.text.tokens import fold, split_sentence
+from metla_jax.text.passages import Passage, as_one_passage, read_passages
+from metla_jax.text.said import Said
+from metla_jax.text.tokens import fold
 from metla_jax.trees.dot.decoder import GRAMMATICAL, PARTIAL, Candidate, Decoder
 from metla_jax.trees.dot.fragments import Fragments
 from metla_jax.trees.dot.translations import Derivation
@@ -20,6 +25,8 @@ from metla_jax.trees.treebanks.brackets import read_trees
 from metla_jax.trees.treebanks.sentence import Sentence
 from metla_jax.trees.treebanks.tree import HEAD, MOST_WORDS, TOP, Tree, Word, words_of
 
+# A tree has its quotation marks and its placeholders among its words.
+_TREE_READER = Reader(knows=lambda _: True, translates=lambda _: True, has_links=False)
 _MOST_PARSES = 3  # That τ translates.
 
 
@@ -88,21 +95,42 @@ class TreeEngine:
 
     def translations(self, given: Sentence | str) -> list[Translation]:
         """Returns all the translations that were found, the likeliest first."""
-        text = given.text if isinstance(given, Sentence) else tidy(given)
-        if not (words := self._words(given)):
+        text = given.text if isinstance(given, Sentence) else given
+        passages = read_passages(text, self._reader if isinstance(given, str) else _TREE_READER)
+        if not passages or (isinstance(given, Sentence) and not self._words(given)):
             return [Translation(text, 1.0, GRAMMATICAL)]
+        if isinstance(given, Sentence):
+            return self._translations(given, as_one_passage(passages))
+        found = [self._translations(passage.plain_text(), passage) for passage in passages]
+        if len(found) == 1:
+            return found[0]
+        best = [translations[0] for translations in found]
+        status = next((part.status for part in best if part.status != GRAMMATICAL), GRAMMATICAL)
+        derivations = tuple(derivation for part in best for derivation in part.derivations)
+        return [
+            Translation(
+                "".join(part.text for part in best),
+                math.prod(part.chance for part in best),
+                status,
+                derivations,
+            )
+        ]
+
+    def _translations(self, given: Sentence | str, passage: Passage) -> list[Translation]:
+        if not (words := self._words(given)):
+            return [Translation(passage.text, 1.0, GRAMMATICAL)]
         if len(words) > MOST_WORDS:
             parts = [
                 self.translate(" ".join(words[at : at + MOST_WORDS // 2]))
                 for at in range(0, len(words), MOST_WORDS // 2)
             ]
-            return [Translation(self._written(parts, text), 1.0, PARTIAL)]
+            return [Translation(self._written(" ".join(parts).split(), passage), 1.0, PARTIAL)]
         keys = list(map(self._key, words))
-        by_tau = self._by_tau(given, text, words, keys) if self.grammar.has("words") else []
+        by_tau = self._by_tau(given, passage, words, keys) if self.grammar.has("words") else []
         candidates = self._linked.candidates(words, keys) if self.grammar.has("fragments") else []
         by_gamma = [
             Translation(
-                self._written(candidate.words, text),
+                self._written(candidate.words, passage),
                 candidate.chance,
                 candidate.status,
                 candidate.derivations,
@@ -120,7 +148,7 @@ class TreeEngine:
         return _merged([*by_gamma, *by_tau])
 
     def _by_tau(
-        self, given: Sentence | str, text: str, words: Sequence[str], keys: Sequence[str]
+        self, given: Sentence | str, passage: Passage, words: Sequence[str], keys: Sequence[str]
     ) -> list[Translation]:
         """Translates each parse by the transfer rules, τ. The other way, γ, is by linked fragments."""
         if isinstance(given, Sentence):
@@ -140,7 +168,7 @@ class TreeEngine:
             status = PARTIAL if done.unknown or not done.words else parse.status
             translations.append(
                 Translation(
-                    self._written(done.words or words, text),
+                    self._written(done.words or words, passage),
                     parse.chance,
                     status,
                     parse.derivations,
@@ -150,11 +178,15 @@ class TreeEngine:
             )
         return translations
 
-    def _written(self, words: Sequence[str], source: str) -> str:
-        said, sentence = self.grammar.surface.joined(words), split_sentence(source)
-        if said and sentence.ending == (".",):  # An abbreviation's full stop serves for both.
-            said[-1] = said[-1].removesuffix(".") or said[-1]
-        return self.grammar.writing.compose(said, sentence)
+    def _written(self, words: Sequence[str], passage: Passage) -> str:
+        return compose(list(map(Said, self.grammar.surface.joined(words))), passage, self.grammar.writing)
+
+    @cached_property
+    def _reader(self) -> Reader:
+        def knows(word: str) -> bool:
+            return self._key(word) in self._known or self._key(word) in self.grammar.surface.splits
+
+        return Reader(self.grammar.writing.letters, knows, knows, has_links=False)
 
     @cached_property
     def _features(self) -> dict[str, list[str]]:

@@ -9,7 +9,6 @@ from metla_jax.elicit.choosing.ranking import rank_by_coverage
 from metla_jax.elicit.choosing.untried import settings_in, untried
 from metla_jax.rules.document import read_rules
 from metla_jax.rules.engine import Engine
-from metla_jax.text.normalising import tidy
 from metla_jax.training.settings import make_settings
 from metla_jax.training.short_run import learn_committee
 
@@ -34,7 +33,10 @@ def consult(
     rules, voters = learn_committee(pairs, waiting, make_settings(None, {"hints": hints, "seed": seed}))
     engine = Engine(read_rules(rules, "rules"))
     asked, sentences = (
-        [engine.tokens(engine.sentence(tidy(text))[0]) for text in texts]
+        [
+            [token for passage in engine.passages(text) for token in engine.tokens(passage.sentence())]
+            for text in texts
+        ]
         for texts in ([source for source, _ in pairs], waiting)
     )
     voters = voters[: max(_FEWEST_VOTERS, _MOST_WORDS_TO_SAY // max(1, sum(map(len, sentences))))]

@@ -10,17 +10,25 @@ from metla_jax.rules.model import Json, read_schema, rules_model
 from metla_jax.rules.notation.pieces import json_piece, json_pieces
 from metla_jax.rules.patterns.pattern import Child, Choice, Pattern, Settings, Target, Test, Value, Variable
 from metla_jax.rules.sections.guesses import EDGE, Neighbour
+from metla_jax.rules.sections.writing import needs_format_5
 
-JSON_VERSION = 2  # It adds the choices. A grammar without any is still written in format 1.
+JSON_VERSION = 3  # 2 adds the choices, and 3 more of the writing. The lowest that will do is written.
 SCHEMA_FILE = "grammar.schema.json"
 
 
 def export(document: Document) -> Export:
     """Returns the grammar's JSON file and its schema."""
     writing, model = document.writing, document.model
+    later = {
+        "separator": writing.separator,
+        "marks": [{"source": source, "target": target} for source, target in writing.marks.items()],
+        "clitics": [
+            {"piece": json_piece(piece), **clitic._asdict()} for piece, clitic in writing.clitics.items()
+        ],
+    }
     grammar = {
         "$schema": SCHEMA_FILE,
-        "format": JSON_VERSION if document.choices else 1,
+        "format": JSON_VERSION if needs_format_5(writing) else 2 if document.choices else 1,
         "model": document.model_name,
         **({document.model_name: model.to_json(document.grammar)} if model.json_schema() else {}),
         "patterns": list(map(_pattern, document.patterns)),
@@ -39,9 +47,10 @@ def export(document: Document) -> Export:
             for (before, ending, after), like in document.guesses.lines.items()
         ],
         "writing": {
-            **vars(writing),
+            **{name: value for name, value in vars(writing).items() if name not in later},
             "frames": [{"source_ending": key, **frame._asdict()} for key, frame in writing.frames.items()],
             "spaced": sorted(writing.spaced),
+            **(later if needs_format_5(writing) else {}),
         },
     }
     files = {"grammar.json": grammar, SCHEMA_FILE: _schema()}

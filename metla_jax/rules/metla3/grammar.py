@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from metla_jax.lexical.morphemes.known_pieces import Splitter
 from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 from metla_jax.rules.tracing.novel import Novel, stand_in
-from metla_jax.text.pieces import END, GLUE, QUESTION, START, is_unspaced, join_pieces
+from metla_jax.text.pieces import END, GLUE, QUESTION, START, is_unspaced
 from metla_jax.text.tokens import Sentence, is_question
 
 ANYWHERE = 1000  # As an offset: anywhere to the right, or, negated, to the left.
@@ -92,7 +92,7 @@ class Grammar:
 
     def render(self, words: Sequence[str]) -> tuple[list[str], float]:
         senses = self.senses(words)
-        return join_pieces(self._say(words, senses)), math.prod(s.confidence for s in senses if s)
+        return self._say(words, senses), math.prod(s.confidence for s in senses if s)
 
     def fragments(self, words: Sequence[str]) -> int:
         return 1
@@ -154,12 +154,17 @@ class Grammar:
         if key in unsplit:
             return (word,)
         if is_unspaced(word):
-            return self._splitter.split(word, fold) or (word,)
+            return self._with_unknown_runs(self._splitter.split(word, fold) or (word,))
         if (is_first or word == key or not word.isalpha()) and (pieces := self._splitter.split(key)):
             return pieces
         stem, apostrophe, ending = word.replace("’", "'").rpartition("'")
         clitic = GLUE + apostrophe + ending
         return (stem, clitic) if stem and clitic in self.vocabulary else (word,)
+
+    def _with_unknown_runs(self, pieces: Sequence[str]) -> tuple[str, ...]:
+        """Joins neighbouring letters that the rules lack, so that an unknown word stays in one piece."""
+        runs = groupby(pieces, self.vocabulary.__contains__)
+        return tuple(piece for is_known, run in runs for piece in (run if is_known else ["".join(run)]))
 
     def _say(self, words: Sequence[str], senses: Sequence[Sense | None]) -> list[str]:
         return [piece for place in self.order(words) if (sense := senses[place]) for piece in sense.phrase]

@@ -13,7 +13,7 @@ from metla_jax.text.normalising import normalise
 from metla_jax.text.tokens import is_one_word, tokenise
 
 FORMAT_NAME = "metla-rules"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 COMMON_SECTIONS = "guesses", "new words", "patterns", "writing"  # Of every model.
 UNNAMED = " "  # Begins a name that is only for now. No word does.
 ARROW = "->"

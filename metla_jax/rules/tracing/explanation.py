@@ -9,9 +9,8 @@ from metla_jax.rules.notation.lines import Line
 from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.derivation import Key, Step
 from metla_jax.rules.tracing.novel import Novel
-from metla_jax.text.normalising import tidy
-from metla_jax.text.pieces import join_pieces
-from metla_jax.text.tokens import split_line
+from metla_jax.text.composing import compose
+from metla_jax.text.passages import Passage
 
 EXPLANATION_VERSION = 1
 
@@ -48,6 +47,7 @@ class Explanation(NamedTuple):
     pieces: list[str]  # Of the translation.
     links: list[tuple[int, int]]  # A token, and a piece that translates it.
     lines: list[int]
+    written: str  # The translation with the spaces around it, as it stands in its line.
 
 
 class Explainer:
@@ -66,8 +66,9 @@ class Explainer:
                 self._numbers |= dict.fromkeys(keys, line.number)
 
     def explain(self, line: str) -> list[Explanation]:
-        """Explains each sentence of the line."""
-        return list(map(self._sentence, split_line(tidy(line))))
+        """Explains each sentence of the line, and each part that quotation marks or brackets set apart."""
+        wordless = Explanation(line.strip(), line.strip(), 1.0, [], [], [], [], [], [], line)
+        return list(map(self._passage, self.engine.passages(line))) or [wordless]
 
     def quoted(self, number: int) -> str:
         """Returns a line as it is written, after its heading where it would say little without."""
@@ -75,13 +76,11 @@ class Explainer:
 
     def translation(self, explanations: Sequence[Explanation]) -> str:
         """Joins the translations of a line's sentences."""
-        return self.document.writing.space.join(explanation.translation for explanation in explanations)
+        return "".join(explanation.written for explanation in explanations)
 
-    def _sentence(self, text: str) -> Explanation:
-        sentence, placeholders = self.engine.sentence(text)
-        if not sentence.words:
-            return Explanation(text, text, 1.0, [], [], [], [], [], [])
-        root = self.engine.derive(sentence)
+    def _passage(self, passage: Passage) -> Explanation:
+        root = self.engine.derive(sentence := passage.sentence())
+        written = compose(self.engine.said(root, sentence), passage, self.document.writing)
         steps, speech = list(root.walk()), list(root.speech())
         places = {step: at for at, step in enumerate(step for step, _ in steps if step.token is not None)}
         said = [(step, piece) for step, piece in speech if piece is not None]
@@ -89,8 +88,8 @@ class Explainer:
         moving = (step for step, piece in speech if piece or step.token or not _direct_pieces(step))
         fired = (key for step, _ in (*steps, *speech) for key in step.rules)
         return Explanation(
-            text,
-            self.engine.written(join_pieces(piece for _, piece in said), sentence, placeholders),
+            passage.text.strip(),
+            written.strip(),
             root.trust,
             [shown(str(step.token)) for step in places],
             [self._node(step, depth, places.get(step)) for step, depth in steps],
@@ -102,6 +101,7 @@ class Explainer:
             [shown(piece) for _, piece in said],
             [(places[word], at) for at, (step, _) in enumerate(said) for word in step.words],
             self._numbered([*fired, *self.engine.framing(sentence)]),
+            written,
         )
 
     def _node(self, step: Step, depth: int, place: int | None) -> Node:
@@ -136,7 +136,7 @@ def as_json(explanation: Explanation, lines: dict[int, Line]) -> dict[str, Any]:
         "links": list(map(list, explanation.links)),
         "rules": rules,
     }
-    return {key: value for key, value in data.items() if key != "lines"}
+    return {key: value for key, value in data.items() if key not in ("lines", "written")}
 
 
 def _direct_pieces(step: Step) -> list[str]:

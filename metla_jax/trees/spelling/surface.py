@@ -11,6 +11,7 @@ from metla_jax.trees.treebanks.sentence import Sentence, Token
 
 Words = tuple[str, ...]
 
+_MOST_PARTS = 5
 _LONGEST_WORD = 12  # Letters, in a script without spaces.
 
 
@@ -32,7 +33,8 @@ class Surface(NamedTuple):
             [chunk] if fold(chunk) in known or fold(chunk) in self.splits else tokenise(chunk)
             for chunk in text.split()
         )
-        return [word for tokens in chunks for token in tokens for word in self._split(token, known)]
+        words = [word for tokens in chunks for token in tokens for word in self._split(token, known)]
+        return list(_with_spaced_words(words, known))
 
     def joined(self, words: Sequence[str]) -> list[str]:
         """Writes together the target words that form contractions or are clitics."""
@@ -64,6 +66,15 @@ class Surface(NamedTuple):
         return max(clitic, key=lambda pair: sum(fold(half) in known for half in pair), default=[token])
 
 
+def _with_spaced_words(words: Sequence[str], known: Container[str]) -> Iterator[str]:
+    """Joins the parts of a known word that is written with spaces, as many Vietnamese words are."""
+    at = 0
+    while at < len(words):
+        size = next((n for n in range(_MOST_PARTS, 1, -1) if fold(" ".join(words[at : at + n])) in known), 1)
+        yield " ".join(words[at : at + size])
+        at += size
+
+
 def _longest_first(text: str, known: Container[str]) -> Iterator[str]:
     letters = graphemes(text)
     while letters:
@@ -85,8 +96,9 @@ def learn_surface(source: Sequence[Sentence], target: Sequence[Sentence]) -> Sur
             continue
         touching.update({(("-",), f"{GLUE}-{GLUE}"): words.count("-")})
         for before, after in (pair for pair in pairwise(words) if not any(map(is_mark, pair))):
-            touching[(before,), before + GLUE] += 1
-            touching[(after,), GLUE + after] += 1
+            # In c'est, the apostrophe shows which of the two is the clitic.
+            touching[(before,), before + GLUE] += not before[-1].isalnum() or after[0].isalnum()
+            touching[(after,), GLUE + after] += not after[0].isalnum() or before[-1].isalnum()
     sentences = ([fold(word) for token in sentence.tokens for word in token.words] for sentence in target)
     uses = Counter(
         tuple(words[at : at + n])

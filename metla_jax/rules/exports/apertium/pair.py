@@ -13,6 +13,7 @@ from metla_jax.rules.exports.apertium.lexicon import UNKNOWN, Lexicon, Unit
 from metla_jax.rules.exports.apertium.rtx import Transfer, declared
 from metla_jax.rules.interpreter import Phrase
 from metla_jax.rules.patterns.pattern import Pattern
+from metla_jax.rules.sections.writing import needs_format_5
 from metla_jax.text.joining import join_tokens
 from metla_jax.text.pieces import END, GLUE, is_unspaced
 from metla_jax.text.tokens import Sentence, is_mark
@@ -110,4 +111,7 @@ def _left_out(document: Document, splits_words: bool) -> Iterator[str]:
     if writing.letters:
         yield f"the signs that are letters ({writing.letters}), in words that the rules lack"
     yield "placeholders, numbers with a point or a comma in them, bullets, and the pairing of quotation marks"
+    yield "the handling of markup, of lines in capitals, and of doubled or dangling punctuation"
+    if needs_format_5(writing):
+        yield "the lines of [writing] that begin with between, marks or clitic"
     yield "confidences and comments"
