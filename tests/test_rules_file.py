@@ -48,7 +48,7 @@ def test_an_edit_changes_the_translation(old, new, translation):
     ("old", "new", "message"),
     [
         ("metla-rules 1\n", "", "line 1: this is not a rules file"),
-        ("rules 1", "rules 5", "line 1: .*format 5.*Upgrade"),
+        ("rules 1", "rules 6", "line 1: .*format 6.*Upgrade"),
         ("metla1", "metla9", "line 2: there is no model 'metla9'"),
         ("[grammar]\n", "", "line 3: this line is in no section"),
         ("[grammar]", "[gramar]", "line 3: .*Did you mean 'grammar'"),

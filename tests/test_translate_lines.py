@@ -27,7 +27,7 @@ def test_empty_odd_and_very_long_lines(metla, root, grammar):
     result = metla("translate", root / "tests/samples" / grammar, stdin="\n".join([*lines, ""]).encode())
     answers = result.out.splitlines()
     assert (result.status, len(answers)) == (0, len(lines))
-    assert [bool(answer) for answer in answers] == [bool(line.strip()) for line in lines]
+    assert [bool(answer.strip()) for answer in answers] == [bool(line.strip()) for line in lines]
     assert (answers[-3].count("quagga"), answers[-2].count("%s")) == (3000, 3000)
 
 

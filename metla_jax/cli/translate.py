@@ -51,7 +51,7 @@ def translate(
     with writing_lines(output, [file, rules_file(grammar)]) as write:
         for number, line in enumerate(lines, start=1):
             translator = asker.about(line, translator) if asker else translator
-            text, trust = translator.translate_with_confidence(_BREAKS.sub(" ", line))
+            text, trust = translator.translate_with_confidence(_BREAKS.sub(" ", line.rstrip("\r")))
             write(f"{text.expandtabs(1)}\t{trust:.6f}" if confidence else text)
             if trust <= UNKNOWN_CONFIDENCE:
                 teller.tell(number, translator.unknown_words(line))
