@@ -21,6 +21,7 @@ nav:
       - Installing: installing.md
       - Tutorial: tutorial.md
       - Input files: files.md
+      - Markup, punctuation and capitals: text.md
       - Scoring a translator: scores.md
       - Reading a learned grammar: reading.md
       - Seeing why, and correcting: correcting.md

@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import regex
 
 STAND_IN = regex.compile(r"<\d{1,6}>")
 
-_SPACED_STAND_IN = regex.compile(r"( ?)<(\d{1,6})>( ?)")
 VALUE = r"""
     <\d{1,6}> | (?<![^\s(]):[a-z_]{2,30}\b | \{[ ]\$[\w-]{1,60}[ ]\}
   | \{\{[^{}]{1,100}\}\} | \{%[^{}]{1,200}%\} | [$%#]?\{[\w.:!,+\#<>=^\[\]-]{0,60}\}
@@ -24,23 +22,11 @@ _PLACEHOLDER = regex.compile(rf"(?:(?P<value>{VALUE})|{_TAG})++", regex.VERBOSE)
 _MAY_HAVE_ONE = re.compile(r"[{%<]|\d \d|:[a-z_]")
 
 
-class Placeholder(NamedTuple):
-    """Holds a placeholder or a markup tag, which is copied into the translation."""
+def mask(sentence: str) -> tuple[str, list[str]]:
+    """Returns the sentence with stand-ins, and what they stand for."""
+    found: list[str] = []
 
-    text: str
-    is_tag: bool = False
-    # A tag touches the word that it encloses, wherever that word goes.
-    joins_left: bool = False
-    joins_right: bool = False
-
-
-def mask(sentence: str, is_word: Callable[[str], bool] = lambda _: False) -> tuple[str, list[Placeholder]]:
-    """Returns the sentence with stand-ins, and what they stand for. Placeholders that are words stay."""
-    found: list[Placeholder] = []
-
-    def number(placeholder: Placeholder) -> int | None:
-        if is_word(placeholder.text):
-            return None
+    def number(placeholder: str) -> int:
         found.append(placeholder)
         return len(found)
 
@@ -84,30 +70,18 @@ def each_once(words: Sequence[str], source: Sequence[str]) -> list[str]:
     return mended
 
 
-def unmask(text: str, placeholders: Sequence[Placeholder]) -> str:
-    """Puts each placeholder back in the place of its stand-in."""
-
-    def restored(found: regex.Match[str]) -> str:
-        if not 0 < (number := int(found[2])) <= len(placeholders):
-            return found[0]
-        text, _, joins_left, joins_right = placeholders[number - 1]
-        return found[1] * (not joins_left) + text + found[3] * (not joins_right)
-
-    return _SPACED_STAND_IN.sub(restored, text) if placeholders else text
-
-
-def _as_in_source(target: str, placeholders: Sequence[Placeholder]) -> str:
+def _as_in_source(target: str, placeholders: Sequence[str]) -> str:
     """Numbers a target's placeholders as in its source, even if {{ limit }} has become {{limit}}."""
     numbers: dict[str, list[int]] = {}
     for number, placeholder in enumerate(placeholders, start=1):
-        numbers.setdefault(placeholder.text.replace(" ", ""), []).insert(0, number)
+        numbers.setdefault(placeholder.replace(" ", ""), []).insert(0, number)
     return _replaced(
         target,
-        lambda written: unused.pop() if (unused := numbers.get(written.text.replace(" ", ""))) else None,
+        lambda written: unused.pop() if (unused := numbers.get(written.replace(" ", ""))) else None,
     )
 
 
-def _replaced(text: str, number_of: Callable[[Placeholder], int | None]) -> str:
+def _replaced(text: str, number_of: Callable[[str], int | None]) -> str:
     def stand_in(found: regex.Match[str]) -> str:
         before, after = (
             text[found.start() - 1 : found.start()].strip(),
@@ -116,7 +90,7 @@ def _replaced(text: str, number_of: Callable[[Placeholder], int | None]) -> str:
         is_tag, is_end = found["value"] is None, found[0].startswith("</")
         left = is_tag and bool(before) and (before.isalnum() or is_end)
         right = is_tag and bool(after) and (after.isalnum() or not is_end)
-        number = number_of(Placeholder(found[0], is_tag, left, right))
+        number = number_of(found[0])
         return found[0] if number is None else f"{' ' * left}<{number}>{' ' * right}"
 
     return _PLACEHOLDER.sub(stand_in, text) if _MAY_HAVE_ONE.search(text) else text
