@@ -84,7 +84,10 @@ def apertium(metla, write, tmp_path):
         done = subprocess.run(
             ["apertium", "-d", folder, "eng-xyz"], input=text, capture_output=True, timeout=120
         )
-        assert done.stdout.decode().splitlines() == list(map(load(path).translate, sentences)), rules
+        # Where the rules say nothing, Apertium leaves a bare mark, and we copy the sentence.
+        lines = zip(done.stdout.decode().splitlines(), sentences, strict=True)
+        said = [sentence if line == "?" else line for line, sentence in lines]
+        assert said == list(map(load(path).translate, sentences)), rules
         return result.err
 
     return agrees

@@ -40,7 +40,7 @@ def test_the_public_names_each_document_their_arguments_with_an_example():
 def test_line_breaks_are_kept_and_each_line_is_translated_alone(run):
     translator, lines = load(run), ["The man is in the shop", "  ", "the hat is red."]
     said = translator.translate_lines(line + "\r\n" for line in lines)
-    assert said == list(map(translator.translate, lines)) and said[0] and not said[1]
+    assert said == list(map(translator.translate, lines)) and said[0] and said[1] == "  "
     text, layout = "\n{}\r\n{}\r{}\n\n".format(*lines), "\n{}\r\n{}\r{}\n\n"
     assert translator.translate(text) == translator.explain(text)["translation"] == layout.format(*said)
     trusts = [translator.translate_with_confidence(line)[1] for line in (*lines, text)]

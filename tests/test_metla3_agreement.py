@@ -83,7 +83,8 @@ def test_kernel_interpreter_and_reloaded_rules_agree(inventory, landscape):
             expected = list(bitext.target.spell(answers.output(number, chain)))
             assert grammar.translate(source) == expected
             text = " ".join(source[:-1]) + "?" * (source[-1] == QUESTION)
-            assert exported.translate(text).rstrip("?").split() == join_pieces(expected)
+            words = join_pieces(expected) or text[:-1].split() * text.endswith("?")  # No mark is left bare.
+            assert exported.translate(text).rstrip("?").split() == words
             for sense in filter(None, grammar.senses(source)):
                 fired.update(
                     [("covers", len(sense.covers)), *((c.offset, c.is_set) for c in sense.conditions)]

@@ -14,7 +14,9 @@ from metla_jax.models.metla3.segmenting import segment
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
+from metla_jax.text.items import is_enclosing
 from metla_jax.text.pieces import GLUE, join_pieces
+from metla_jax.text.tokens import split_sentence
 from metla_jax.text.writing import Writing
 from metla_jax.training.prepare import prepare
 
@@ -113,7 +115,9 @@ def test_the_reloaded_rules_split_each_sentence_as_training_did(sources):
         grammar = Grammar(numbers, {"other": WordClass(words=frozenset(numbers))}, {}, result.source_splits)
         translator = Translator(format_rules("metla3", format_grammar(grammar), Writing()))
         for text, ids in zip(sources, source.sentences, strict=True):
-            assert translator.translate(text).rstrip("。？").split() == list(map(str, ids))
+            assert translator._engine.tokens(split_sentence(text)) == list(source.spell(ids))
+            if not any(map(is_enclosing, split_sentence(text).words)):  # Those are copied, not translated.
+                assert translator.translate(text).rstrip("。？").split() == list(map(str, ids))
 
 
 def test_links_find_a_reversed_dictionary():

@@ -14,6 +14,8 @@ from metla_jax.text.said import Said
 from metla_jax.text.tokens import is_mark
 from metla_jax.text.writing import Writing
 
+_SPACED_AS_WRITTEN = "–", "—", "/"
+
 Path = tuple[int, ...]  # The places in the core of the tags around something, from the outside in.
 
 
@@ -38,6 +40,7 @@ def arranged(words: Sequence[Said], copies: Sequence[bool], passage: Passage, wr
     ]
     for atom in atoms:
         atom.path = max((paths[place] for place in atom.places), key=len, default=())
+    _fill_empty_tags(atoms, passage, paths)
     _add_clings(atoms, passage, paths)
     pieces: list[str] = []
     awaited: list[str] = []
@@ -46,6 +49,7 @@ def arranged(words: Sequence[Said], copies: Sequence[bool], passage: Passage, wr
         left, right = (
             touches(atom.text, writing.spaced, writing.unspaced, awaited) if atom.text else (True, joins)
         )
+        right = right and not (atom.is_cling and atom.text)
         shared = sum(one == other for one, other in zip(last.path, atom.path, strict=False)) if last else 0
         if last:
             pieces.append(_end_tags(last.path[shared:], passage))
@@ -86,8 +90,25 @@ def _paths(passage: Passage) -> list[Path]:
     return paths
 
 
+def _fill_empty_tags(atoms: Sequence[_Atom], passage: Passage, paths: Sequence[Path]) -> None:
+    """Puts a pair of tags whose words say nothing round the nearest word that no other tag claims."""
+    for at, item in enumerate(passage.core):
+        if item.kind is Kind.OPEN and not any(at in atom.path for atom in atoms):
+            free = [atom for atom in atoms if atom.path == paths[at][:-1] and not is_mark(atom.text)]
+            if free and not any(
+                other.kind is Kind.CLING for other in passage.core[at : item.partner - passage.first]
+            ):
+                nearest = min(
+                    free,
+                    key=lambda atom: min(
+                        ((p < at, abs(p - at)) for p in atom.places), default=(True, len(paths))
+                    ),
+                )
+                nearest.path = paths[at]
+
+
 def _add_clings(atoms: list[_Atom], passage: Passage, paths: Sequence[Path]) -> None:
-    """Puts each sign beside the word that it touched. A pair of tags whose words say nothing stays too."""
+    """Puts each sign beside the word that it touched. A pair of tags that is still empty stays too."""
     core = passage.core
     filled = {tag for atom in atoms for tag in atom.path}
     filled |= {tag for at, item in enumerate(core) if item.kind is Kind.CLING for tag in paths[at]}
@@ -136,6 +157,11 @@ def _nested(atoms: Sequence[_Atom], depth: int) -> list[_Atom]:
 def _gap(left: _Atom, right: _Atom, usual: str, passage: Passage, writing: Writing) -> str:
     """Returns the space between two atoms: the source's where it is no matter of language, else the usual."""
     core = passage.core
+    for atom, side in (left, 1), (right, -1):
+        if atom.is_copy and atom.text in _SPACED_AS_WRITTEN and atom.text not in writing.spaced:
+            beside = core[max(atom.places[0] + side, 0) :][:1]
+            if beside and beside[0].kind in (Kind.SPACE, Kind.WORD) and not is_mark(left.text + right.text):
+                return beside[0].text * (beside[0].kind is Kind.SPACE)
     if not (left.places and right.places):
         return usual
     start, end = left.places[-1], right.places[0]

@@ -100,7 +100,10 @@ def _written(words: list[Said], source: Sequence[str], passage: Passage, writing
     copies = [len(word.sources) == 1 and _is_copy(word.text, source[word.sources[0]]) for word in words]
     texts = [word.text for word in words]
     if _is_in_capitals(passage):
-        texts = [text if _KEEPS_LOWER_CASE.search(text) else _upper(text, writing) for text in texts]
+        texts = [
+            text if is_copy or _KEEPS_LOWER_CASE.search(text) else _upper(text, writing)
+            for text, is_copy in zip(texts, copies, strict=True)
+        ]
     elif _wants_capital(passage, writing):
         first = next((at for at, text in enumerate(texts) if first_letter(text)), None)
         if first is not None:
@@ -125,7 +128,12 @@ def _is_in_capitals(passage: Passage) -> bool:
     words = [item.word for item in passage.words if item.word.isalpha()]
     text = "".join(item.word for item in passage.words)
     is_lone = len(words) < 2 and (passage.is_continuation or passage.depth > 0)
-    return text.isupper() and sum(map(str.isupper, text)) > 1 and not is_lone
+    raised = sum(len(word) > 1 and word.isupper() for word in words)
+    # A unit such as km keeps its small letters in such a line.
+    is_mostly = (
+        raised >= 3 and all(word.isupper() or len(word) < 3 for word in words) and 2 * raised > len(words)
+    )
+    return (text.isupper() or is_mostly) and sum(map(str.isupper, text)) > 1 and not is_lone
 
 
 def _upper(text: str, writing: Writing) -> str:
@@ -174,7 +182,7 @@ def _copied(items: Sequence[Item], writing: Writing) -> str:
     for at, item in enumerate(items) if writing.marks else ():
         if item.kind is Kind.WORD:
             texts[at] = writing.marks.get((item.word,), (item.text,))[0]
-        elif marks := writing.marks.get(item.pair):
+        elif item.text == item.word and (marks := writing.marks.get(item.pair)):
             inside = at + (1 if item.opens else -1)
             if 0 <= inside < len(items) and items[inside].kind is Kind.SPACE:
                 texts[inside] = ""

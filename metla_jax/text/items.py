@@ -22,6 +22,7 @@ _LIKE_SPACE = regex.compile(
     regex.VERSION1,
 )
 _ENTITY = regex.compile(ENTITY)
+_ARROW = regex.compile("[←-⇿⟵-⟿]")
 _LETTERS = r"[\p{L}\p{M}\u200c\u200d]"
 _PROSE = regex.compile(rf"{_LETTERS}+(?:['’-]{_LETTERS}+)*")
 _NO_PROSE = regex.compile(r"^[$#@%\\/<]|^~/|\w_+\w|@|\w\.\w|\d\p{L}|\p{L}\d|\\\w|/.*/")
@@ -87,6 +88,8 @@ def read_items(line: str, reader: Reader) -> list[Item]:
             while values and values[-1].start < end:
                 inside.append(values.pop())
             items += _words(line, start, end, inside, reader)
+        elif kind is Kind.WALL and line[start] == "&":  # It is a quotation mark, and is paired as one.
+            items.append(Item(Kind.WORD, line[start:end], html.unescape(line[start:end])))
         else:
             numbers[start] = len(items)
             items.append(Item(kind, line[start:end]))
@@ -168,7 +171,9 @@ def _pair_walls(items: Sequence[Item], reader: Reader) -> None:
             follows_word = at > 0 and items[at - 1].kind is not Kind.SPACE
             precedes_word = at + 1 < len(items) and items[at + 1].text[0].isalnum()
             mates = [first for first in opened if item.word in closers_of(items[first].word)]
-            if mates and (follows_word or not precedes_word or not closers):
+            if mates and _is_possessive(items, at):
+                pass
+            elif mates and (follows_word or not precedes_word or not closers):
                 item.partner, items[mates[-1]].partner = mates[-1], at
                 item.pair = items[mates[-1]].pair = items[mates[-1]].word, item.word
                 items[mates[-1]].opens = True
@@ -179,12 +184,23 @@ def _pair_walls(items: Sequence[Item], reader: Reader) -> None:
                 and (precedes_word or not follows_word or item.word not in closers)
             ):
                 opened.append(at)
+        elif item.kind is Kind.WORD and not item.is_known and _ARROW.fullmatch(item.word):
+            item.kind = Kind.WALL
         item.depth = len(opened)
     for item in items:
         if item.kind is Kind.WALL and item.partner < 0 and item.word in ("'", "’"):
             item.kind = Kind.CLING  # It is an apostrophe after all.
         elif item.kind in (Kind.OPEN, Kind.CLOSE) and not reader.has_links:
             item.kind, item.partner = Kind.WALL, -1
+
+
+def _is_possessive(items: Sequence[Item], at: int) -> bool:
+    """Tells whether an apostrophe inside a quotation, as in dogs', has another closing mark still to come."""
+    if items[at].word not in ("'", "’") or not items[at - 1].text[-1].isalpha():
+        return False
+    later = range(at + 1, min(at + _LONGEST_WORD, len(items)))
+    following = next((n for n in later if items[n].word in ("'", "’", "‘")), None)
+    return following is not None and items[following - 1].kind is Kind.WORD
 
 
 def with_spaces(text: str) -> str:

@@ -145,7 +145,7 @@ def _is_abbreviation(word: str) -> bool:
     if word.isdecimal():
         return len(word) < 3 and int(word) <= _LAST_DAY
     last = word.rpartition(".")[2]
-    if len(last) > 3 or HOLE in last or (len(last) > 1 and not last[0].isupper()):
+    if len(last) > 3 or HOLE in last or (len(last) > 1 and not last.istitle()):
         return False
     return len(last) < 2 or (not _VOWEL.search(last) and (last.isascii() or len(last) < 3))
 
