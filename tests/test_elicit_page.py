@@ -31,7 +31,7 @@ def tab(browser, server):
     def opened():
         page = context.new_page()
         for event in "pageerror", "dialog":
-            page.on(event, faults.append)
+            page.on(event, lambda fault: faults.append(fault))
         page.on(
             "request",
             lambda request: request.url.startswith((server.address, "data:")) or faults.append(request.url),

@@ -28,7 +28,7 @@ def page(metla, run):
     with chromium() as browser:
         page, faults, address = browser.new_page(), [], (run / "report.html").as_uri()
         for event in "console", "pageerror", "dialog":
-            page.on(event, faults.append)
+            page.on(event, lambda fault: faults.append(fault))
         page.on(
             "request",
             lambda request: (

@@ -83,14 +83,15 @@ def test_an_apostrophe_at_a_word_s_edge_counts_however_many_are_inside_words():
     assert scores([("ja", "ja'"), *((f"k'ax {n}", f"k'ax {n}") for n in range(19))])["grammar"]["exact"] == 95
 
 
-def test_several_references_may_be_given_in_a_row_and_repeated_rows_are_pointed_out(caplog):
+def test_several_references_may_be_given_in_a_row_and_repeated_rows_are_pointed_out(metla, write):
     for row in ("a b c d", "x y z", "a b c d"), ("a b c d", ["x y z", "a b c d"]):
         for standard in False, True:
             result = scores([row], standard=standard)
             assert (result["sentences"], result["grammar"]["exact"]) == (1, 100)
-    assert not caplog.text
     assert scores([("a b", "x y"), ("a b", "a b")], standard=True)["grammar"]["exact"] == 50
-    assert "in further columns" in caplog.text
+    command = "evaluate", write("a.rules", COPYING), write("test.tsv", "a b\tx y\na b\ta b\n")
+    assert "in further columns" in metla(*command, "--standard").err
+    assert "in further columns" not in metla(*command).err
 
 
 @pytest.mark.parametrize(("pairs", "tokenizer", "edits"), [(CHINESE, "zh", 2.0), (THAI, "char", 3.0)])

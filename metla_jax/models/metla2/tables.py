@@ -114,5 +114,5 @@ def _nibbles(values: Integer[Array, "words senses chains"]) -> UInt16[Array, "wo
     return _union((values[:, sense] & 15) << NIBBLE * sense for sense in range(values.shape[1]))
 
 
-def _union(sets: Iterable[Array]) -> Array:
+def _union(sets: Array | Iterable[Array]) -> Array:
     return functools.reduce(operator.or_, sets)
