@@ -14,7 +14,6 @@ from metla_jax.models.metla3.segmenting import segment
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar
-from metla_jax.text.items import is_enclosing
 from metla_jax.text.pieces import GLUE, join_pieces
 from metla_jax.text.tokens import split_sentence
 from metla_jax.text.writing import Writing
@@ -116,7 +115,7 @@ def test_the_reloaded_rules_split_each_sentence_as_training_did(sources):
         translator = Translator(format_rules("metla3", format_grammar(grammar), Writing()))
         for text, ids in zip(sources, source.sentences, strict=True):
             assert translator._engine.tokens(split_sentence(text)) == list(source.spell(ids))
-            if not any(map(is_enclosing, split_sentence(text).words)):  # Those are copied, not translated.
+            if len(translator._engine.passages(text)) == 1:  # Quotation marks and brackets part it.
                 assert translator.translate(text).rstrip("。？").split() == list(map(str, ids))
 
 

@@ -4,6 +4,7 @@ import gzip
 import os
 import subprocess
 import sys
+import unicodedata
 
 import pytest
 from corpus_files import SAVINGS, xlsx_of
@@ -53,6 +54,7 @@ def test_every_saving_of_the_input(metla, root, write):
     for way, save in SAVINGS.items():
         said = metla("translate", grammar, stdin=save(text)).out
         assert metla("translate", grammar, write("in.txt", save(text))).out == said, way
+        said = unicodedata.normalize("NFC", said)  # An unknown word is copied as it was written.
         assert said == (expected.replace("\n", " \n") if way == "trailing spaces" else expected), way
 
 
