@@ -1,6 +1,6 @@
 """What a model has learned becomes the files of a run here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -31,6 +31,8 @@ from metla_jax.training.run import folder
 from metla_jax.training.run.runner import Runner
 from metla_jax.training.settings import as_values
 
+_Units = list[tuple[str, bool]]
+
 
 class Result(NamedTuple):
     """A result has the rules files that were made from a model's grammars, with their errors."""
@@ -46,6 +48,10 @@ class Result(NamedTuple):
         files: dict[str, str] = {}
         table: list[dict[str, Any]] = []
         translators, errors = [], []
+        wanted = {
+            source: [_units(target, prepared.target_letters) for target in targets]
+            for source, targets in references(prepared.pairs).items()
+        }
         guesses = _guesses(learned.grammars[0], prepared, knowledge)
         model = rules_model(learned.settings.model)
         for grammar in learned.grammars:
@@ -57,7 +63,7 @@ class Result(NamedTuple):
                 rules = format_rules(learned.settings.model, sections, prepared.writing)
                 files[name] = carried_over(knowledge.earlier, rules) if knowledge.earlier else rules
                 translators.append(TrainedTranslator(files[name], name))
-                errors.append(pair_errors := _errors(translators[-1], prepared))
+                errors.append(pair_errors := _errors(translators[-1], prepared, wanted))
                 table.append(
                     {"file": name, "size": size, "error": sum(pair_errors), "exact": pair_errors.count(0)}
                 )
@@ -112,18 +118,16 @@ def _guesses(grammar: Interpreter, prepared: Prepared, knowledge: Knowledge) -> 
     return format_guesses({**hinted, **{cue: like for cue, like in lines.items() if cue not in hinted}})
 
 
-def _errors(translator: Translator, prepared: Prepared) -> list[int]:
+def _errors(translator: Translator, prepared: Prepared, wanted: Mapping[str, Sequence[_Units]]) -> list[int]:
     """Measures what `translate` prints for each pair against the nearest of its sentence's references."""
     errors = {}
-    for source, targets in references(prepared.pairs).items():
+    for source, targets in wanted.items():
         printed = _units(with_spaces(translator.translate(source)), prepared.target_letters)
-        errors[source] = min(
-            _distance(printed, _units(target, prepared.target_letters)) for target in targets
-        )
+        errors[source] = min(_distance(printed, target) for target in targets)
     return [errors[source] for source, _ in prepared.pairs]
 
 
-def _units(text: str, letters: str) -> list[tuple[str, bool]]:
+def _units(text: str, letters: str) -> _Units:
     """Returns the words, or letters in a script without spaces, each with whether a space comes before it."""
     found, at = list[tuple[str, bool]](), 0
     for word in split_sentence(text, letters).words:
@@ -134,6 +138,6 @@ def _units(text: str, letters: str) -> list[tuple[str, bool]]:
     return found
 
 
-def _distance(said: Sequence[tuple[str, bool]], wanted: Sequence[tuple[str, bool]]) -> int:
+def _distance(said: _Units, wanted: _Units) -> int:
     """Counts the units to insert or delete. Where only the spaces differ, that is one error."""
     return Indel.distance([unit for unit, _ in said], [unit for unit, _ in wanted]) or int(said != wanted)
