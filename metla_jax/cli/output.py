@@ -64,13 +64,13 @@ def writing_lines(output: Path | None, inputs: Iterable[Path | None]) -> Iterato
 def _is_part_of_a_run(file: Path) -> bool:
     if file.suffix == ".rules":
         return True
-    is_kept = file.parent.name == CHECKPOINT_FOLDER or file.name in (
-        SUMMARY_FILE,
-        HISTORY_FILE,
-        RUN_DATA_FILE,
-    )
-    run = file.parent.parent if file.parent.name == CHECKPOINT_FOLDER else file.parent
-    return is_kept and any((run / name).exists() for name in (RULES_FILE, TREES_FILE))
+    if file.parent.name == CHECKPOINT_FOLDER:
+        return _is_run(file.parent.parent)
+    return file.name in (SUMMARY_FILE, HISTORY_FILE, RUN_DATA_FILE) and _is_run(file.parent)
+
+
+def _is_run(folder: Path) -> bool:
+    return any((folder / name).exists() for name in (RULES_FILE, TREES_FILE))
 
 
 def _is_same(output: Path, file: Path | None) -> bool:

@@ -79,10 +79,11 @@ def _cases(pairs: Any, standard: bool) -> list[Case]:
     listed = list(pairs)
     if listed and all(isinstance(pair, Case) for pair in listed):  # The command has read them from treebanks.
         return listed
-    if any(_references(row) and (len(row) > 2 or not isinstance(row[1], str)) for row in listed):
-        if standard and all(map(_references, listed)):
-            return [Case(row[0], _references(row)) for row in listed]
-        listed = [pair for row in listed for pair in [(row[0], r) for r in _references(row)] or [row]]
+    rows = [(row, _references(row)) for row in listed]
+    if any(found and (len(row) > 2 or not isinstance(row[1], str)) for row, found in rows):
+        if standard and all(found for _, found in rows):
+            return [Case(row[0], found) for row, found in rows]
+        listed = [pair for row, found in rows for pair in [(row[0], text) for text in found] or [row]]
     corpus = as_corpus(listed)
     # A corpus has each source on one line, and CoNLL-U needs its tabs and line breaks.
     given = {source: listed[number - 1][0] for (source, _), number in zip(corpus, corpus.lines, strict=True)}

@@ -1,8 +1,10 @@
 """A translation's words get their passage's tags, signs and spacing back here."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from metla_jax.text.items import WORDSPACE
 from metla_jax.text.joining import touches
@@ -92,19 +94,19 @@ def _paths(passage: Passage) -> list[Path]:
 
 def _fill_empty_tags(atoms: Sequence[_Atom], passage: Passage, paths: Sequence[Path]) -> None:
     """Puts a pair of tags whose words say nothing round the nearest word that no other tag claims."""
-    for at, item in enumerate(passage.core):
-        if item.kind is Kind.OPEN and not any(at in atom.path for atom in atoms):
-            free = [atom for atom in atoms if atom.path == paths[at][:-1] and not is_mark(atom.text)]
-            if free and not any(
-                other.kind is Kind.CLING for other in passage.core[at : item.partner - passage.first]
-            ):
-                nearest = min(
-                    free,
-                    key=lambda atom: min(
-                        ((p < at, abs(p - at)) for p in atom.places), default=(True, len(paths))
-                    ),
-                )
-                nearest.path = paths[at]
+    core = passage.core
+    for at, item in enumerate(core):
+        if item.kind is not Kind.OPEN or any(at in atom.path for atom in atoms):
+            continue
+        holds_a_sign = any(other.kind is Kind.CLING for other in core[at : item.partner - passage.first])
+        free = [atom for atom in atoms if atom.path == paths[at][:-1] and not is_mark(atom.text)]
+        if free and not holds_a_sign:
+            min(free, key=partial(_remoteness, at)).path = paths[at]
+
+
+def _remoteness(at: int, atom: _Atom) -> tuple[bool, float]:
+    """Ranks the words after a place before those that precede it, and each kind by its distance."""
+    return min(((place < at, abs(place - at)) for place in atom.places), default=(True, math.inf))
 
 
 def _add_clings(atoms: list[_Atom], passage: Passage, paths: Sequence[Path]) -> None:
@@ -122,13 +124,10 @@ def _add_clings(atoms: list[_Atom], passage: Passage, paths: Sequence[Path]) -> 
             for n, atom in enumerate(atoms)
             if atom.places and atom.places[0] < at
         ]
-        where = (
-            min(later)[1]
-            if later and (leads or not earlier)
-            else max(earlier)[1] + 1
-            if earlier
-            else len(atoms)
-        )
+        if later and (leads or not earlier):
+            where = min(later)[1]
+        else:
+            where = max(earlier)[1] + 1 if earlier else len(atoms)
         atoms.insert(where, _Atom(item.text * (item.kind is Kind.CLING), [at], paths[at], True, True))
 
 
@@ -159,9 +158,10 @@ def _gap(left: _Atom, right: _Atom, usual: str, passage: Passage, writing: Writi
     core = passage.core
     for atom, side in (left, 1), (right, -1):
         if atom.is_copy and atom.text in _SPACED_AS_WRITTEN and atom.text not in writing.spaced:
-            beside = core[max(atom.places[0] + side, 0) :][:1]
-            if beside and beside[0].kind in (Kind.SPACE, Kind.WORD) and not is_mark(left.text + right.text):
-                return beside[0].text * (beside[0].kind is Kind.SPACE)
+            beside = max(atom.places[0] + side, 0)
+            kind = core[beside].kind if beside < len(core) else None
+            if kind in (Kind.SPACE, Kind.WORD) and not is_mark(left.text + right.text):
+                return core[beside].text * (kind is Kind.SPACE)
     if not (left.places and right.places):
         return usual
     start, end = left.places[-1], right.places[0]
