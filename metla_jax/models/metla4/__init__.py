@@ -1,0 +1,1 @@
+"""METLA-4 is learned here."""
