@@ -11,7 +11,7 @@ import regex
 from metla_jax.text.markup import ENTITY, Kind, Span, find_markup
 from metla_jax.text.normalising import tidy
 from metla_jax.text.pieces import is_unspaced
-from metla_jax.text.tokens import is_mark, token_spans
+from metla_jax.text.tokens import BRACKETS, is_mark, token_spans
 
 WORDSPACE = "፡"  # Ethiopic parts its words with it.
 HOLE = "\x1e"  # In an item's word, it stands for a value. It is white space, so no real word holds it.
@@ -26,9 +26,10 @@ _ARROW = regex.compile("[←-⇿⟵-⟿]")
 _LETTERS = r"[\p{L}\p{M}\u200c\u200d]"
 _PROSE = regex.compile(rf"{_LETTERS}+(?:['’-]{_LETTERS}+)*")
 _NO_PROSE = regex.compile(r"^[$#@%\\/<]|^~/|\w_+\w|@|\w\.\w|\d\p{L}|\p{L}\d|\\\w|/.*/")
-_CLOSERS = {
-    '"': '"', "'": "'", "“": "”“", "„": "“”", "”": "”", "‘": "’", "‚": "‘’", "’": "’",
-    "«": "»", "»": "«»", "‹": "›", "›": "‹›", "[": "]", "{": "}", "［": "］", "｛": "｝", "〝": "〞〟",
+# A line may pair its marks in more styles than training knows, and close one with any of several.
+_CLOSERS = BRACKETS | {
+    "“": "”“", "„": "“”", "”": "”", "‚": "‘’", "’": "’", "»": "«»", "‹": "›", "›": "‹›",
+    "{": "}", "［": "］", "｛": "｝", "〝": "〞〟",
 }  # fmt: skip
 _MOST_OPEN, _LONGEST_WORD = 50, 200
 

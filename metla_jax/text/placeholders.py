@@ -13,6 +13,7 @@ VALUE = r"""
   | (?<![\d%])%(?:\([\w.-]{1,60}\)|\d\d?\$)?[-+\#0]?(?:\d{1,3}|\*)?(?:\.\d{1,2})?(?:hh?|ll?|z)?[sdiufgexXcr@]
   | (?<![\w.,])\d{1,3}(?:[ ]\d{3}){1,6}(?:[.,]\d{1,9})?\b
 """
+# This is narrower than the tags of markup.py, and stays so: old checkpoints number the stand-ins it made.
 # A bare <um> with no end tag is more likely an infix.
 _TAG = r"""
     </[A-Za-z]\w{0,20}> | <(?i:br)> | <[A-Za-z]\w{0,20}(?:[ ][\w-]{1,30}=[^<>]{1,300}|[ ]?/)>

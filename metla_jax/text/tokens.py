@@ -36,6 +36,7 @@ _LOOSE = str.maketrans("‘ʼʻ“”„", "'''\"\"\"", "\u200c\u200d")
 _KEEPS_ITS_CASE = regex.compile(r"\W*+\p{Ll}++\p{Lu}|\W*[$%@#]\w|[\w.]++(?:@\w|://)")
 _BULLET = regex.compile(r"(?:[-–—•*]|\d{1,3}[.)]) (?=.*\w)")
 _ORNAMENT = regex.compile(rf"(?<={_FINAL})(?: ?\p{{Extended_Pictographic}}[\p{{M}}\p{{Sk}}\u200d]*)+$")
+# These decide which words training sees, and checkpoints number those. So a new pair goes in items.py.
 BRACKETS = {
     '"': '"',
     "'": "'",

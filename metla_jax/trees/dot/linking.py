@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from metla_jax.trees.evidence.aligner import Match
 from metla_jax.trees.treebanks.tree import Tree, Word
 
-WordLink = tuple[Word, Word]
-
 
 def linked_phrases(match: Match) -> dict[Tree, Tree]:
     """Links two phrases if each holds the partners of all the other's words: of several, the largest.
