@@ -141,6 +141,33 @@ def test_a_clitic_joins_only_what_it_joined_in_training():
 
 
 @pytest.mark.parametrize(
+    ("line", "bare", "with_a_line"),
+    [
+        ("he sees the egg", "il voit l'œuf", "il voit l'œuf"),
+        ("he sees the <b>egg</b>", "il voit <b>l'œuf</b>", "il voit <b>l'œuf</b>"),
+        ('he sees the "egg"', 'il voit "œuf"', 'il voit le "œuf"'),
+        ("he sees the (egg)", "il voit (œuf)", "il voit le (œuf)"),
+        ("he sees the 3–5", "il voit 3–5", "il voit le 3–5"),
+        ("he sees the 12", "il voit 12", "il voit le 12"),
+        ("he sees the %s", "il voit %s", "il voit le %s"),
+        ("he sees the #dog", "il voit #dog", "il voit le #dog"),
+        ("he sees the, he says the.", "il voit, il dit.", "il voit le, il dit le."),
+        ("he says that the 12", "il dit 12", "il dit que le 12"),
+    ],
+)
+def test_an_elided_word_joins_only_a_word(line, bare, with_a_line):
+    lines = "the -> l'+\nthat -> qu'+\negg -> œuf"
+    assert rules(lines, order="").translate(line) == bare
+    writing = "clitic l'+  else le\nclitic qu'+  before i  else que"
+    assert rules(lines, writing, order="").translate(line) == with_a_line
+
+
+def test_an_elided_word_joins_a_number_if_a_line_says_so():
+    assert rules("the -> l'+", "clitic l'+  before 8  else il").translate("the 8, the 9") == "l'8, il 9"
+    assert rules("the -> l'+  # fixed").translate("the 8") == "l'8"
+
+
+@pytest.mark.parametrize(
     ("targets", "letters"),
     [
         (["ǃa !kho ta", "ta n!ari", "ta!"], "!"),

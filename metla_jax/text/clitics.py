@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import regex
+
 from metla_jax.text.pieces import GLUE, letters
 from metla_jax.text.said import Said
 from metla_jax.text.tokens import fold, is_mark
@@ -12,6 +14,7 @@ from metla_jax.text.tokens import fold, is_mark
 _FEW_HOSTS, _MANY_USES = 8, 10
 _MOST_FIRST_LETTERS = 10  # Beyond this, a clitic does not choose its host by sound.
 _LEAST_DICE = 0.25
+_BEGINS_A_WORD = regex.compile(r"[!'‘’]?\p{L}")  # A click or a glottal stop may come first.
 
 
 class Clitic(NamedTuple):
@@ -24,7 +27,7 @@ class Clitic(NamedTuple):
 def join_affixes(pieces: Sequence[Said], clitics: Mapping[str, Clitic]) -> list[Said]:
     """Joins pieces into words. No affix joins a mark, and a hyphen that has nothing to join is left out."""
     words: list[Said] = []
-    is_open = False
+    is_open, pieces = False, _without_stranded_elisions(pieces, clitics)
     for at, piece in enumerate(pieces):
         text, clitic = piece.text, clitics.get(fold(piece.text))
         joins_left, joins_right = text.startswith(GLUE), text.endswith(GLUE)
@@ -47,6 +50,24 @@ def join_affixes(pieces: Sequence[Said], clitics: Mapping[str, Clitic]) -> list[
             words.append(piece._replace(text=letters(text)))
         is_open = joins_right
     return words
+
+
+def is_elided(piece: str) -> bool:
+    """Tells whether a piece is a word that has lost its end to the next one, as French l'+ has."""
+    return piece.endswith((f"'{GLUE}", f"’{GLUE}")) and piece[0].isalpha()
+
+
+def _without_stranded_elisions(pieces: Sequence[Said], clitics: Mapping[str, Clitic]) -> list[Said]:
+    """Says an elided word in full where no word follows it, or leaves it out if its full form is unknown."""
+    kept: list[Said] = []
+    for piece in reversed(pieces):
+        if is_elided(piece.text) and not piece.is_users:
+            clitic, after = clitics.get(fold(piece.text), Clitic()), letters(kept[-1].text) if kept else ""
+            if not (_BEGINS_A_WORD.match(after) or _first_letter(after) in clitic.hosts):
+                kept += [piece._replace(text=clitic.otherwise)] * bool(clitic.otherwise)
+                continue
+        kept.append(piece)
+    return kept[::-1]
 
 
 def learn_clitics(
