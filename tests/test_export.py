@@ -45,6 +45,15 @@ def test_json_follows_its_schema_and_has_every_entry(metla, root, write, tmp_pat
         jsonschema.validate({**exported, "patterns": [{}]}, schema)
 
 
+@pytest.mark.parametrize(("version", "rules"), [(1, "rules-3"), (2, "rules-4"), (3, "rules-5")])
+def test_each_format_of_json_is_still_written_as_its_sample(metla, root, tmp_path, version, rules):
+    assert metla("export", root / f"tests/samples/{rules}.rules", "--to", "json", "-o", tmp_path).status == 0
+    stored = json.loads((root / f"tests/samples/export-{version}.json").read_bytes())
+    jsonschema.validate(stored, json.loads((tmp_path / "grammar.schema.json").read_bytes()))
+    assert stored["format"] == version
+    assert json.loads((tmp_path / "grammar.json").read_bytes()) == stored
+
+
 def test_no_cell_of_the_dictionary_is_a_formula(metla, write, tmp_path):
     rules = "metla-rules 3\nmodel metla3\n[class a]\nleft 1 keep\n[dictionary]\n"
     rules += 'a -> =1*2 ~0.5\n+s -> ε / _ @a\n007 -> "\\"x"\n'
