@@ -84,6 +84,33 @@ def test_what_is_no_word_comes_through(line, translation):
 
 
 @pytest.mark.parametrize(
+    ("line", "translation"),
+    [
+        ("He sees dog 5. The red cat sees.", "Il voit chien 5. Le chat rouge voit."),
+        ("He sees 4, 5. The cat sees 2.5. He sees.", "Il voit 4, 5. Le chat voit 2.5. Il voit."),
+        ("I am 5. The cat sees.", "Je am 5. Le chat voit."),
+        ("<b>Tom</b> The red cat sees.", "<b>Tom</b> Le chat rouge voit."),
+        ("He sees. **The red** The cat sees.", "Il voit. **Le rouge** Le chat voit."),
+        ("<li><b><i>Red</i></b> <i>The</i> cat</li>", "<li><b><i>Rouge</i></b> <i>Le</i> chat</li>"),
+        ("<span>He sees</span><span>The cat sees</span>", "<span>Il voit</span><span>Le chat voit</span>"),
+        ("He sees 🙂 The cat sees👍🏽 I says", "Il voit 🙂 Le chat voit👍🏽 Je dit"),
+        ('He says "the red 🇫🇷 The cat"', 'Il dit "le rouge 🇫🇷 Le chat"'),
+        # None of these begins a sentence.
+        ("He sees den 3. Dog", "Il voit den 3. chien"),
+        ("He sees 3. Mai", "Il voit 3. mai"),
+        ("<b>Der</b> Dog sees.", "<b>Der</b> chien voit."),
+        ("He sees den 🐶 Dog", "Il voit den 🐶 chien"),
+        ("The <b>red</b> Dog sees.", "Le chien <b>rouge</b> voit."),
+        ("<b>Red</b> Dog", "Chien <b>rouge</b>"),
+        ("<b>Says</b> I the dog", "<b>Dit</b> je le chien"),
+        ("The red™ Dog sees", "Le chien rouge™ voit"),
+    ],
+)
+def test_a_sentence_begins_after_a_number_a_label_or_an_emoji(line, translation):
+    assert rules("mai -> mai").translate(line) == translation
+
+
+@pytest.mark.parametrize(
     ("lines", "line", "translation"),
     [
         ("sees -> voit ,", "He sees.", "Il voit."),

@@ -1,21 +1,17 @@
 """A line is translated passage by passage. A passage is a sentence, or a part of one between two walls."""
 
 import itertools
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import regex
 
+from metla_jax.text.boundaries import DASHES, is_marked_end, is_unmarked_end
 from metla_jax.text.items import HOLE, Item, Reader, is_enclosing, read_items
 from metla_jax.text.markup import Kind
-from metla_jax.text.tokens import OPENERS, Sentence, first_letter, is_final, is_mark
+from metla_jax.text.tokens import OPENERS, Sentence, is_final, is_mark
 
 _WALLS = Kind.WALL, Kind.BLOCK
-_DASHES = "-", "–", "—"
-_FULL_WIDTH_STOPS = "。？！"
-_VOWEL = regex.compile(r"(?i)[aeiouyаеиоуыэюяαεηιουω]")
-_LAST_DAY = 31  # Many languages write a date with a full stop after its day.
 
 
 @dataclass
@@ -83,7 +79,7 @@ def read_passages(line: str, reader: Reader) -> list[Passage]:
         )
         for core, (start, end) in zip(cores, itertools.pairwise(cuts), strict=False)
     ]
-    _join_into_sentences(passages)
+    _join_into_sentences(passages, items)
     return passages
 
 
@@ -100,7 +96,7 @@ def as_one_passage(passages: Sequence[Passage]) -> Passage:
         for item in items[start:end]
     ]
     joined = Passage(items[:start], core, items[end:], start, 0)
-    _join_into_sentences([joined])
+    _join_into_sentences([joined], items)
     return joined
 
 
@@ -113,7 +109,7 @@ def _cores(items: Sequence[Item]) -> Iterator[range]:
     """Yields each run of words that no wall and no end of a sentence divides."""
     first = last = -1
     for at in (at for at, item in enumerate(items) if _is_word(item)):
-        if last >= 0 and at > last + 1 and _divides(items[last], items[last + 1 : at], items[at]):
+        if last >= 0 and at > last + 1 and _divides(items, last, at):
             yield _with_tags(items, first, last)
             first = -1
         first, last = at if first < 0 else first, at
@@ -121,33 +117,12 @@ def _cores(items: Sequence[Item]) -> Iterator[range]:
         yield _with_tags(items, first, last)
 
 
-def _divides(last: Item, gap: Sequence[Item], following: Item) -> bool:
-    if any(item.kind in _WALLS for item in gap):
-        return True
-    marks = [item.word for item in gap if item.kind is Kind.WORD]
-    if not marks or unicodedata.category(first_letter(following.word) or " ") not in ("Lu", "Lt", "Lo"):
-        return False
-    if not any(item.kind is Kind.SPACE for item in gap):
-        return marks[-1] in _FULL_WIDTH_STOPS
-    if marks[0] == "." and len(marks) == 1 and gap[0].kind is Kind.WORD:
-        is_word = len(last.word) == 1 and last.word.isalpha() and last.is_known and following.is_known
-        return is_word or not _is_abbreviation(last.word)
-    # After these, only a real capital begins a sentence.
-    is_weak = all(mark in (";", ":", "…", ",", *_DASHES) or mark.startswith("..") for mark in marks)
-    is_break = any(is_final(mark) and mark != ";" for mark in marks) or (
-        marks[0] in _DASHES and gap[0].kind is Kind.SPACE
+def _divides(items: Sequence[Item], last: int, following: int) -> bool:
+    return (
+        any(item.kind in _WALLS for item in items[last + 1 : following])
+        or is_marked_end(items, last, following)
+        or is_unmarked_end(items, last, following)
     )
-    return is_break and not (is_weak and (len(following.word) < 2 or not following.word[0].isupper()))
-
-
-def _is_abbreviation(word: str) -> bool:
-    """Tells whether a full stop after this word is likelier to shorten it, as in Mr. Smith or 3. Mai."""
-    if word.isdecimal():
-        return len(word) < 3 and int(word) <= _LAST_DAY
-    last = word.rpartition(".")[2]
-    if len(last) > 3 or HOLE in last or (len(last) > 1 and not last.istitle()):
-        return False
-    return len(last) < 2 or (not _VOWEL.search(last) and (last.isascii() or len(last) < 3))
 
 
 def _with_tags(items: Sequence[Item], first: int, last: int) -> range:
@@ -189,11 +164,15 @@ def _cut(items: Sequence[Item], start: int, end: int) -> int:
     return cut if all(item.kind is not Kind.BLOCK for item in items[cut:end]) else end
 
 
-def _join_into_sentences(passages: Sequence[Passage]) -> None:
+def _join_into_sentences(passages: Sequence[Passage], items: Sequence[Item]) -> None:
     """Finds each passage's final punctuation, and the passage with which its sentence begins."""
     begun: dict[int, Passage] = {}  # By depth.
-    is_running, last_depth = False, 0
+    is_running, last_depth, last_word = False, 0, -1
     for passage in passages:
+        places = [at for at, item in enumerate(passage.core, passage.first) if item.kind is Kind.WORD]
+        if last_word >= 0 and is_unmarked_end(items, last_word, places[0]):
+            begun.pop(passage.depth, None)
+        last_word = places[-1]
         was_deeper, last_depth = last_depth > passage.depth, passage.depth
         begun = {depth: first for depth, first in begun.items() if depth <= passage.depth}
         if was_deeper and not is_running and passage.words[0].word[0].isupper():
@@ -207,7 +186,7 @@ def _join_into_sentences(passages: Sequence[Passage]) -> None:
             depth = passage.after[passage.ending[0]].depth
             begun.get(depth, passage).opens = passage.final_marks
             begun = {level: first for level, first in begun.items() if level < depth}
-        elif any(item.word in _DASHES for item in passage.after):
+        elif any(item.word in DASHES for item in passage.after):
             del begun[passage.depth]
         if any(item.kind is Kind.BLOCK for item in passage.after):
             begun, is_running = {}, False
