@@ -232,6 +232,11 @@ def test_a_capital_that_came_from_a_word_s_place_is_not_learned():
     assert {"geh", "wir", "naht", "Hund", "Hunde", "hotel"} <= vocabulary
 
 
+def test_a_capital_after_a_click_is_not_learned_from_a_first_word():
+    pairs = [("We go", "!Kho ta"), ("They go", "!Ari ta")]
+    assert {"!kho", "!ari"} <= set(prepare(as_corpus(pairs)).bitext.target.vocabulary)
+
+
 def test_training_sees_no_markup():
     prepared = prepare(as_corpus([("<p>The <b>dog</b>🙂 has %s.</p>", "<p>Der **Hund** hat %s.</p>")]))
     assert prepared.pairs == (("The dog has <1>.", "Der Hund hat <1>."),)

@@ -8,6 +8,7 @@ from metla_jax.text.tokens import fold, is_mark
 _INSIDE_MARKS = ",", ";", ")", "]", "،"  # After any other mark, a sentence may begin.
 _LEAST_NOUN_SHARE = 0.25  # Of the words inside sentences, in a language that gives every noun a capital.
 _STEM = 4  # Letters.
+_CASELESS = '!?:"'  # Where these are letters, a capital comes after them, as in !Kho.
 
 
 def usual_spellings(pairs: Sequence[tuple[Sequence[str], Sequence[str]]], dotless_i: bool) -> dict[str, str]:
@@ -29,8 +30,13 @@ def usual_spellings(pairs: Sequence[tuple[Sequence[str], Sequence[str]]], dotles
             elif _is_name(word, source, names, in_sources) or key[:_STEM] in nouns:
                 spellings[key] = word
             else:
-                spellings.setdefault(key, fold(word[0], dotless_i) + word[1:])
+                rest = _after_initial(word)
+                spellings.setdefault(key, fold(word.removesuffix(rest), dotless_i) + rest)
     return spellings | usual
+
+
+def _after_initial(word: str) -> str:
+    return word.lstrip(_CASELESS)[1:]
 
 
 def _is_in_capitals(words: Sequence[str]) -> bool:
@@ -41,7 +47,7 @@ def _inside(words: Sequence[str]) -> Iterator[str]:
     """Yields the words whose capitals, or lack of them, do not come from where they stand."""
     may_begin = True
     for word in () if _is_in_capitals(words) else words:
-        if not (may_begin and word[0].isupper()) and (is_mark(word) or not may_begin or word is not words[0]):
+        if not (may_begin and word.lstrip(_CASELESS)[:1].isupper()) and (is_mark(word) or not may_begin or word is not words[0]):
             yield word
         may_begin = (may_begin or word not in _INSIDE_MARKS) if is_mark(word) else False
 
@@ -62,7 +68,7 @@ def _is_name(word: str, source: Sequence[str], names: set[str], in_sources: set[
     """
     stem, *stems = (other.replace("’", "'").split("'")[0] for other in (word, *source))
     return (
-        word[1:] != word[1:].lower()
+        _after_initial(word) != _after_initial(word).lower()
         or (len(word) > 2 and stem in stems and (stem in names or stem.lower() not in in_sources))
         or (len(word) > 3 and any(other in names and other[:3] == word[:3] for other in source))
     )
