@@ -77,6 +77,16 @@ def test_speakers_who_overlap_under_one_translation_tier(read):
     assert list(read(content, source="tx@A", target="tx@B")) == [("a", "b")]
 
 
+@pytest.mark.parametrize("name", ["gest_included", "mood"])
+def test_a_tier_of_labels_is_no_translation_unless_it_is_named(read, name):
+    labels = referring(name, "text", [(1, "hold")], f'LINGUISTIC_TYPE_REF="{name}"')
+    kind = '<LINGUISTIC_TYPE LINGUISTIC_TYPE_ID="mood" CONTROLLED_VOCABULARY_REF="moods"/>'
+    content = eaf_of(timed("text", [(1, 4, "a b")]), labels, kind)
+    with pytest.raises(InputError, match=name):
+        read(content)
+    assert list(read(content, source="text", target=name)) == [("a b", "hold")]
+
+
 def test_subdivided_tiers(read):
     words = timed("words", [(1, 2, "a"), (2, 3, "b"), (3, 4, "c")], 'PARENT_REF="ref"')
     content = eaf_of(timed("ref", [(1, 4, "1")]), words, referring("ft", "ref", [(1, "x")]), unaligned=(2, 3))

@@ -26,6 +26,10 @@ def read(text: str, options: Options, notes: Notes) -> Table:
     annotations = {found.get("ANNOTATION_ID"): found for tier in elements for found in _annotations(tier)}
     times = _times(document, notes.file)
     tiers = [_tier(element, parents, annotations, times, notes.file) for element in elements]
+    listed = (kind for kind in document.children("LINGUISTIC_TYPE") if kind.get("CONTROLLED_VOCABULARY_REF"))
+    labelling = {normalise(kind.get("LINGUISTIC_TYPE_ID")) for kind in listed}
+    for tier in tiers:
+        tier.has_labels = tier.type_name in labelling
     # Of two tiers whose names say nothing, the parent is the source.
     return table_of_tiers(sorted(tiers, key=lambda tier: tier.root != tier.name), options, notes)
 

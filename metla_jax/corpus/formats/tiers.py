@@ -14,7 +14,7 @@ from metla_jax.corpus.tables.titles import ASIDE, SOURCE, TARGET, words_of
 
 _ASIDE = ASIDE - {"speaker"} | set(
     """ref reference segnum nt word words wd w morph morphs morpheme morphemes mb gloss glosses ge gl ps
-    pos lit literal title paragraph gesture gestures""".split()  # noqa: SIM905
+    pos lit literal title paragraph gest gesture gestures""".split()  # noqa: SIM905
 )
 _SOURCE = SOURCE | {"tx", "txt", "t", "text", "transcript", "utterance", "utterances", "sentence", "orth"}
 _TARGET = re.compile(r"f|ft\w{0,3}|f[enr]|free|gls|transl")
@@ -35,6 +35,7 @@ class Tier:
     # For each span, the ids of its annotation and of those that it refers to, as in `lineage`.
     references: list[tuple[str, ...]] = field(default_factory=list)
     root: str = ""  # The tier at the top of its hierarchy.
+    has_labels: bool = False  # Its values come from a controlled vocabulary, so they are no sentences.
 
     @property
     def kind_and_speaker(self) -> tuple[str, str]:
@@ -103,7 +104,7 @@ def _sides(kinds: Mapping[str, Sequence[Tier]], named: set[str]) -> list[Side]:
         role = role_of(plain) if role_of(plain) is not Role.TEXT else role_of(tier.type_name)
         if role is Role.SOURCE and role_of(plain) is Role.TEXT and len(tier.lineage) > 1:
             role = Role.TEXT  # A type called 'text' often serves every tier.
-        if kind in narrowed and kind.casefold() not in named:
+        if (kind in narrowed and kind.casefold() not in named) or (tier.has_labels and role is Role.TEXT):
             role = Role.ASIDE
         words = words_of(plain)
         language = tier.language or next(filter(None, map(language_of_name, words)), "")
