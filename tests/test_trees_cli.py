@@ -6,9 +6,9 @@ import random
 import pytest
 from treebanks import conllu
 
-from metla_jax import InputError
+from metla_jax import InputError, train_trees
 from metla_jax.trees.rules_file.grammar import MODELS
-from metla_jax.trees.translator import TreeTranslator
+from metla_jax.trees.translator import TreeTranslator, load_trees
 
 NAMES = {"Ann": "Anne", "Tom": "Thomas", "Sue": "Suzanne"}
 NOUNS, VERBS = {"dog": "köpek", "cat": "kedi", "bird": "kuş"}, {"sees": "görür", "feeds": "besler"}
@@ -96,6 +96,52 @@ def test_the_first_format_still_opens(metla, root, banks, model):
     )
 
 
+def learned_from(write, pairs):
+    files = [write(name, conllu(*side)) for name, side in zip("ab", zip(*pairs, strict=True), strict=True)]
+    return train_trees(*files)
+
+
+@pytest.mark.parametrize("spelling", ["!{}", "{}:", '{}"'])
+def test_the_letters_of_both_languages_are_learned(write, spelling):
+    nouns = {noun: spelling.format(said) for noun, said in NOUNS.items()}
+    pairs = [
+        (
+            english(name, verb, noun),
+            f"{name}/PROPN/2/nsubj {VERBS[verb]}/VERB/0/root {nouns[noun]}/NOUN/2/obj ./PUNCT/2/punct",
+        )
+        for name, verb, noun in CASES[1:]
+    ]
+    said = f"Ann görür {nouns['dog']} ."
+    assert learned_from(write, pairs).translate("Ann sees the dog .") == said
+    backwards = learned_from(write, [pair[::-1] for pair in pairs])
+    assert backwards.rules.startswith("metla-trees 1")
+    assert backwards.translate(said) == backwards.translate(conllu(pairs[0][1].replace("kedi", "köpek")))
+    assert backwards.translate(said) == "Ann sees the dog ."
+
+
+def test_the_target_s_marks_and_elisions_are_learned(write):
+    pairs = [
+        ("the/DET/2/det friend/NOUN/0/root", "l'/DET/2/det/le ami/NOUN/0/root"),
+        ("the/DET/2/det egg/NOUN/0/root", "l'/DET/2/det/le œuf/NOUN/0/root"),
+        (
+            "“/PUNCT/2/punct egg/NOUN/0/root ”/PUNCT/2/punct",
+            "«/PUNCT/2/punct œuf/NOUN/0/root »/PUNCT/2/punct",
+        ),
+    ]
+    texts = [conllu(*side).replace("2\tdet\t_\t_", "2\tdet\t_\t{}") for side in zip(*pairs, strict=True)]
+    translator = train_trees(
+        write("a", texts[0].replace("{}", "_")), write("b", texts[1].replace("{}", "SpaceAfter=No"))
+    )
+    assert translator.rules.startswith("metla-trees 2")
+    assert translator.translate("the egg “friend”") == "l'œuf « ami »"
+    assert translator.translate("the 12") == "le 12"
+
+
+def test_the_second_format_still_opens(root):
+    translator = load_trees(root / "tests/samples/trees-2-dot2.rules")
+    assert translator.translate("the egg “friend” the 12") == "l'œuf « ami » le 12"
+
+
 def test_slips_on_the_command_line(metla, banks, write, tmp_path, root):
     source, target, one, _ = banks
     run, other = tmp_path / "run", tmp_path / "other"
@@ -147,8 +193,8 @@ def test_a_broken_line_is_named(model, lines, message):
 
 
 def test_a_later_format_is_refused():
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
-        TreeTranslator("metla-trees 2\nmodel dot2")
+    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
+        TreeTranslator("metla-trees 3\nmodel dot2")
 
 
 @pytest.mark.parametrize("model", ["transfer", "lfg-dot2", "lfg-dot4"])

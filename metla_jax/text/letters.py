@@ -11,7 +11,7 @@ from metla_jax.text.tokens import letter_signs
 _USES = {
     "!": (r"(?<![^\s(\"“])!\p{L}|\p{L}!+[\p{Ll}\p{Lo}]", r"\p{L}![.,]", "[!！]"),
     "?": (r"(?<![^\s(\"“])\?\p{L}|\p{L}\?[\p{Ll}\p{Lo}]", r"\p{L}\?[.,]", "[?？؟]"),
-    ":": (r"[\p{L}\p{M}]:[\p{Ll}\p{Lo}]", r"[\p{L}\p{M}]:(?=[.,!?]|$| \p{Ll})", "[:：]"),
+    ":": (r"[\p{L}\p{M}]:[\p{Ll}\p{Lo}]", r"[\p{L}\p{M}]:(?= ?[.,!?]|$| \p{Ll})", "[:：]"),
     '"': (
         r'[\p{L}\p{M}]"\p{L}',
         r'^(?!.*(?<!\w)"\w.*\S"(?!\w)).*(?:\p{L}"|"\p{L})',
@@ -22,15 +22,21 @@ _FEWEST = 2
 _LEAST_SURE_SHARE, _LEAST_POSSIBLE_SHARE = 0.03, 0.2  # Of the sentences. Less is a slip, or real punctuation.
 
 
+def is_spelt_with_letters(word: str, letters: str) -> bool:
+    """Tells whether a word has only letters and digits. An apostrophe or a hyphen may still mark a clitic."""
+    return all(sign.isalnum() or (sign in letters and sign in _USES) for sign in word)
+
+
 def learn_letters(sentences: Sequence[str], translations: Sequence[str] | None = None) -> str:
     """Finds all the signs that are letters in the sentences. One that their translations share is none."""
     signs = letter_signs(sentences)
-    for sign, (sure, possible, counterpart) in _USES.items():
+    for sign, patterns in _USES.items():
+        sure, possible, counterpart = map(regex.compile, patterns)
         holding = [at for at, text in enumerate(sentences) if sign in text and not is_unspaced(text)]
         if translations is not None:
-            holding = [at for at in holding if not regex.search(counterpart, translations[at])]
+            holding = [at for at in holding if not counterpart.search(translations[at])]
         for use, share in (sure, _LEAST_SURE_SHARE), (possible, _LEAST_POSSIBLE_SHARE):
-            uses = sum(regex.search(use, sentences[at]) is not None for at in holding)
+            uses = sum(use.search(sentences[at]) is not None for at in holding)
             if sign not in signs and uses >= max(_FEWEST, share * len(sentences)):
                 signs += sign
     return signs

@@ -47,7 +47,9 @@ def _inside(words: Sequence[str]) -> Iterator[str]:
     """Yields the words whose capitals, or lack of them, do not come from where they stand."""
     may_begin = True
     for word in () if _is_in_capitals(words) else words:
-        if not (may_begin and word.lstrip(_CASELESS)[:1].isupper()) and (is_mark(word) or not may_begin or word is not words[0]):
+        if not (may_begin and word.lstrip(_CASELESS)[:1].isupper()) and (
+            is_mark(word) or not may_begin or word is not words[0]
+        ):
             yield word
         may_begin = (may_begin or word not in _INSIDE_MARKS) if is_mark(word) else False
 

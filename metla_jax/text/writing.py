@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import regex
@@ -69,6 +69,12 @@ def learn_writing(pairs: Sequence[tuple[str, str]], letters: str, target_letters
         target_dotless_i=has_dotless_i(target for _, target in pairs),
         letters=letters,
     )
+
+
+def learn_writing_and_marks(pairs: Sequence[tuple[str, str]], letters: str, target_letters: str) -> Writing:
+    """Learns the writing with the target's own comma and quotation marks."""
+    marks = learn_marks(pairs, (letters, target_letters))
+    return replace(learn_writing(pairs, letters, target_letters), marks=marks)
 
 
 def learn_marks(pairs: Sequence[tuple[str, str]], letters: Sequence[str]) -> dict[Marks, Marks]:

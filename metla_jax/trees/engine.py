@@ -88,7 +88,7 @@ class TreeEngine:
     def _words(self, given: Sentence | str) -> list[str]:
         if isinstance(given, Sentence):
             return [leaf.word for leaf in given.parses[0].leaves]
-        return self.grammar.surface.words(tidy(given), self._known)
+        return self.grammar.surface.words(tidy(given), self._known, self.grammar.writing.letters)
 
     def _key(self, word: str) -> str:
         return fold(word, self.grammar.writing.source_dotless_i)
@@ -96,7 +96,8 @@ class TreeEngine:
     def translations(self, given: Sentence | str) -> list[Translation]:
         """Returns all the translations that were found, the likeliest first."""
         text = given.text if isinstance(given, Sentence) else given
-        passages = read_passages(text, self._reader if isinstance(given, str) else _TREE_READER)
+        tree_reader = _TREE_READER._replace(letters=self.grammar.writing.letters)
+        passages = read_passages(text, self._reader if isinstance(given, str) else tree_reader)
         if not passages or (isinstance(given, Sentence) and not self._words(given)):
             return [Translation(text, 1.0, GRAMMATICAL)]
         if isinstance(given, Sentence):
@@ -179,7 +180,8 @@ class TreeEngine:
         return translations
 
     def _written(self, words: Sequence[str], passage: Passage) -> str:
-        return compose(list(map(Said, self.grammar.surface.joined(words))), passage, self.grammar.writing)
+        writing = self.grammar.writing
+        return compose(list(map(Said, self.grammar.surface.joined(words, writing.clitics))), passage, writing)
 
     @cached_property
     def _reader(self) -> Reader:

@@ -3,20 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from metla_jax.corpus.pairs import Pair
 from metla_jax.corpus.tables.table import Notes
+from metla_jax.text.letters import learn_letters
 from metla_jax.text.spellings import usual_spellings
 from metla_jax.text.tokens import fold
-from metla_jax.text.writing import Writing, learn_writing
+from metla_jax.text.writing import Writing, learn_writing_and_marks
 from metla_jax.trees.evidence.aligner import Match, align
 from metla_jax.trees.evidence.classes import word_classes
 from metla_jax.trees.evidence.dictionary import Licences, learned_licences, listed_licences
 from metla_jax.trees.evidence.triples import Triples, count_triples
-from metla_jax.trees.spelling.surface import Surface, learn_surface
+from metla_jax.trees.spelling.surface import Surface, learn_elisions, learn_surface
 from metla_jax.trees.treebanks.sentence import Sentence
 from metla_jax.trees.treebanks.tree import Word, words_of
 
@@ -42,9 +43,9 @@ def gather(
 
     The words are respelt in place: the source's in lower case, the target's as inside a sentence.
     """
-    writing = learn_writing(
-        [Pair(one.text, other.text) for one, other in zip(source, target, strict=True)], ""
-    )
+    sources, targets = ([sentence.text for sentence in side] for side in (source, target))
+    letters, target_letters = learn_letters(sources, targets), learn_letters(targets, sources)
+    writing = learn_writing_and_marks(list(zip(sources, targets, strict=True)), letters, target_letters)
     _respell(source, target, writing)
     firsts = [(one.parses[0], other.parses[0]) for one, other in zip(source, target, strict=True)]
     licences = listed_licences(firsts, dictionary, notes) if dictionary else learned_licences(firsts)
@@ -56,7 +57,9 @@ def gather(
     ]
     tags = Counter((word.lemma, word.tag) for match in matches for word in match.source.words)
     classes = word_classes(triples[0], dict(pair for pair, _ in reversed(tags.most_common())))
-    return Evidence(matches, triples[0], classes, learn_surface(source, target), writing)
+    surface = learn_surface(source, target, target_letters)
+    writing = replace(writing, clitics=learn_elisions(target, surface))
+    return Evidence(matches, triples[0], classes, surface, writing)
 
 
 def _best_match(parses: Sequence[Sequence[Word]], triples: Sequence[Triples], licences: Licences) -> Match:

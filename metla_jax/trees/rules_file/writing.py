@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping
 from metla_jax.lexical.decisions.tables import Table
 from metla_jax.rules.files import TREES_FORMAT
 from metla_jax.rules.notation.pieces import spelt_piece
-from metla_jax.rules.sections.writing import format_writing
+from metla_jax.rules.sections.writing import format_writing, needs_format_5
 from metla_jax.trees.rules_file.grammar import MODELS, Grammar
 from metla_jax.trees.transfer.facts import NOTHING
 from metla_jax.trees.treebanks.brackets import escaped
 
-FORMAT_NAME, FORMAT_VERSION = TREES_FORMAT, 1
+# Format 2 adds the lines 'between', 'marks' and 'clitic' to [writing].
+FORMAT_NAME, FORMAT_VERSION = TREES_FORMAT, 2
 PIECE_TABLES = "words", "operands", "fillers"  # Their results are trees.
 
 _ABOUT = {
@@ -35,7 +36,8 @@ _ABOUT = {
 def format_grammar(grammar: Grammar, fragments: Mapping[str, Counter[tuple[str, ...]]]) -> str:
     """Returns the text of a rules file. `fragments` has the counted texts for each section of them."""
     lines = [
-        f"{FORMAT_NAME} {FORMAT_VERSION}",
+        # A file keeps to the earlier format if it can, so that the last release reads it too.
+        f"{FORMAT_NAME} {FORMAT_VERSION if needs_format_5(grammar.writing) else 1}",
         "# Rules learned from treebanks, which you can edit. See docs/trees.md.",
     ]
     lines += [f"model {grammar.model}", "", *format_writing(grammar.writing)]
