@@ -51,6 +51,15 @@ def post(client, name, body):
     return client.post(f"/api/{name}", json=body, **HERE)
 
 
+def test_the_page_shows_the_speaker_s_letters_and_the_stored_links_stay(project, client):
+    for pair in ("dog", "!ari"), ("the big dog", "!ari/3 kai/2"):
+        assert post(client, "answers", message(answer(*pair))).status_code == 200
+    question = answer("the big dog", "").question
+    shown = OpenProject(project).answer_to(question)["translations"]
+    assert shown == [{"text": "!ari kai", "links": ((1, 1), (2, 0)), "words": ("!ari", "kai")}]
+    assert OpenProject(project).linked(question, "kai !hoa")["words"] == ("kai", "!hoa")
+
+
 def test_confirmed_answers_survive_a_kill(tmp_path):
     confirmed = []
     for number in range(3):

@@ -104,6 +104,34 @@ def test_any_word_stays_a_word(word):
     assert Translator(learned(given, pattern_rules)).translate("the big dog") == "oki inu"
 
 
+@pytest.mark.parametrize(
+    ("dog", "cat", "big"), [("!ari", "!hoa", "kai"), ("ari:", "hoa:", "kai:"), ('ari"', 'hoa"', 'kai"')]
+)
+def test_the_speaker_s_letters_are_learned(dog, cat, big):
+    given = [answer("dog", dog), answer("cat", cat), answer("the big dog", f"{dog}/3 {big}/2")]
+    translator = Translator(learned(given, pattern_rules))
+    assert translator.translate("the big cat") == f"{cat} {big}"
+    interview = Interview(english())
+    for one in given:
+        interview.record(one)
+    assert [one.translations[0].words for one in interview.answers.values()] == [(dog,), (cat,), (dog, big)]
+
+
+def test_a_correction_of_a_letter_alone_is_kept():
+    given = [answer("dog", 'ari"'), answer("cat", 'hoa"'), answer("Come along now.", 'Ha"', ["Ha"])]
+    assert Translator(learned(given, pattern_rules)).translate("Come along now.") == 'Ha"'
+
+
+@pytest.mark.parametrize("text", ["!a !b", 'a" "b: c', "a :: b", "!小狗 b", "'a b'", "a ! b!."])
+def test_letters_never_move_a_link(text):
+    assert len(Translation(text, (), "!:\"'").words) == len(Translation(text).words)
+
+
+def test_the_speaker_s_marks_are_learned():
+    given = [answer("dog", "kalb"), answer('Say "dog", Ann.', "Qul «kalb»، Ann.")]
+    assert Translator(learned(given)).translate('"dog", "dog"') == "«kalb»، «kalb»"
+
+
 def test_a_script_without_spaces():
     given = [
         answer(source, "")._replace(translations=(Translation(text, links),))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from metla_jax.elicit.answers import Answer, Question
+from metla_jax.elicit.answers import Answer, Question, target_letters
 from metla_jax.elicit.features.detection import Finding, Verdict, detect
 from metla_jax.elicit.links.owners import Aligned, align
 from metla_jax.elicit.links.suggestions import Linker
@@ -32,7 +32,7 @@ class Interview:
     ) -> None:
         self.questionnaire, self.listed = questionnaire, dict.fromkeys(listed)
         self.answers = {answer.question: answer for answer in answers}
-        self.linker = Linker(questionnaire, self.answers.values())
+        self._respell(target_letters(self.answers.values()))
         tests = questionnaire.diagnostics.tests
         self._tested = {
             questionnaire.sentences[id].question: id for t in tests for trial in t.trials for id in trial
@@ -42,10 +42,19 @@ class Interview:
         """Takes in an answer, in place of any earlier one to its question."""
         if earlier := self.answers.get(answer.question):
             self.linker.count(earlier, -1)
-        self.answers[answer.question] = answer
+        self.answers[answer.question] = answer = answer.with_letters(self.letters)
         self.linker.count(answer)
-        if answer.question in self._tested:
+        if (letters := target_letters(self.answers.values())) != self.letters:
+            self._respell(letters)
+        elif answer.question in self._tested:
             vars(self).pop("findings", None)
+
+    def _respell(self, letters: str) -> None:
+        """Reads all the answers with these signs as letters."""
+        self.letters = letters
+        self.answers = {question: answer.with_letters(letters) for question, answer in self.answers.items()}
+        self.linker = Linker(self.questionnaire, self.answers.values())
+        vars(self).pop("findings", None)
 
     @cached_property
     def findings(self) -> dict[str, Finding]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from metla_jax.elicit.answers import Answer, Translation, Words
+from metla_jax.elicit.answers import Answer, Translation, Words, target_letters
 from metla_jax.elicit.links.owners import Aligned, Linked, align
 from metla_jax.elicit.links.suggestions import Linker
 from metla_jax.elicit.questions.questionnaire import Questionnaire
@@ -45,6 +45,8 @@ class Observations(NamedTuple):
 
 def observe(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Observations:
     """Gathers what the parsed answers show. A rejected translation is wrong where it differs from them."""
+    letters = target_letters(answers)
+    answers = [answer.with_letters(letters) for answer in answers]
     spelt, linker = speller(answers), Linker(questionnaire, answers)
     linked: list[Linked] = []
     wrong: list[Linked] = []
@@ -56,7 +58,7 @@ def observe(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Observat
             )
             wrong += (
                 (tree, spelt(translation.words), linker.links(question, translation))
-                for translation in map(Translation, rejected[-1:])
+                for translation in (Translation(text, (), letters) for text in rejected[-1:])
             )
     aligned = align([*linked, *wrong])
     right = [sentence for sentence in aligned[: len(linked)] if sentence.is_complete]

@@ -62,14 +62,14 @@ def read_answer(message: object) -> Answer:
     return Answer(question, tuple(translations.values()), (rejected,) if words_of(rejected) else ())
 
 
-def shown_answer(saved: Saved) -> Json:
+def shown_answer(saved: Saved, letters: str = "") -> Json:
     """Returns a stored answer as the page needs it, with each text's words."""
-    question, translations, _ = saved.answer
+    question, translations, _ = saved.answer.with_letters(letters)
     return {
         "question": {**question._asdict(), "words": question.words},
         "revision": saved.revision,
         "translations": [
-            {**translation._asdict(), "words": translation.words} for translation in translations
+            {"text": said.text, "links": said.links, "words": said.words} for said in translations
         ],
     }
 

@@ -76,7 +76,11 @@ class OpenProject:
 
     def answer_to(self, question: Question) -> Json:
         """Returns the stored answer to a question, or an empty one."""
-        return shown_answer(self._saved.get(question) or Saved(0, Answer(question, ())))
+        return self.shown(self._saved.get(question) or Saved(0, Answer(question, ())))
+
+    def shown(self, saved: Saved) -> Json:
+        """Returns an answer for the page, with its words spelt in the speaker's letters."""
+        return shown_answer(saved, self._interview.letters)
 
     def save(self, answer: Answer, seen: int) -> None:
         """Stores an answer, if `seen` is still its question's revision, and wakes the jobs.
@@ -93,7 +97,7 @@ class OpenProject:
             wrong = (
                 text
                 for text in rejected
-                if not any(is_same(text, translation.text) for translation in answer.translations)
+                if not any(is_same(text, said.text, self._interview.letters) for said in answer.translations)
             )
             answer = answer._replace(rejected=tuple(dict.fromkeys(wrong)) if answer.translations else ())
             saved = self._project.save(answer, seen)
@@ -114,12 +118,12 @@ class OpenProject:
             if any(wanted in fold(text) for text in _texts(saved.answer))
         )
         page = list(islice(found, skipped, skipped + _PAGE + 1))
-        return {"answers": list(map(shown_answer, page[:_PAGE])), "has_more": len(page) > _PAGE}
+        return {"answers": list(map(self.shown, page[:_PAGE])), "has_more": len(page) > _PAGE}
 
     def linked(self, question: Question, text: str) -> Json:
         """Returns a translation's words, and the links that are suggested for them."""
         with self._lock:
-            words = words_of(text)
+            words = words_of(text, self._interview.letters)
             return {"words": words, "links": self._interview.linker.suggest(question, words) if words else ()}
 
     def translate(self, text: str) -> Json:
