@@ -10,7 +10,7 @@ from metla_jax.lexical.bitext import Bitext
 from metla_jax.lexical.links.hmm import align
 from metla_jax.lexical.morphemes.clitics import split_clitics
 from metla_jax.lexical.morphemes.one_language import find_morphemes
-from metla_jax.models.metla3.segmenting import segment
+from metla_jax.models.segmenting import segment
 from metla_jax.rules.document import format_rules
 from metla_jax.rules.metla3.grammar import Grammar, Sense, WordClass
 from metla_jax.rules.metla3.text import format_grammar

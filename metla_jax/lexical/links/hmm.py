@@ -122,12 +122,12 @@ def align(bitext: Bitext) -> Alignment:
     keys = np.unique(np.concatenate([found.ravel() for found in batch_keys]))
     cells = [np.searchsorted(keys, found) for found in batch_keys]
     source, target = np.divmod(keys, targets)
-    prior = _PRIOR_COUNT + _resemblance(bitext, source, target)
+    prior = _PRIOR_COUNT + resemblance(bitext, source, target)
     forward = _Direction(source, target, bitext.target, prior)
     backward = _Direction(target, source, bitext.source, prior)
 
     _, family = np.unique(
-        _stems(bitext.source)[source] * targets + _stems(bitext.target)[target], return_inverse=True
+        stems(bitext.source)[source] * targets + stems(bitext.target)[target], return_inverse=True
     )
     strengths = []
     links: dict[int, np.ndarray] = {}
@@ -166,12 +166,12 @@ def _batches(bitext: Bitext) -> list[_Batch]:
     ]
 
 
-def _stems(side: Side) -> Int[np.ndarray, "words"]:
+def stems(side: Side) -> Int[np.ndarray, "words"]:
     """Numbers the words by their first letters. Those that begin alike vouch for each other's links."""
     return np.unique([word[:_STEM_LETTERS].lower() for word in side.vocabulary], return_inverse=True)[1]
 
 
-def _resemblance(bitext: Bitext, source: np.ndarray, target: np.ndarray) -> Float[np.ndarray, "word_pairs"]:
+def resemblance(bitext: Bitext, source: np.ndarray, target: np.ndarray) -> Float[np.ndarray, "word_pairs"]:
     """Scores from 0 to 1 how alike two words look, as names, numbers and loan words do."""
 
     def bare(side: Side) -> np.ndarray:

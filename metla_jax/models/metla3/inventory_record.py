@@ -10,7 +10,7 @@ from metla_jax.lexical.classes.by_translation import memberships
 from metla_jax.models.metla3.cues import Cues
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.phrases import Draws, Phrases
-from metla_jax.models.metla3.segmenting import Segmented
+from metla_jax.models.segmenting import Segmented
 from metla_jax.search.records import Record
 
 

@@ -13,12 +13,13 @@ from metla_jax.models.metla3.defaults import regime_for, with_defaults
 from metla_jax.models.metla3.export import to_grammar
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.seeding import fixed_phrases, with_fixed_phrases, with_users_lines
-from metla_jax.models.metla3.segmenting import segment, segment_as
+from metla_jax.models.metla3.segmenting import segment_as
 from metla_jax.models.metla3.settings import Metla3Settings
 from metla_jax.models.metla3.stages import DISTILLING, Stages
 from metla_jax.models.metla3.trial_phrases import LinkedPhrases
 from metla_jax.models.metla3.variations import vary
 from metla_jax.models.prepared import Prepared
+from metla_jax.models.segmenting import segment
 from metla_jax.models.settings import Settings
 from metla_jax.models.stages import Runner
 from metla_jax.rules.interpreter import Interpreter

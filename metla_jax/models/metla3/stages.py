@@ -18,10 +18,10 @@ from metla_jax.models.metla3.genome import Genome
 from metla_jax.models.metla3.inventory import Inventory
 from metla_jax.models.metla3.layers import LEFT_OUT, deal
 from metla_jax.models.metla3.seeding import Seeded, with_users_lines
-from metla_jax.models.metla3.segmenting import Splits
 from metla_jax.models.metla3.settings import Metla3Settings
 from metla_jax.models.metla3.tokens import Tokens
 from metla_jax.models.prepared import Prepared
+from metla_jax.models.segmenting import Splits
 from metla_jax.models.settings import Settings
 from metla_jax.models.stages import Stage, plan_of
 from metla_jax.rules.metla3.grammar import Grammar
