@@ -46,6 +46,13 @@ class Document(NamedTuple):
     last_remarks: Sequence[str]  # The comments below the last line.
     fixed_meanings: frozenset[tuple] = frozenset()  # Of the lines that the user has marked as fixed.
 
+    @classmethod
+    def of(cls, model_name: str, grammar: Interpreter, writing: Writing) -> "Document":
+        """Makes a document of a grammar that has not been written to a file."""
+        folded = partial(fold, dotless_i=writing.source_dotless_i)
+        model, guesses = rules_model(model_name), Guesses(grammar, {})
+        return cls(model_name, model, grammar, writing, folded, {}, guesses, (), (), (), ())
+
     @property
     def pattern_lines(self) -> list[str]:
         """Returns the section `[patterns]` as it was written, comments and all."""
@@ -98,16 +105,20 @@ def read_rules(text: str, name: str) -> Document:
     )
 
 
-def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
-    """Returns the text of a rules file, given the lines of the model's sections."""
+def format_rules(model: str, sections: Iterable[str], writing: Writing, appendix: Sequence[str] = ()) -> str:
+    """Returns the text of a rules file, given the lines of the model's sections and of its appendix."""
     sections = list(sections)
-    written = {word for line in sections for word in line.split()} if writing.clitics else set()
+    written = (
+        {word.strip("{}") for line in (*sections, *appendix) for word in line.split()}
+        if writing.clitics
+        else set()
+    )
     writing = replace(
         writing, clitics={p: c for p, c in writing.clitics.items() if spelt_piece(p) in written}
     )
     lines = [
         # A file keeps to the earlier format if it can, so that the last release reads it too.
-        f"{FORMAT_NAME} {FORMAT_VERSION if needs_format_5(writing) else 4}",
+        f"{FORMAT_NAME} {FORMAT_VERSION if needs_format_5(writing) else rules_model(model).oldest_format}",
         '# A translator that you can edit. A comment starts with #. A word with odd signs goes in "quotes".',
         "# 'metla train --start-from' leaves a line as it is if its comment is the one word: fixed",
         f"model {model}",
@@ -115,6 +126,7 @@ def format_rules(model: str, sections: Iterable[str], writing: Writing) -> str:
         *sections,
         "",
         *format_writing(writing),
+        *appendix,
     ]
     return "\n".join(lines) + "\n"
 

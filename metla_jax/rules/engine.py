@@ -7,15 +7,17 @@ from functools import cached_property
 from itertools import groupby
 
 from metla_jax.rules.document import Document
+from metla_jax.rules.interpreter import Recalled, Remembering
 from metla_jax.rules.notation.pieces import EDGES
 from metla_jax.rules.patterns.chart import Chart
 from metla_jax.rules.patterns.edge import Edge, Slot
 from metla_jax.rules.patterns.index import index_of
 from metla_jax.rules.patterns.pattern import Kind
 from metla_jax.rules.patterns.readout import Readout
-from metla_jax.rules.tracing.derivation import Key, Step, Taken
+from metla_jax.rules.tracing.derivation import CORRECTION, Key, Step, Taken
 from metla_jax.text.composing import compose, needs_links
 from metla_jax.text.items import Reader, is_enclosing
+from metla_jax.text.normalising import normalise
 from metla_jax.text.passages import Passage, read_passages
 from metla_jax.text.pieces import GLUE, letters, units
 from metla_jax.text.placeholders import STAND_IN
@@ -27,6 +29,7 @@ log = logging.getLogger("metla_jax")
 # Parsing costs more than the number of words, so a sentence beyond all reason is cut.
 _LONGEST_STRETCH = 1000
 _DEEPEST_SLOT = 40
+_USERS_SECTIONS = "pattern", "new word"
 
 
 class Engine:
@@ -34,6 +37,7 @@ class Engine:
 
     def __init__(self, document: Document) -> None:
         self.document, self.index = document, index_of(document.patterns)
+        self._remembering = document.grammar if isinstance(document.grammar, Remembering) else None
 
     def passages(self, line: str) -> list[Passage]:
         """Cuts a line into the runs of words that are translated one by one."""
@@ -41,9 +45,28 @@ class Engine:
 
     def translate(self, line: str) -> tuple[str, float]:
         """Returns a line's translation, and the confidence in it."""
+        if recalled := self.recall(line):
+            return recalled.translation, 1.0
         results = [(passage, *self._say(passage)) for passage in self.passages(line)]
         texts = [compose(said, passage, self.document.writing) for passage, said, _ in results]
         return "".join(texts) if texts else line, math.prod((trust for *_, trust in results), start=1.0)
+
+    def recall(self, line: str) -> Recalled | None:
+        """Finds a line among the grammar's training pairs, unless a pattern or a new word has a say in it."""
+        document = self.document
+        if not (
+            self._remembering and (recalled := self._remembering.recall(" ".join(normalise(line).split())))
+        ):
+            return None
+        roots = (
+            self.derive(p.sentence())
+            for p in (self.passages(line) if document.patterns or document.new_words else ())
+        )
+        if any(key[0] in _USERS_SECTIONS for root in roots for step, _ in root.walk() for key in step.rules):
+            return None
+        return recalled._replace(
+            translation=line[: -len(line.lstrip())] + recalled.translation + line[len(line.rstrip()) :]
+        )
 
     def said(self, root: Step, sentence: Sentence) -> list[Said]:
         """Returns a derivation's pieces, each with the words of the sentence that it translates."""
@@ -65,8 +88,9 @@ class Engine:
     def _say(self, passage: Passage) -> tuple[list[Said], float]:
         """Builds no tree for plain prose that none of the user's lines can touch."""
         document, sentence = self.document, passage.sentence()
-        if not (document.patterns or document.new_words or document.fixed_meanings or needs_links(passage)):
-            results = [document.grammar.render(tokens) for tokens in self._stretches(sentence)]
+        is_edited = document.fixed_meanings or (self._remembering and self._remembering.is_edited)
+        if not (document.patterns or document.new_words or is_edited or needs_links(passage)):
+            results = [document.grammar.render(tokens) for tokens in self.stretches(sentence)]
             pieces = [piece for stretch, _ in results for piece in stretch]
             if not any(map(is_enclosing, pieces)):
                 return list(map(Said, pieces)), math.prod(trust for _, trust in results)
@@ -76,7 +100,8 @@ class Engine:
     def _is_users(self, step: Step) -> bool:
         fixed = self.document.fixed_meanings
         return any(
-            key[0] in ("pattern", "new word") or (key[0] == "entry" and key in fixed) for key in step.rules
+            key[0] in _USERS_SECTIONS or key == CORRECTION or (key[0] == "entry" and key in fixed)
+            for key in step.rules
         )
 
     def _places(self, tokens: Sequence[str], words: Sequence[str]) -> list[tuple[int, ...]]:
@@ -96,7 +121,7 @@ class Engine:
         """Returns the tokens, with a `Novel` for each word that neither the model nor a pattern knows."""
         if self.document.patterns:
             return [step.token for step, _ in self.derive(sentence).walk() if step.token]
-        return [token for tokens in self._stretches(sentence) for token in tokens]
+        return [token for tokens in self.stretches(sentence) for token in tokens]
 
     def derive(self, sentence: Sentence) -> Step:
         """Translates the sentence, and returns the tree of the steps taken."""
@@ -110,7 +135,7 @@ class Engine:
                 for at, end in zip(starts, ends, strict=True)
             ]
         else:
-            steps = list(map(self.traced, self._stretches(sentence)))
+            steps = list(map(self.traced, self.stretches(sentence)))
         return steps[0] if len(steps) == 1 else Step("stretches", parts=steps, spoken=[*steps])
 
     def framing(self, sentence: Sentence) -> list[Key]:
@@ -145,7 +170,8 @@ class Engine:
         is_parted = affixes and all("'" in affix or "-" in affix for affix in affixes)
         return pieces if is_parted and not self._pattern_words.isdisjoint(pieces) else [word]
 
-    def _stretches(self, sentence: Sentence) -> Iterator[list[str]]:
+    def stretches(self, sentence: Sentence) -> Iterator[list[str]]:
+        """Yields the tokens that the model is given: all at once, unless the sentence is very long."""
         tokens = self.document.grammar.tokens(sentence, self.key, self.document.new_words)
         for start in range(0, len(tokens), _LONGEST_STRETCH):
             yield self.placed(tokens[start : start + _LONGEST_STRETCH])

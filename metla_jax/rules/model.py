@@ -33,9 +33,10 @@ class WordList(NamedTuple):
 class RulesModel(Protocol[Grammar]):
     """A model reads, writes, traces and exports its grammars. A subclass inherits the optional parts."""
 
+    oldest_format: int = 4  # Of the rules files that can hold its grammars.
     context_signs: tuple[str, ...] = ("/",)  # In an entry, what follows one of these is no translation.
     order_note: str = ""  # The report says this above the marker words.
-    editor: Editor[Grammar] | None = None  # Without one, `--start-from` refuses the model's grammars.
+    editor: Editor[Grammar] | None = None  # For `--start-from`, unless the grammar keeps its pairs.
 
     def parse(self, sections: Sequence[Section], start: Line, fold: Fold) -> Grammar:
         """Reads the sections that are not common to all models, and gives each line its `meaning`.
@@ -45,6 +46,10 @@ class RulesModel(Protocol[Grammar]):
 
     def format(self, grammar: Grammar, sentences: Iterable[Sequence[str]]) -> list[str]:
         """Writes the lines that `parse` reads. Their comments may quote from the source `sentences`."""
+
+    def appendix(self, grammar: Grammar) -> list[str]:
+        """Writes the sections that nobody need read, which go below all the others."""
+        return []
 
     def size(self, grammar: Grammar) -> int:
         """Counts what a person has to read, for the table of size against error."""

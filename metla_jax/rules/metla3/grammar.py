@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
-from metla_jax.lexical.morphemes.known_pieces import Splitter
+from metla_jax.rules.interpreter import SplitWords
 from metla_jax.rules.notation.lines import UNKNOWN_CONFIDENCE
 from metla_jax.rules.tracing.novel import Novel, stand_in
-from metla_jax.text.pieces import END, GLUE, QUESTION, START, is_unspaced
+from metla_jax.text.pieces import END, QUESTION, START
 from metla_jax.text.tokens import Sentence, is_question
 
 ANYWHERE = 1000  # As an offset: anywhere to the right, or, negated, to the left.
@@ -56,7 +56,7 @@ class WordClass(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grammar:
+class Grammar(SplitWords):
     """Chooses each word's sense by its context, and orders the words by the marks of their classes."""
 
     dictionary: Mapping[str, tuple[Sense, ...]]  # The first sense that fits is used.
@@ -136,35 +136,6 @@ class Grammar:
     @cached_property
     def _class_names(self) -> dict[str, str]:
         return {word: name for name, word_class in self.classes.items() for word in word_class.words}
-
-    @cached_property
-    def _splitter(self) -> Splitter:
-        return Splitter(self.vocabulary)
-
-    def pieces(
-        self, word: str, fold: Callable[[str], str], is_first: bool, unsplit: Container[str]
-    ) -> tuple[str, ...]:
-        """Splits a word into its pieces.
-
-        An unknown word keeps its capitals. Inside a sentence they make it a name, which is not split.
-        """
-        key = fold(word)
-        if key in self.splits or key in self.vocabulary:
-            return self.splits.get(key, (key,))
-        if key in unsplit:
-            return (word,)
-        if is_unspaced(word):
-            return self._with_unknown_runs(self._splitter.split(word, fold) or (word,))
-        if (is_first or word == key or not word.isalpha()) and (pieces := self._splitter.split(key)):
-            return pieces
-        stem, apostrophe, ending = word.replace("’", "'").rpartition("'")
-        clitic = GLUE + apostrophe + ending
-        return (stem, clitic) if stem and clitic in self.vocabulary else (word,)
-
-    def _with_unknown_runs(self, pieces: Sequence[str]) -> tuple[str, ...]:
-        """Joins neighbouring letters that the rules lack, so that an unknown word stays in one piece."""
-        runs = groupby(pieces, self.vocabulary.__contains__)
-        return tuple(piece for is_known, run in runs for piece in (run if is_known else ["".join(run)]))
 
     def _say(self, words: Sequence[str], senses: Sequence[Sense | None]) -> list[str]:
         return [piece for place in self.order(words) if (sense := senses[place]) for piece in sense.phrase]

@@ -3,10 +3,29 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from metla_jax.rules.tracing.novel import Novel, stand_in
 
 Key = tuple  # Names a line of the rules: its `Line.meaning`, or ("member", section, word).
+CORRECTION = ("correction",)  # Among a step's rules, this says that the user wrote the line.
+
+
+class Rival(NamedTuple):
+    """Another translation of the same words lost on this ground."""
+
+    says: list[str]
+    ground: str  # "rarer", "example", "usage", "order", "length" or "consensus".
+
+
+class Reason(NamedTuple):
+    """A reason says why a model that has a choice of translations took one."""
+
+    kind: str  # What allowed it: "line", "yours" for the user's line, "affix" or "fragment".
+    rivals: list[Rival]
+    example: Key | None  # Of the examples that have it, the one most like the sentence.
+    usage: list[str]  # The longest run around it that the target's sentences have.
+    usage_count: int
 
 
 @dataclass(eq=False)
@@ -20,6 +39,11 @@ class Step:
     spoken: list["Step | str"] = field(default_factory=list)  # Phrases and target pieces, in the target's.
     words: list["Step"] = field(default_factory=list)  # The source words that its own pieces translate.
     confidence: float = 1.0
+    is_counted: bool = True  # If not, the confidence of a step above it allows for it already.
+    is_copied: bool = False  # A word that the rules know, and have no translation for.
+    is_guessed: bool = False  # A new word, translated by its likeness to a known one.
+    reason: Reason | None = None
+    word_confidences: list[tuple[str, float]] = field(default_factory=list)  # Of the words that it says.
 
     def walk(self) -> Iterator[tuple["Step", int]]:
         """Yields the steps in the source's order, each with its depth."""
@@ -47,7 +71,9 @@ class Step:
     @property
     def trust(self) -> float:
         """Returns the product of the confidences of all the steps that are spoken."""
-        return math.prod(step.confidence for step, piece in self.speech() if piece is None)
+        return math.prod(
+            step.confidence for step, piece in self.speech() if piece is None and step.is_counted
+        )
 
 
 class Taken(Novel):

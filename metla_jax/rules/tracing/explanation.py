@@ -67,6 +67,13 @@ class Explainer:
 
     def explain(self, line: str) -> list[Explanation]:
         """Explains each sentence of the line, and each part that quotation marks or brackets set apart."""
+        if recalled := self.engine.recall(line):
+            root = (
+                self.engine.traced(recalled.tokens)
+                if recalled.tokens
+                else Step("training sentence", [recalled.key])
+            )
+            return [self._explained(root, line, recalled.translation, [])]
         wordless = Explanation(line.strip(), line.strip(), 1.0, [], [], [], [], [], [], line)
         return list(map(self._passage, self.engine.passages(line))) or [wordless]
 
@@ -81,6 +88,9 @@ class Explainer:
     def _passage(self, passage: Passage) -> Explanation:
         root = self.engine.derive(sentence := passage.sentence())
         written = compose(self.engine.said(root, sentence), passage, self.document.writing)
+        return self._explained(root, passage.text, written, self.engine.framing(sentence))
+
+    def _explained(self, root: Step, source: str, written: str, framing: Sequence[Key]) -> Explanation:
         steps, speech = list(root.walk()), list(root.speech())
         places = {step: at for at, step in enumerate(step for step, _ in steps if step.token is not None)}
         said = [(step, piece) for step, piece in speech if piece is not None]
@@ -88,7 +98,7 @@ class Explainer:
         moving = (step for step, piece in speech if piece or step.token or not _direct_pieces(step))
         fired = (key for step, _ in (*steps, *speech) for key in step.rules)
         return Explanation(
-            passage.text.strip(),
+            source.strip(),
             written.strip(),
             root.trust,
             [shown(str(step.token)) for step in places],
@@ -100,7 +110,7 @@ class Explainer:
             ),
             [shown(piece) for _, piece in said],
             [(places[word], at) for at, (step, _) in enumerate(said) for word in step.words],
-            self._numbered([*fired, *self.engine.framing(sentence)]),
+            self._numbered([*fired, *framing]),
             written,
         )
 

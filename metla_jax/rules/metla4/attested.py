@@ -1,0 +1,115 @@
+"""The examples' links are counted here, word by word."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from metla_jax.rules.metla4.statements import Alternative, Example, Pieces
+
+UNLINKED = ""
+_COMMON = 8  # Uses. Of a rarer word, the examples cannot tell that it is never left out or put in.
+_MOST_COPIES = 300
+_OWNED_SHARE, _FIRM_SHARE = 0.75, 0.8
+
+
+class Attested:
+    """Knows how often each source piece is linked to each target piece, and how often the two just meet."""
+
+    def __init__(self, examples: Sequence[Example]) -> None:
+        links: dict[str, Counter[str]] = defaultdict(Counter)
+        back: dict[str, Counter[str]] = defaultdict(Counter)
+        self.sources = Counter(word for example in examples for word in example.source)
+        self.targets = Counter(piece for example in examples for piece in example.target)
+        self._with_source: dict[str, int] = defaultdict(int)  # A bit for each example.
+        self._with_target: dict[str, int] = defaultdict(int)
+        self._examples = len(examples)
+        for number, (source, target, linked, _) in enumerate(examples):
+            for at, to in linked:
+                links[source[at]][target[to]] += 1
+                back[target[to]][source[at]] += 1
+            linked_sources, linked_targets = {at for at, _ in linked}, {to for _, to in linked}
+            for at, word in enumerate(source):
+                self._with_source[word] |= 1 << number
+                links[word][UNLINKED] += at not in linked_sources
+            for to, piece in enumerate(target):
+                self._with_target[piece] |= 1 << number
+                back[piece][UNLINKED] += to not in linked_targets
+        self.links, self.back = dict(links), dict(back)
+        self._owners: dict[str, tuple[frozenset[str], int]] = {}
+
+    @classmethod
+    def of_lines(cls, entries: Mapping[Pieces, Sequence[Alternative]]) -> "Attested":
+        """Counts each translation of a word as that many examples of one word."""
+        return cls(
+            [
+                Example(source, pieces, tuple((0, to) for to in range(len(pieces) * len(source))))
+                for source, alternatives in entries.items()
+                for pieces, seen in (alternatives if len(source) < 2 else ())
+                for _ in range(min(max(seen, 1), _MOST_COPIES))
+            ]
+        )
+
+    def forward(self, word: str, piece: str) -> float:
+        """Returns the chance that a source piece is linked to this target piece, or is UNLINKED."""
+        counts = self.links.get(word)
+        return ((counts.get(piece, 0) if counts else 0) + 0.02) / (self.sources.get(word, 0) + 0.5)
+
+    def backward(self, piece: str, word: str) -> float:
+        """Returns the chance that a target piece is linked to this source piece, or is UNLINKED."""
+        counts = self.back.get(piece)
+        return ((counts.get(word, 0) if counts else 0) + 0.02) / (self.targets.get(piece, 0) + 0.5)
+
+    def agreement(self, source: Pieces, target: Pieces) -> tuple[float, float]:
+        """Returns how well the source accounts for each target piece and the reverse, as log chances."""
+        said = sum(
+            math.log(max([0.3 * self.backward(piece, UNLINKED), *(self.forward(w, piece) for w in source)]))
+            for piece in target
+        )
+        meant = sum(
+            math.log(max([0.3 * self.forward(word, UNLINKED), *(self.backward(p, word) for p in target)]))
+            for word in source
+        )
+        return said, meant
+
+    def foretold(self, piece: str, sentence: Sequence[str]) -> tuple[float, float]:
+        """Returns how strongly a sentence's words foretell a piece: the best of them, and all together."""
+        holding = self._with_target.get(piece, 0)
+        best = usual = (holding.bit_count() + 0.1) / (self._examples + 1)
+        lift = 0.0
+        for word in sentence:
+            numbers = self._with_source.get(word, 0)
+            both, count = (numbers & holding).bit_count(), numbers.bit_count()
+            best = max(best, (both - 0.5 + usual) / (count + 1))
+            lift += math.log((both + 2) / (count * usual + 2))
+        return math.log(best), lift / math.sqrt(len(sentence) + 1)
+
+    def is_invented(self, piece: str, words: Iterable[str]) -> bool:
+        """Tells whether a piece comes only of certain words, as a negation does, and not of these."""
+        if piece not in self._owners:
+            self._owners[piece] = self._find_owners(piece)
+        owners, unowned = self._owners[piece]
+        return bool(owners) and not any(
+            word in owners
+            or (self.back[piece][word] > 1 and (self._with_source[word] & unowned).bit_count() > 1)
+            for word in words
+        )
+
+    def is_lost(self, word: str, target: Pieces) -> bool:
+        """Tells whether a word is nearly always translated, and none of these pieces translates it."""
+        return (
+            self.sources[word] >= _COMMON
+            and self.forward(word, UNLINKED) < 1 - _FIRM_SHARE
+            and not any(self.backward(p, word) > 0.3 or self.forward(word, p) > 0.1 for p in target)
+        )
+
+    def _find_owners(self, piece: str) -> tuple[frozenset[str], int]:
+        """Returns the words that nearly all uses of a piece come of, and the examples where none does."""
+        holding, covered, owners = self._with_target.get(piece, 0), 0, []
+        for word in self.back[piece] if self.targets[piece] >= _COMMON else ():
+            numbers = self._with_source.get(word, 0)
+            if 2 * (both := (numbers & holding).bit_count()) >= numbers.bit_count() and both > 1:
+                owners.append(word)
+                covered |= numbers
+        unowned = holding & ~covered
+        is_owned = unowned.bit_count() <= (1 - _OWNED_SHARE) * holding.bit_count()
+        return frozenset(owners if is_owned else ()), unowned

@@ -1,0 +1,96 @@
+"""A sentence's good translations are listed here, and the one that agrees most with the others is chosen."""
+
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Float
+
+from metla_jax.rules.metla4.attested import UNLINKED
+from metla_jax.rules.metla4.decoder import Arc, Search, best_paths
+from metla_jax.rules.metla4.likeness import likeness
+from metla_jax.rules.metla4.options import Option, Options, Span, obedient
+from metla_jax.rules.metla4.order import FORBIDDEN
+from metla_jax.rules.metla4.resources import Resources
+from metla_jax.rules.metla4.statements import Pieces
+from metla_jax.rules.metla4.weights import MEASURES, Weights
+from metla_jax.text.pieces import letters
+from metla_jax.text.tokens import is_mark
+
+MOST_CANDIDATES, _PATHS_FOR_EACH = 48, 4
+_SHARPNESS = 0.6  # Turns scores into chances.
+_EXACT_WORTH = 0.15  # Of being right altogether, against a chrF of 1.
+
+
+class Candidate(NamedTuple):
+    """A candidate is one translation, by the best path that says it."""
+
+    pieces: Pieces
+    score: float
+    path: Sequence[Arc]
+
+    @property
+    def options(self) -> list[Option]:
+        """Returns its options in the target's order."""
+        return [arc.option for arc in self.path if arc.option]
+
+    @property
+    def measures(self) -> Float[np.ndarray, "measures"]:
+        of_options = map(sum, zip(*(option.measures for option in self.options), strict=True))
+        placed = map(sum, zip(*(arc.measures for arc in self.path), strict=True))
+        return np.fromiter((*of_options, *placed), float, len(MEASURES))
+
+
+class Choice(NamedTuple):
+    """A choice has a sentence's candidates, the best scoring first, and the options that made them."""
+
+    candidates: Sequence[Candidate]
+    chances: Float[np.ndarray, "candidates"]
+    chosen: int
+    spans: Mapping[Span, Sequence[Option]]
+
+    @property
+    def best(self) -> Candidate:
+        return self.candidates[self.chosen]
+
+
+def choose(resources: Resources, weights: Weights, words: Sequence[str], classes: Sequence[str]) -> Choice:
+    """Translates a sentence of one word or more."""
+    options = Options(resources, weights, words, classes)
+    presence = [1 - resources.attested.forward(word, UNLINKED) for word in words]
+    regrets = resources.order.regrets(words, classes, presence)
+    spans: Mapping[Span, Sequence[Option]] = options.spans
+    if resources.binding or resources.corrections.order:
+        spans = obedient(spans, resources, forbidden_pairs(regrets))
+    final = Search(spans, options.added, regrets, resources.usage, weights).run()
+    found: dict[Pieces, Candidate] = {}
+    for score, path in islice(best_paths(final), MOST_CANDIDATES * _PATHS_FOR_EACH):
+        pieces = tuple(piece for arc in path if arc.option for piece in arc.option.pieces)
+        found.setdefault(pieces, Candidate(pieces, score, path))
+        if len(found) == MOST_CANDIDATES:
+            break
+    # To say nothing at all is never a translation.
+    candidates = [c for c in found.values() if bare(c.pieces)] or list(found.values())
+    scores = np.array([candidate.score for candidate in candidates])
+    chances = np.exp(_SHARPNESS * (scores - scores[0]))
+    chances /= chances.sum()
+    texts = [bare(candidate.pieces) for candidate in candidates]
+    worth = likeness(texts, texts) @ chances + _EXACT_WORTH * chances
+    return Choice(candidates, chances, int(np.where(chances > 1e-3 * chances[0], worth, -1).argmax()), spans)
+
+
+def forbidden_pairs(regrets: Sequence[Sequence[float]]) -> list[Span]:
+    """Returns the places of each two words whose order a user's rule decides."""
+    return [
+        (min(one, other), max(one, other))
+        for one, row in enumerate(regrets)
+        for other, regret in enumerate(row)
+        if regret == FORBIDDEN
+    ]
+
+
+def bare(pieces: Sequence[str]) -> str:
+    """Returns the letters that chrF compares: in lower case, and without marks or spaces."""
+    text = "".join(letters(piece) for piece in pieces if piece.isalpha() or not is_mark(letters(piece)))
+    return text.lower().replace("'", "").replace("’", "").replace("-", "")

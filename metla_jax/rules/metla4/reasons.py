@@ -1,0 +1,65 @@
+"""Why a translation won over its rivals is worked out here, from the measures on which they differ."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from metla_jax.rules.metla4.choosing import Choice
+from metla_jax.rules.metla4.grammar import Grammar
+from metla_jax.rules.metla4.options import Option
+from metla_jax.rules.metla4.usage import LONGEST_GRAM
+from metla_jax.rules.metla4.weights import MEASURES
+from metla_jax.rules.notation.pieces import shown
+from metla_jax.rules.tracing.derivation import Reason, Rival
+from metla_jax.text.pieces import END, START
+
+_MOST_RIVALS = 4
+_GROUNDS = {
+    "rarer": ("frequency", "exclusiveness", "words_said", "words_meant", "seen_once", "fragment", "guessed"),
+    "example": ("context", "expected", "company"),
+    "usage": ("word_usage", "class_usage", "ending_usage"),
+    "order": ("order", "jump", "neighbours"),
+    "length": ("pieces", "letters", "affixes", "dropped", "added", "steps", "slot"),
+}
+
+
+def reason_for(option: Option, choice: Choice, grammar: Grammar) -> Reason:
+    """Returns the other translations of an option's words, and the evidence that decided against them."""
+    weights, rivals = np.array(grammar.tuning.weights), []
+    others = [other for other in choice.spans[option.start, option.end] if other is not option]
+    for other in others[:_MOST_RIVALS]:
+        candidate = next((candidate for candidate in choice.candidates if other in candidate.options), None)
+        if candidate and candidate.score > choice.best.score:
+            rivals.append(Rival(list(map(shown, other.pieces)), "consensus"))
+            continue
+        if candidate:
+            lead = (choice.best.measures - candidate.measures) * weights
+        else:
+            lead = np.subtract(option.measures, other.measures) * weights[: len(option.measures)]
+            lead = np.pad(lead, (0, len(weights) - len(lead)))
+            lead[MEASURES.index("word_usage")] = max(
+                option.estimate - option.score - other.estimate + other.score, 1e-9
+            )
+        # A rival that was seen as often did not lose for being rarer.
+        grounds = [
+            ground for ground in _GROUNDS if ground != "rarer" or other.origin.seen < option.origin.seen
+        ]
+        ground = max(grounds, key=lambda ground: sum(lead[MEASURES.index(name)] for name in _GROUNDS[ground]))
+        rivals.append(Rival(list(map(shown, other.pieces)), ground))
+    example = None if option.origin.example is None else ("example", option.origin.example)
+    kind = "yours" if option.origin.source in grammar.resources.binding else option.origin.kind
+    return Reason(kind, rivals, example, *_usage_around(option, choice.best.options, grammar))
+
+
+def _usage_around(option: Option, options: Sequence[Option], grammar: Grammar) -> tuple[list[str], int]:
+    """Returns the longest run that usage has, of an option's pieces with a neighbour, and its count."""
+    pieces = [(START, False), *((piece, o is option) for o in options for piece in o.pieces), (END, False)]
+    for length in range(LONGEST_GRAM, 1, -1):
+        runs = (pieces[at : at + length] for at in range(len(pieces) - length + 1))
+        mixed = [
+            tuple(piece for piece, _ in run) for run in runs if len({is_inside for _, is_inside in run}) == 2
+        ]
+        count, run = max(((grammar.resources.usage.seen(run), run) for run in mixed), default=(0, ()))
+        if count:
+            return list(map(shown, run)), count
+    return [], 0

@@ -1,0 +1,111 @@
+"""A METLA-4 translation is turned into a derivation here."""
+
+from collections.abc import Sequence
+
+from metla_jax.rules.metla4.confidence import confidences
+from metla_jax.rules.metla4.grammar import Grammar
+from metla_jax.rules.metla4.options import Option
+from metla_jax.rules.metla4.reasons import reason_for
+from metla_jax.rules.metla4.statements import slot_class
+from metla_jax.rules.notation.pieces import shown
+from metla_jax.rules.tracing.derivation import CORRECTION, Key, Step, phrase_step, word_step
+
+
+def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
+    if not tokens:
+        return None
+    if (number := grammar.example_of(tokens)) is not None:
+        return _recalled(grammar, tokens, number)
+    choice = grammar.choice(tokens)
+    words, trust = confidences(choice, grammar.resources, grammar.tuning, tokens)
+    steps: dict[Option, Step | None] = {}
+    for option in (option for option in choice.best.options if option.end):
+        steps[option] = step = _step(grammar, tokens, option)
+        if step and option.origin.kind != "given":
+            step.confidence = min((chance for word, chance in words if option in word.options), default=1.0)
+            step.is_counted, step.reason = False, reason_for(option, choice, grammar)
+    spoken = [
+        item for option in choice.best.options for item in ([steps[option]] if option.end else option.pieces)
+    ]
+    keys = _order_keys(grammar, tokens, choice.best.options)
+    keys += [_entry_key(grammar, ())] * (len(steps) < len(choice.best.options))
+    root = phrase_step(
+        "sentence", keys, [steps[option] for option in sorted(steps, key=lambda o: o.start)], spoken
+    )
+    if root:
+        root.confidence, root.word_confidences = trust, [(word.text, chance) for word, chance in words]
+    return root
+
+
+def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | None:
+    origin = option.origin
+    keys: list[Key] = [_entry_key(grammar, origin.source)] if origin.source else []
+    keys += [CORRECTION] * (origin.source in grammar.resources.binding)
+    if origin.affix:
+        keys.append(
+            (
+                "affix",
+                origin.affix,
+                tuple(a.pieces for a in grammar.resources.affixes[origin.affix].alternatives),
+            )
+        )
+    keys += [("example", origin.example)] * (origin.kind == "fragment")
+    if option.end == option.start + 1:
+        token = tokens[option.start]
+        step = word_step(token, grammar.class_of(token), option.pieces, keys, 1.0)
+        if step and step.token is token:
+            step.is_counted, step.is_guessed = (
+                False,
+                origin.kind == "affix" and token not in grammar.resources.classes,
+            )
+            step.is_copied = origin.kind == "given" and option.pieces == (token,) and not step.rules
+        return step
+    words = [Step(grammar.class_of(token), token=token) for token in tokens[option.start : option.end]]
+    step = Step(
+        "phrase" if origin.source else "fragment",
+        keys,
+        parts=list(words),
+        spoken=list(option.pieces),
+        words=words,
+    )
+    if (filler := option.filler) and option.slot_place is not None:
+        inner, at = (
+            _step(grammar, tokens, filler),
+            next(at for at, item in enumerate(origin.source) if slot_class(item)),
+        )
+        del words[at]
+        step.parts[at : at + 1] = [inner] if inner else []
+        step.spoken[option.slot_place : option.slot_place + len(filler.pieces)] = [inner] if inner else []
+    return step
+
+
+def _entry_key(grammar: Grammar, source: tuple[str, ...]) -> Key:
+    return "entry", source, tuple(pieces for pieces, _ in grammar.resources.entries[source])
+
+
+def _order_keys(grammar: Grammar, tokens: Sequence[str], options: Sequence[Option]) -> list[Key]:
+    """Lists the rules that call for each swap that was made, and those that kept two words from a swap."""
+    ranks = {
+        at: rank
+        for rank, option in enumerate(options)
+        if option.pieces
+        for at in range(option.start, option.end)
+    }
+    keys: dict[Key, None] = {}
+    for left, right, rules in grammar.resources.order.fitting(tokens, list(map(grammar.class_of, tokens))):
+        if left in ranks and right in ranks and ranks[left] != ranks[right]:
+            swaps = ranks[left] > ranks[right]
+            if any(rule.swaps or rule in grammar.resources.corrections.order for rule in rules):
+                keys |= dict.fromkeys(("order", rule.context, swaps) for rule in rules if rule.swaps == swaps)
+    return list(keys)
+
+
+def _recalled(grammar: Grammar, tokens: Sequence[str], number: int) -> Step:
+    """Returns the derivation of a training sentence, whose pieces come from their linked words."""
+    example = grammar.resources.examples[number]
+    words = [Step(grammar.class_of(token), token=token) for token in tokens]
+    spoken: list[Step | str] = []
+    for to, piece in enumerate(example.target):
+        sources = [words[at] for at, linked in example.links if linked == to]
+        spoken.append(Step(shown(piece), spoken=[piece], words=sources) if sources else piece)
+    return Step("training sentence", [("example", number)], parts=words, spoken=spoken)
