@@ -20,6 +20,7 @@ MODELS = {
     "metla1": Model(f"{_RULES}.metla1.model:Metla1Rules", f"{_MODELS}.metla1.learner:Metla1Learner"),
     "metla2": Model(f"{_RULES}.metla2.model:Metla2Rules", f"{_MODELS}.metla2.learner:Metla2Learner"),
     "metla3": Model(f"{_RULES}.metla3.model:Metla3Rules", f"{_MODELS}.metla3.learner:Metla3Learner"),
+    "metla4": Model(f"{_RULES}.metla4.model:Metla4Rules", f"{_MODELS}.metla4.learner:Metla4Learner"),
     PATTERNS_ALONE: Model(f"{_RULES}.word_for_word:PatternsAlone"),
 }
 

@@ -181,6 +181,13 @@ def _without_standard_output() -> Iterator[None]:
 
 
 def _print_result(summary: dict[str, Any], output: Path) -> None:
+    if held_out := summary.get("held_out"):
+        ours, baseline = held_out["grammar"], held_out["baseline"]
+        print(
+            f"On new sentences, expect {ours['exact']:.0f}% exact and a chrF of {ours['chrf']:.0f}, "
+            f"against {baseline['exact']:.0f}% and {baseline['chrf']:.0f} word for word "
+            f"(tried on {held_out['sentences']:,} held-out pairs)."
+        )
     print(
         f"{summary['exact']:,} of {summary['pairs']:,} training pairs come out exactly, "
         f"with {summary['error']:,} words to insert or delete in all ({summary['seconds']:.0f} s)."

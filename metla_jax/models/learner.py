@@ -1,9 +1,10 @@
 """Training reaches a model only through `Learner`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pkgutil import resolve_name
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from metla_jax.corpus.pairs import Pair
 from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.guidance import UnfitError
 from metla_jax.models.prepared import Prepared
@@ -17,6 +18,13 @@ from metla_jax.search.driver import Outcome
 BriefSearch = Callable[[Stage, Settings], Outcome]  # Runs a stage with no report and no checkpoint.
 
 
+class HeldOut(NamedTuple):
+    """Rules learned from some of the pairs gave these translations of others. Pairs go by number."""
+
+    trained: Sequence[int]
+    translations: Mapping[int, str]
+
+
 class Learned(NamedTuple):
     """A model hands this back when it has learned."""
 
@@ -24,6 +32,7 @@ class Learned(NamedTuple):
     grammars: list[Interpreter]  # The result first, and then smaller grammars.
     energy: int
     steps: int
+    held_out: Sequence[HeldOut] = ()
 
 
 @runtime_checkable
@@ -52,6 +61,10 @@ class Learner(Protocol):
     ) -> tuple[Learned, list[Interpreter]]:
         """Learns in a few seconds, and also returns the grammars of up to `voters` chains, the best first."""
         raise UnfitError("this model has no brief search")
+
+    def kept_pairs(self, grammar: Any) -> list[Pair] | None:
+        """Returns the pairs that a grammar keeps, if `--start-from` learns from them again."""
+        return None
 
     def in_tokens_of(self, grammar: Any, prepared: Prepared) -> Bitext:
         """Splits the pairs into the tokens of a grammar that `--start-from` adds to."""

@@ -40,6 +40,9 @@ class Runner(Protocol):
     def has_time_for(self, stage: str) -> bool:
         """Tells whether the time limit leaves room for a stage, or the checkpoint has begun it."""
 
+    def stop_if_asked(self) -> None:
+        """Saves the last search and ends the run, if a signal has come."""
+
     def made_once(self, name: str, make: Callable[[], Record]) -> Record:
         """Returns the same record in every process and after every resume, however floats round there."""
 

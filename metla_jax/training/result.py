@@ -26,6 +26,7 @@ from metla_jax.search.landscape import ENERGY_UNIT
 from metla_jax.text.items import with_spaces
 from metla_jax.text.pieces import units
 from metla_jax.text.tokens import fold, split_sentence
+from metla_jax.training.estimate import estimate
 from metla_jax.training.knowledge.given import Knowledge
 from metla_jax.training.run import folder
 from metla_jax.training.run.runner import Runner
@@ -60,7 +61,9 @@ class Result(NamedTuple):
                 name = f"{folder.SMALLER_FOLDER}/{size}.rules" if table else RULES_FILE
                 sections = model.format(grammar, prepared.bitext.source.spelt)
                 sections += [*format_new_words(knowledge.new_words(grammar)), *guesses]
-                rules = format_rules(learned.settings.model, sections, prepared.writing)
+                rules = format_rules(
+                    learned.settings.model, sections, prepared.writing, model.appendix(grammar)
+                )
                 files[name] = carried_over(knowledge.earlier, rules) if knowledge.earlier else rules
                 translators.append(TrainedTranslator(files[name], name))
                 errors.append(pair_errors := _errors(translators[-1], prepared, wanted))
@@ -80,6 +83,7 @@ class Result(NamedTuple):
             "error": self.table[0]["error"],
             "exact": self.table[0]["exact"],
             "pairs": len(prepared.pairs),
+            "held_out": estimate(learned.held_out, prepared),
             "energy": learned.energy / ENERGY_UNIT,
             "steps": learned.steps,
             "seconds": round(runner.pulse()[0], 1),

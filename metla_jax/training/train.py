@@ -27,7 +27,7 @@ from metla_jax.training.cluster.hardware import Hardware, TooLargeError
 from metla_jax.training.cluster.processes import Address, agree, joined
 from metla_jax.training.knowledge import contradictions
 from metla_jax.training.knowledge.given import Knowledge, read_start
-from metla_jax.training.knowledge.incremental import learn_more
+from metla_jax.training.knowledge.incremental import learn_more, with_kept_pairs
 from metla_jax.training.picking import picked_settings, refuse_other_schedule
 from metla_jax.training.prepare import PREPARATION_VERSION, prepare
 from metla_jax.training.result import Result
@@ -151,6 +151,7 @@ def prepare_with_knowledge(
 ) -> tuple[Prepared, Knowledge]:
     """Prepares the pairs, and reads the hints and the grammar to start from."""
     start = None if settings.start_from is None else read_start(settings)
+    corpus = with_kept_pairs(corpus, start.document) if start else corpus
     prepared = prepare(corpus, start and start.document.writing, version)
     knowledge = Knowledge.of(settings, start, prepared.writing.source_dotless_i)
     return prepared.guided_by(knowledge.hints), knowledge

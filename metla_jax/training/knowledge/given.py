@@ -15,7 +15,7 @@ from metla_jax.models.settings import Settings
 from metla_jax.registry import PATTERNS_ALONE
 from metla_jax.rules.document import Document, read_rules
 from metla_jax.rules.files import RULES_FILE, rules_file
-from metla_jax.rules.interpreter import Interpreter
+from metla_jax.rules.interpreter import Interpreter, Remembering
 from metla_jax.rules.sections.guesses import is_plain
 from metla_jax.rules.sections.new_words import NewWord
 from metla_jax.text.tokens import fold
@@ -39,7 +39,7 @@ def read_start(settings: Settings) -> Start:
     if document.model_name != PATTERNS_ALONE and settings.model not in ("auto", document.model_name):
         cause = f"these rules are for {document.model_name}, and the model is set to {settings.model}"
         raise InputError(cause, "Leave the model out, or train without --start-from.", file=file)
-    if not document.model.editor:
+    if not (document.model.editor or isinstance(document.grammar, Remembering)):
         raise InputError(
             f"{document.model_name} rules cannot be added to", "Train without --start-from.", file=file
         )

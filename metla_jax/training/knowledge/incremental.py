@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from metla_jax.corpus.pairs import Corpus
 from metla_jax.lexical.bitext import Bitext, Words
 from metla_jax.models.guidance import VERBS, Guidance, UnfitError
 from metla_jax.models.learner import Learned, learner_of
 from metla_jax.models.prepared import Prepared
 from metla_jax.models.settings import Settings
 from metla_jax.models.trial_phrases import TrialPhrases
+from metla_jax.registry import MODELS
 from metla_jax.rules.document import Document
 from metla_jax.rules.editor import Editor
 from metla_jax.rules.interpreter import Interpreter
@@ -27,10 +29,26 @@ _MOST_NEW_WORDS = 0.5  # For each old one. Beyond that, there is more to learn t
 _NOISY = 0.1  # A grammar that got more of its training pairs wrong is not expected to get new ones right.
 
 
+def with_kept_pairs(corpus: Corpus, old: Document) -> Corpus:
+    """Adds the pairs that the old rules keep, unless the corpus has their sources. They have no line."""
+    kept = MODELS[old.model_name].learner and learner_of(old.model_name).kept_pairs(old.grammar)
+    sources = {source for source, _ in corpus}
+    added = tuple(pair for pair in kept or () if pair.source not in sources)
+    return replace(corpus, pairs=corpus.pairs + added, lines=corpus.lines + (0,) * len(added))
+
+
 def learn_more(settings: Settings, prepared: Prepared, knowledge: Knowledge, runner: Runner) -> Result:
     """Adds the pairs to the grammar in `knowledge.start`."""
     old, learner = knowledge.start, learner_of(settings.model)
-    assert old and old.model.editor
+    assert old
+    if not old.model.editor:
+        runner.explain(
+            "The rules are learned anew, from their examples and these pairs. Your edits are kept."
+        )
+        guidance = replace(prepared.guidance, start=old.grammar)
+        return Result.of(
+            runner.learn(settings, replace(prepared, guidance=guidance), 1.0), prepared, knowledge
+        )
     editor, bitext = old.model.editor, learner.in_tokens_of(old.grammar, prepared)
     trial_phrases = learner.trial_phrases(bitext, settings.seed)
     guidance = _guidance(knowledge, editor, bitext, prepared.guidance.translations)

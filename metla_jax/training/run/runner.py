@@ -67,8 +67,9 @@ class Runner:
         """Has the model that the picked settings name run its stages."""
 
         def format_draft(grammar: Interpreter) -> str:
-            lines = rules_model(settings.model).format(grammar, prepared.bitext.source.spelt)
-            return format_rules(settings.model, lines, prepared.writing)
+            model = rules_model(settings.model)
+            lines = model.format(grammar, prepared.bitext.source.spelt)
+            return format_rules(settings.model, lines, prepared.writing, model.appendix(grammar))
 
         self._format_draft = format_draft
         return learner_of(settings.model).learn(settings, prepared, self, time_share)
@@ -90,6 +91,11 @@ class Runner:
         limit = self.asked.time_limit
         return limit is None or self.pulse()[0] < limit or self.store.has(stage)
 
+    def stop_if_asked(self) -> None:
+        if self._save_last_stage and (signal := self.pulse()[1]):
+            self._save_last_stage()
+            raise self._stopped(signal)
+
     def search(self, stage: Stage, chains: int, time_share: float) -> Outcome:
         """Runs or resumes a stage, which may take this share of the time that is left."""
         record, saved, earlier = self.store.read(stage.name), None, len(self._history)
@@ -106,9 +112,8 @@ class Runner:
             self.store.write_history(self._history)
 
         if saved is None or saved.cooling.steps_left:
-            if saved is None and self._save_last_stage and (signal := self.pulse()[1]):
-                self._save_last_stage()
-                raise self._stopped(signal)
+            if saved is None:
+                self.stop_if_asked()
             search = self._started(stage, chains, saved)
             del record, saved
             self._run(stage.name, search, time_share, save)

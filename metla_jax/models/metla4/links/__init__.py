@@ -1,0 +1,1 @@
+"""The chains link the pieces of each pair, and then vote."""
