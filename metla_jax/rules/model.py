@@ -60,6 +60,10 @@ class RulesModel(Protocol[Grammar]):
     def to_json(self, grammar: Grammar) -> Json:
         """Returns the grammar as it stands in the JSON export, under the model's name."""
 
+    def not_in_json(self, grammar: Grammar) -> Iterator[str]:
+        """Names what `to_json` leaves out."""
+        return iter(())
+
     def json_schema(self) -> Json | None:
         """Returns the JSON Schema of what `to_json` returns, or None if there is no grammar to export."""
 

@@ -55,7 +55,7 @@ def export(document: Document) -> Export:
     }
     files = {"grammar.json": grammar, SCHEMA_FILE: _schema()}
     texts = {name: json.dumps(data, indent=1, ensure_ascii=False) + "\n" for name, data in files.items()}
-    return Export(texts, ["comments, and the marks '# fixed'"])
+    return Export(texts, [*model.not_in_json(document.grammar), "comments, and the marks '# fixed'"])
 
 
 def _schema() -> Json:

@@ -1,8 +1,8 @@
 """The package reaches METLA-4's grammars through this class."""
 
-from metla_jax.rules.metla4 import reader, trace, writer
+from metla_jax.rules.metla4 import json_export, reader, trace, writer
 from metla_jax.rules.metla4.grammar import Grammar
-from metla_jax.rules.model import RulesModel
+from metla_jax.rules.model import Json, RulesModel, read_schema
 
 
 class Metla4Rules(RulesModel[Grammar]):
@@ -15,3 +15,8 @@ class Metla4Rules(RulesModel[Grammar]):
     appendix = staticmethod(writer.format_appendix)
     size = staticmethod(writer.size)
     derive = staticmethod(trace.derive)
+    to_json = staticmethod(json_export.to_json)
+    not_in_json = staticmethod(json_export.not_in_json)
+
+    def json_schema(self) -> Json:
+        return read_schema(__file__)
