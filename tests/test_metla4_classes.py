@@ -12,7 +12,7 @@ import pytest
 from twins import run_compiled
 
 from metla_jax.models.metla4.classes import build
-from metla_jax.models.metla4.classes.landscape import BLOCK, FREE
+from metla_jax.models.metla4.classes.landscape import FREE
 from metla_jax.models.metla4.classes.search import COLD, HOT, default_steps, find_classes
 from metla_jax.models.metla4.classes.traits import ENDINGS, STEM, traits_of
 from metla_jax.models.metla4.classes.vote import vote
@@ -76,7 +76,8 @@ def plain_energy(words, sources, traits, classes):
         return sum(round(ENERGY_UNIT * weight * (lgamma(first + n) - lgamma(first))) for n in counts)
 
     of_word = dict(zip(words, classes, strict=True))
-    pairs = {pair for source in sources for pair in pairwise((START, *source, END))}
+    seen = Counter(pair for source in sources for pair in pairwise((START, *source, END)))
+    pairs = [pair for pair, count in seen.items() for _ in range(round(count**0.5))]
     pairs = [(a, b) for a, b in pairs if a != b and (a in of_word or b in of_word)]
     meetings = Counter((of_word.get(a, a), of_word.get(b, b)) for a, b in pairs)
     energy = price(-build.MEETING_WEIGHT, build.MEETING_SMOOTHING, meetings.values())
@@ -91,9 +92,8 @@ def plain_energy(words, sources, traits, classes):
             energy += price(-aspect.weight, aspect.smoothing * holders / len(held), counts)
 
     def draw(size):
-        return build.SIZE_WEIGHT * log(
-            build.SIZE_SMOOTHING + min(size / build.SMALL_VOCABULARY, build.LARGE_SHARE)
-        )
+        weight = build.SIZE_WEIGHT * (sum(map(len, sources)) / build.ENOUGH_TOKENS) ** 0.5
+        return weight * log(build.SIZE_SMOOTHING + min(size / build.SMALL_VOCABULARY, build.LARGE_SHARE))
 
     for size in Counter(classes).values():
         energy += round(ENERGY_UNIT * sum(draw(len(words) - 1) - draw(before) for before in range(size)))
@@ -117,7 +117,7 @@ def test_the_kernel_agrees_with_its_twin_and_keeps_its_cache(monkeypatch):
     traits = traits_of(vocabulary, sources, targets, links)
     pins = np.array([2, 0] + [FREE] * (len(vocabulary) - 2), np.int32)
     landscape = build.landscape_of(vocabulary, sources, traits, pins, 4)
-    assert (landscape.sides < 2).sum() > BLOCK * len(vocabulary)
+    assert len(landscape.neighbours.owners) > len(vocabulary)
 
     def run(landscape):
         ids, seeds = jnp.arange(16, dtype=jnp.uint32), jnp.full(2, 1, jnp.uint32)

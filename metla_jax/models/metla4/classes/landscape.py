@@ -4,6 +4,7 @@ The description names each word's traits by how usual they are in its class, and
 how usual it is for their two classes to meet. Every term depends on one count, so its price is looked up.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -16,7 +17,7 @@ from metla_jax.search.noise import Noise
 
 FREE = -1  # The pin of a word that no hint names.
 BORDERS = 4  # The start, the end, the end of a question and a mark are neighbours with fixed classes.
-BLOCK = 16  # So many of a word's neighbours are counted at once.
+BLOCK = 16  # So many entries of a word's list are read at once.
 _WHIM = 3 * ENERGY_UNIT  # A class may be proposed although it is dearer than another by up to this much.
 _NEVER = 1 << 30
 
@@ -45,19 +46,33 @@ class Move(NamedTuple):
     before: Cache
 
 
+class Lists(NamedTuple):
+    """Each word has a list of items with amounts. It is cut into blocks, since some lists are far longer."""
+
+    items: Int32[Data, "blocks block"]
+    amounts: Int32[Data, "blocks block"]  # 0 for padding.
+    owners: Int32[Data, "blocks"]
+    first_blocks: Int32[Data, "words+1"]
+
+    def fold(self, word: Array, add: Callable[[Array, Array, Array], Array], start: Array) -> Array:
+        """Calls `add` with the result so far, and the items and amounts of each of the word's blocks."""
+
+        def add_block(block: Array, result: Array) -> Array:
+            return add(result, _at(self.items, block), _at(self.amounts, block))
+
+        return lax.fori_loop(self.first_blocks[word], self.first_blocks[word + 1], add_block, start)
+
+
 class ClassLandscape(NamedTuple):
     """Each word adds to a few tallies, which are kept for each class."""
 
-    tallies: Int32[Data, "words slots"]
-    amounts: Int32[Data, "words slots"]  # What the word adds to each; 0 for padding.
+    tallies: Lists
     starts: Int32[Data, "tallies"]  # The place in `prices` of each tally's price for a count of 0.
     prices: Int32[Data, "prices"]
     size_prices: Int32[Data, "sizes"]
     meeting_prices: Int32[Data, "meetings"]
-    pairs: Int32[Data, "pairs 2"]  # Of neighbours. Borders are numbered after the words.
-    neighbours: Int32[Data, "blocks block"]  # The same by word, each word starting a new block.
-    sides: Int32[Data, "blocks block"]  # 0 if the neighbour follows, 1 if it precedes, 2 for padding.
-    first_blocks: Int32[Data, "words+1"]
+    pairs: Int32[Data, "pairs 3"]  # Two neighbours, and their meetings. Borders are numbered after the words.
+    neighbours: Lists  # The same by word. An item is twice the neighbour's number, plus 1 if it comes first.
     pins: Int32[Data, "words"]  # The class that each word must have, or FREE.
     labels: Int32[Data, "classes"]  # Counts up from 0.
 
@@ -69,18 +84,17 @@ class ClassLandscape(NamedTuple):
         return self._pinned(noise.below(len(self.labels), len(self.pins)))
 
     def complete(self, genome: Genome) -> Chain:
-        members, chains = self._members(genome.classes), genome.classes.shape[-1]
-
-        def add_slot(slot: Array, counts: Array) -> Array:
-            return counts.at[self.tallies[:, slot]].add(self.amounts[:, slot, None, None] * members)
-
-        none = jnp.zeros((len(self.starts), *members.shape[1:]), jnp.int32)
-        counts = lax.fori_loop(0, self.tallies.shape[1], add_slot, none)
+        classes, chains = genome.classes, genome.classes.shape[-1]
+        items, amounts, owners, _ = self.tallies
+        counts = jnp.zeros((len(self.starts), len(self.labels), chains), jnp.int32)
+        counts = counts.at[items[..., None], classes[owners, None], jnp.arange(chains)].add(
+            amounts[..., None]
+        )
         price = _at(self.prices, self.starts[:, None, None] + counts).sum((0, 1))
         first, second = (self._kinds_of(genome, self.pairs[:, side]) for side in (0, 1))
         meetings = jnp.zeros((self._kinds, self._kinds, chains), jnp.int32)
-        meetings = meetings.at[first, second, jnp.arange(chains)].add(1)
-        return Chain(genome, Cache(counts, price, members.sum(0), meetings))
+        meetings = meetings.at[first, second, jnp.arange(chains)].add(self.pairs[:, 2:])
+        return Chain(genome, Cache(counts, price, self._members(classes).sum(0), meetings))
 
     def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
         """Offers a word one of the cheapest other classes. The genome and `counts` wait for `settle`."""
@@ -90,9 +104,12 @@ class ClassLandscape(NamedTuple):
         was = self._members(old)
         around = self._around(genome, word)
 
-        amounts, tallies = self.amounts[word][:, None, None], self.tallies[word]
-        without = _at(self.starts, tallies)[:, None, None] + _at(cache.counts, tallies) - amounts * was
-        by_traits = lax.optimization_barrier(_rise(self.prices, without, amounts).sum(0))
+        def add_prices(total: Array, tallies: Array, amounts: Array) -> Array:
+            amounts = amounts[:, None, None]
+            without = _at(self.starts, tallies)[:, None, None] + _at(cache.counts, tallies) - amounts * was
+            return total + _rise(self.prices, lax.optimization_barrier(without), amounts).sum(0)
+
+        by_traits = self.tallies.fold(word, add_prices, jnp.zeros_like(was))
         by_size = _rise(self.size_prices, cache.sizes - was, 1)
         others = lax.optimization_barrier(cache.meetings - self._meetings(old, around))
         # This is only a guide where a class meets itself. `errors` is exact.
@@ -120,8 +137,12 @@ class ClassLandscape(NamedTuple):
     def settle(self, proposal: Proposal, accepted: Bool[Array, "1 chains"]) -> Chain:
         (genome, cache), (word, old, new, before) = proposal.chain, proposal.change
         kept = jnp.where(accepted[0], new, old)
-        added = self.amounts[word][:, None, None] * (self._members(kept) - self._members(old))
-        counts = cache.counts.at[self.tallies[word]].add(added, mode="promise_in_bounds")
+        shift = self._members(kept) - self._members(old)
+
+        def add_counts(counts: Array, tallies: Array, amounts: Array) -> Array:
+            return counts.at[tallies].add(amounts[:, None, None] * shift, mode="promise_in_bounds")
+
+        counts = self.tallies.fold(word, add_counts, cache.counts)
         rest = (jnp.where(accepted[0], *both) for both in zip(cache[1:], before[1:], strict=True))
         return Chain(Genome(genome.classes.at[word].set(kept)), Cache(counts, *rest))
 
@@ -152,15 +173,16 @@ class ClassLandscape(NamedTuple):
         return jnp.where(border < 0, genome.classes.at[items].get(mode="clip"), len(self.labels) + border)
 
     def _around(self, genome: Genome, word: Int32[Array, ""]) -> Int32[Array, "2 kinds chains"]:
-        """Counts a word's different followers, and then its different forerunners, by their classes."""
+        """Counts a word's meetings with what follows it, and then with what precedes it, by class."""
         cells = jnp.arange(2 * self._kinds).reshape(2, -1, 1)
 
-        def add_block(block: Array, around: Array) -> Array:
-            found = self._kinds_of(genome, self.neighbours[block]) + self._kinds * self.sides[block][:, None]
-            return around + sum((row == cells).astype(jnp.int32) for row in lax.optimization_barrier(found))
+        def add_meetings(around: Array, items: Array, amounts: Array) -> Array:
+            found = self._kinds_of(genome, items >> 1) + self._kinds * (items[:, None] & 1)
+            found = lax.optimization_barrier(found)
+            return around + sum(jnp.where(found[at] == cells, amounts[at], 0) for at in range(BLOCK))
 
         none = jnp.zeros((2, self._kinds, genome.classes.shape[-1]), jnp.int32)
-        return lax.fori_loop(self.first_blocks[word], self.first_blocks[word + 1], add_block, none)
+        return self.neighbours.fold(word, add_meetings, none)
 
     def _meetings(
         self, own: Int32[Array, "chains"], around: Int32[Array, "2 kinds chains"]

@@ -20,7 +20,7 @@ from metla_jax.search.driver import Outcome
 from metla_jax.text.pieces import QUESTION, letters
 from metla_jax.text.tokens import is_mark
 
-CHAINS, HOT, COLD = 16, 3.0, 0.5
+CHAINS, HOT, COLD = 16, 8.0, 0.6
 _MOST_VOTERS = 256
 
 
@@ -35,7 +35,7 @@ class Classes(NamedTuple):
 
 def default_steps(words: int) -> int:
     """Returns how many steps suit so many different words. A step offers one word another class."""
-    return max(200, min(60 * words, 20_000 + 20 * words))
+    return max(200, min(60 * words, 19_000 + 12 * words))
 
 
 def find_classes(

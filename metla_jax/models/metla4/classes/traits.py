@@ -25,26 +25,25 @@ class Aspect(NamedTuple):
     most: int = 4  # A word keeps only its commonest traits, and each counts once.
 
 
-LEFT = Aspect("word before", 0.65, 60.0, 16)
-RIGHT = Aspect("word after", 0.45, 70.0, 16)
-LAST_LETTER = Aspect("last letter", 0.35, 10.0)
-LAST_TWO = Aspect("last two letters", 0.3, 10.0)
-LAST_THREE = Aspect("last three letters", 0.65, 40.0)
-SHAPE = Aspect("length, and whether an affix or a number", 0.6, 5.0)
-FREQUENCY = Aspect("band of frequency", 0.4, 20.0)
-STEM = Aspect("stem shared with another word", 1.1, 40.0)
-ENDINGS = Aspect("endings that the stem takes", 0.55, 15.0)
-ALTERNATION = Aspect("own ending with another that the stem takes", 0.25, 5.0)
-IS_COPIED = Aspect("whether spelt like its translation", 0.25, 7.0, 1)
-TARGET_LEFT = Aspect("piece before the translation", 0.2, 25.0, 16)
-TARGET_RIGHT = Aspect("word after the translation", 0.25, 90.0, 16)
-TARGET_SUFFIX = Aspect("suffix of the translation", 0.25, 8.0)
-TARGET_LAST_LETTER = Aspect("last letter of the translation", 0.25, 12.0)
-TARGET_LAST_TWO = Aspect("last two letters of the translation", 0.2, 17.0)
-TARGET_SHAPE = Aspect("whether the translation has a capital or is an affix", 2.2, 12.0, 1)
-TARGET_STEM = Aspect("stem of the translation", 1.3, 65.0, 2)
-TARGET_PLACE = Aspect("whether the translation is first or last", 0.2, 10.0, 1)
-TARGET_ORDER = Aspect("where the neighbours' translations stand", 0.65, 17.0)
+LEFT = Aspect("word before", 0.6, 80.0, 16)
+RIGHT = Aspect("word after", 0.5, 100.0, 16)
+LAST_LETTER = Aspect("last letter", 0.4, 5.0)
+LAST_TWO = Aspect("last two letters", 0.25, 10.0)
+LAST_THREE = Aspect("last three letters", 0.5, 60.0)
+SHAPE = Aspect("length, and whether an affix or a number", 1.0, 5.0)
+FREQUENCY = Aspect("band of frequency", 0.3, 20.0)
+STEM = Aspect("stem shared with another word", 0.6, 50.0)
+ENDINGS = Aspect("endings that the stem takes", 0.6, 12.0)
+IS_COPIED = Aspect("whether spelt like its translation", 0.45, 7.0, 1)
+TARGET_LEFT = Aspect("piece before the translation", 0.15, 20.0, 16)
+TARGET_RIGHT = Aspect("word after the translation", 0.15, 100.0, 16)
+TARGET_SUFFIX = Aspect("suffix of the translation", 0.25, 10.0)
+TARGET_LAST_LETTER = Aspect("last letter of the translation", 0.25, 10.0)
+TARGET_LAST_TWO = Aspect("last two letters of the translation", 0.15, 15.0)
+TARGET_SHAPE = Aspect("whether the translation has a capital or is an affix", 2.9, 14.0, 1)
+TARGET_STEM = Aspect("stem of the translation", 0.6, 100.0, 2)
+TARGET_PLACE = Aspect("whether the translation is first or last", 0.3, 10.0, 1)
+TARGET_ORDER = Aspect("where the neighbours' translations stand", 0.6, 15.0)
 
 _Found = Iterator[tuple[Aspect, str, Hashable]]
 
@@ -104,7 +103,6 @@ def _of_stems(words: Sequence[str]) -> _Found:
     for stem, one, other in forks:
         if stems[one, other] >= max(_FEWEST_STEMS, len(words) // _WORDS_A_STEM):
             yield STEM, stem + one, stem
-            yield ALTERNATION, stem + one, (one, other)
             yield ENDINGS, stem + one, other
             yield ENDINGS, stem + one, one
 

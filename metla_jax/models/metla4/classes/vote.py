@@ -3,7 +3,7 @@
 import numpy as np
 from jaxtyping import Bool, Int
 
-_QUORUM = 30  # In percent. It is low because each chain cuts a large class in its own way.
+_QUORUM = 35  # In percent. It is low because each chain cuts a large class in its own way.
 _MOST_ROUNDS = 8
 
 
