@@ -1,4 +1,4 @@
-"""`export` writes rules in other tools' formats."""
+"""`export` writes rules in other tools' formats, or for sharing."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ from metla_jax.corpus.files.text_files import write_new
 from metla_jax.errors import InputError, check_path, check_type, suggest
 from metla_jax.rules.translator import Translator
 
-_FORMATS = "apertium", "json", "tsv"
+_FORMATS = "apertium", "json", "rules", "tsv"
 USUAL_MODE = "src-tgt"
 
 
@@ -28,11 +28,12 @@ class Exported(NamedTuple):
 
 
 def export(translator: Translator, to: str, folder: PathLike, *, mode: str = USUAL_MODE) -> Exported:
-    """Writes a translator's rules in another tool's format, as `metla export` does.
+    """Writes a translator's rules in another tool's format or for sharing, as `metla export` does.
 
     Args:
         translator: What `train` or `load` returned.
-        to: `"json"` for the whole grammar, `"tsv"` for the dictionary, or `"apertium"` for a language pair.
+        to: `"json"` for the whole grammar, `"tsv"` for the dictionary, `"apertium"` for a language pair,
+            or `"rules"` for a rules file that can be shared, as it has none of the training sentences.
         folder: Where to write. It is made if need be.
         mode: Apertium's name for the pair, such as `"eng-spa"`.
 
@@ -47,7 +48,7 @@ def export(translator: Translator, to: str, folder: PathLike, *, mode: str = USU
         >>> [file.name for file in exported.files], exported.left_out
         (['dictionary.tsv'], ['comments'])
     """
-    from metla_jax.rules.exports import dictionary, json_grammar
+    from metla_jax.rules.exports import dictionary, json_grammar, shared_rules
     from metla_jax.rules.exports.apertium import pair
 
     check_type("translator", translator, Translator, "a Translator", "Open the rules with load.")
@@ -61,6 +62,8 @@ def export(translator: Translator, to: str, folder: PathLike, *, mode: str = USU
     document = translator._full_document()
     if to == "apertium":
         made = pair.export(document, mode)
+    elif to == "rules":
+        made = shared_rules.export(document, translator.rules)
     else:
         made = (json_grammar if to == "json" else dictionary).export(document)
     files = {Path(folder, name): text for name, text in made.files.items()}

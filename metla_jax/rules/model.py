@@ -11,6 +11,7 @@ from metla_jax.registry import MODELS
 from metla_jax.rules.editor import Editor
 from metla_jax.rules.exports.apertium.lexicon import Lexicon
 from metla_jax.rules.exports.apertium.rtx import Transfer
+from metla_jax.rules.exports.rules_text import RulesText
 from metla_jax.rules.interpreter import Fold, Interpreter
 from metla_jax.rules.notation.lines import Line, Section
 from metla_jax.rules.tracing.derivation import Key, Step
@@ -28,6 +29,21 @@ class WordList(NamedTuple):
     effect: str
     words: Iterable[str]
     kind: str  # "marker" for words that shape the parse, "group" for a context, and otherwise "other".
+
+
+class DictionaryRow(NamedTuple):
+    """The exported dictionary has this row for one of a line's several translations."""
+
+    source: str
+    target: str
+    confidence: float
+
+
+class Removal(NamedTuple):
+    """A model says here what it took out of the rules for sharing."""
+
+    left_out: list[str]
+    kept: list[str]  # The sources of the user's lines that have a training sentence all the same.
 
 
 class RulesModel(Protocol[Grammar]):
@@ -66,6 +82,14 @@ class RulesModel(Protocol[Grammar]):
 
     def json_schema(self) -> Json | None:
         """Returns the JSON Schema of what `to_json` returns, or None if there is no grammar to export."""
+
+    def dictionary_rows(self, grammar: Grammar, line: Line) -> list[DictionaryRow]:
+        """Returns a row for each translation of a line, if the model's lines can have several."""
+        return []
+
+    def remove_sentences(self, grammar: Grammar, text: RulesText) -> Removal:
+        """Takes the training sentences out of the model's sections, if they hold any."""
+        return Removal([], [])
 
     def to_apertium(self, grammar: Grammar, lexicon: Lexicon) -> Transfer:
         """Enters the grammar's words in `lexicon`, and returns its transfer stages."""
