@@ -73,7 +73,8 @@ class _SourceWords:
     def _unit(self, piece: str) -> Unit:
         is_known = piece in self._document.grammar.vocabulary or piece == END
         lemma = UNKNOWN * (not is_known) + self._lexicon.lemma(piece)
-        return Unit(lemma, ("w", *self._transfer.tags_of(piece if is_known else None)))
+        mark_tags = self._transfer.mark_tags if is_mark(piece) and not is_known else ()
+        return Unit(lemma, ("w", *(mark_tags or self._transfer.tags_of(piece if is_known else None))))
 
     def _saying(self, pieces: Sequence[str], said: Phrase) -> list[Unit]:
         tag = f"fixed{len(self.fixed) + 1}"

@@ -19,6 +19,7 @@ class Transfer(NamedTuple):
     tags_of: TagsOf
     left_out: list[str]
     splits_words: bool = False  # Whether the model also splits words that it does not list; Apertium cannot.
+    mark_tags: tuple[str, ...] = ()  # Of a mark that the rules lack, if it is not like an unknown word.
 
 
 def declared(name: str, values: Iterable[str], default: str = "") -> str:
