@@ -1,6 +1,6 @@
 """The package reaches METLA-4's grammars through this class."""
 
-from metla_jax.rules.metla4 import json_export, reader, trace, writer
+from metla_jax.rules.metla4 import apertium, dictionary_rows, json_export, reader, sharing, trace, writer
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.model import Json, RulesModel, read_schema
 
@@ -17,6 +17,9 @@ class Metla4Rules(RulesModel[Grammar]):
     derive = staticmethod(trace.derive)
     to_json = staticmethod(json_export.to_json)
     not_in_json = staticmethod(json_export.not_in_json)
+    dictionary_rows = staticmethod(dictionary_rows.dictionary_rows)
+    to_apertium = staticmethod(apertium.transfer)
+    remove_sentences = staticmethod(sharing.remove_sentences)
 
     def json_schema(self) -> Json:
         return read_schema(__file__)
