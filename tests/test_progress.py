@@ -8,11 +8,12 @@ import pytest
 from metla_jax.cli.progress import showing_progress
 from metla_jax.training.run.progress import Progress
 
-LINE = " 25%, 1:02:05 left, best error 1,234.5, 12% accepted, 8.2M moves/s"
+LINE = " 25% metla3, 1:02:05 left, best error 1,234.5, 12% accepted, 8.2M moves/s"
 
 
 def progress(fraction, seconds=0.0):
     return Progress.of(
+        stage="metla3",
         step=500,
         fraction=fraction,
         best_energy=1300.0,

@@ -23,13 +23,15 @@ from metla_jax.rules.files import rules_file
 from metla_jax.rules.inspection.dead_lines import dead_lines
 from metla_jax.rules.inspection.faults import Fault, read_with_faults
 from metla_jax.rules.tracing.explanation import Explainer
-from metla_jax.rules.translator import load_text_rules
+from metla_jax.rules.translator import keeps_pairs, load_text_rules
 
 if TYPE_CHECKING:
-    from metla_jax.evaluation.review import Change
+    from metla_jax.evaluation.review import Change, Reviewed
 
 _MOST_LISTED = 10
 _VERDICTS = "broken", "further", "changed", "nearer", "mended"
+_MORE = f"{'':8}… (--all lists them all)"
+_NO_TEST = ". The examples make this no test of the rules: for that, name other pairs."
 
 
 @reading_pairs
@@ -49,6 +51,7 @@ def check(
     options: Options,
 ) -> None:
     """Find the errors and the weak lines in a rules file, and the sentences that an edit changed."""
+    from metla_jax.evaluation.edits import try_by_lines
     from metla_jax.evaluation.review import changes, review, users_of_lines
 
     file = rules_file(grammar)
@@ -71,14 +74,19 @@ def check(
         for number, note in list(notes.items())[:most]:
             print(f"{number:6}  {explainer.quoted(number)}" + f"\n{'':8}{note}" * bool(note))
         if most and len(notes) > most:
-            print(f"{'':8}… (--all lists them all)")
+            print(_MORE)
 
     print(f"{file}: no errors.")
     listed("Can never fire", dead, None if every else _MOST_LISTED)
     if not corpus:
         return
     reviewed, most = review(explainer, corpus), None if every else 0 if old else _MOST_LISTED
-    users = users_of_lines(explainer, reviewed)
+    users, recalled = users_of_lines(explainer, reviewed), [s for s in reviewed if s.is_recalled]
+    if recalled:
+        print(
+            f"Come back from the examples: {len(recalled):,} of {counted(len(reviewed), 'sentence')}. "
+            "Each counts below for the lines that it bears out."
+        )
     lone = {
         n: f"line {reviewed[places[0]].line}: {reviewed[places[0]].source}"
         for n, places in users.items()
@@ -91,9 +99,16 @@ def check(
         most,
     )
     right = sum(not sentence.distance for sentence in reviewed)
-    print(f"Exactly right: {right:,} of {counted(len(reviewed), 'sentence')}")
-    if old:
-        print("\n".join(_listed_changes(list(changes(old, reviewed, corpus)), against)))
+    print(f"Exactly right: {right:,} of {counted(len(reviewed), 'sentence')}" + _NO_TEST * bool(recalled))
+    if recalled and path is None and not old:
+        for text in _listed_misses([sentence for sentence in reviewed if sentence.distance], most):
+            print(text)
+    if old and against:
+        print("\n".join(_listed_changes(f"Differ from {against}", list(changes(old, reviewed, corpus)))))
+        if recalled and keeps_pairs(old):
+            tried, found = try_by_lines(load_text_rules(against, rules_only=True), document, recalled, corpus)
+            title = f"\nDiffer with --rules-only, as new sentences might, of {tried:,} that were tried"
+            print("\n".join(_listed_changes(title, found, None if every else _MOST_LISTED)))
 
 
 def _shown(fault: Fault, file: Path) -> Iterator[str]:
@@ -107,13 +122,23 @@ def _shown(fault: Fault, file: Path) -> Iterator[str]:
     yield f"    {' ' * cell_len(text[start : fault.column - 1])}^"
 
 
-def _listed_changes(found: Sequence["Change"], old: Path | None) -> Iterator[str]:
+def _listed_misses(missed: Sequence["Reviewed"], most: int | None) -> Iterator[str]:
+    for sentence in missed[:most]:
+        yield f"\nline {sentence.line}: {sentence.source}"
+        yield f"  now:  {sentence.translation}\n  want: {sentence.reference}"
+    if most and len(missed) > most:
+        yield _MORE
+
+
+def _listed_changes(title: str, found: Sequence["Change"], most: int | None = None) -> Iterator[str]:
     counts = Counter(change.verdict for change in found)
     kinds = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in _VERDICTS if counts[verdict])
     summary = counted(len(found), "sentence") + f" ({kinds})" * bool(kinds)
-    yield f"Differ from {old}: {summary}"
-    for verdict, before, now in sorted(found, key=lambda change: _VERDICTS.index(change.verdict)):
+    yield f"{title}: {summary}"
+    for verdict, before, now in sorted(found, key=lambda change: _VERDICTS.index(change.verdict))[:most]:
         yield f"\n{verdict}, line {now.line}: {now.source}"
         yield f"  was:  {before}\n  now:  {now.translation}"
         if now.distance:
             yield f"  want: {now.reference}"
+    if most and len(found) > most:
+        yield _MORE

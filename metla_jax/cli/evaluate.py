@@ -11,6 +11,7 @@ import metla_jax
 from metla_jax import InputError, load
 from metla_jax.cli.options import (
     Grammar,
+    RulesOnly,
     TargetFile,
     reading_pairs,
     tell,
@@ -44,11 +45,12 @@ def evaluate(
             metavar="NAME", help="sacreBLEU's tokenizer for --standard. By default, chosen by the script."
         ),
     ] = None,
+    rules_only: RulesOnly = False,
     *,
     options: Options,
 ) -> None:
     """Score a grammar on test pairs, beside a word-for-word baseline."""
-    translator = load(grammar)
+    translator = load(grammar, rules_only=rules_only)
     pairs: Any = tree_cases(test, target_file, options, standard) if trees_file(grammar) else None
     if not pairs:
         pairs = read_pairs(test, target_file, options, is_test_set=True).corpus

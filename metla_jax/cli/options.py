@@ -30,6 +30,9 @@ TargetFile = Annotated[
     ),
 ]
 Grammar = Annotated[Path, Argument(metavar="GRAMMAR", help="A run folder or a rules file.")]
+RulesOnly = Annotated[
+    bool, Option("--rules-only", help="Take no sentence and no fragment from METLA-4's examples.")
+]
 Encoding = Annotated[
     str | None,
     Option(help="Such as cp1251, where it cannot be found from the file.", rich_help_panel=_READING),

@@ -24,9 +24,10 @@ from metla_jax.cli.options import (
 from metla_jax.cli.pairs import read_with_findings
 from metla_jax.corpus.formats.project import database_of
 from metla_jax.corpus.tables.options import Options
-from metla_jax.errors import InputError
+from metla_jax.errors import InputError, counted
 from metla_jax.registry import OPTIMISERS, trainable_models
 from metla_jax.rules.files import RULES_FILE
+from metla_jax.rules.translator import keeps_pairs
 from metla_jax.search.availability import why_jax_is_missing
 
 _MACHINES = "Several machines (found by themselves under Slurm)"
@@ -90,7 +91,7 @@ def train(
     if (project := database_of(path)) and not (options.reverse or options.source or options.target):
         hints, start_from = _with_project(project, config, hints, start_from, findings)
     with _telling_first(findings), _ending_cleanly(), _without_standard_output(), showing_progress() as show:
-        summary = metla_jax.train(
+        translator = metla_jax.train(
             corpus,
             output,
             config=config,
@@ -109,9 +110,9 @@ def train(
             coordinator=coordinator or SLURM,
             processes=processes,
             process_id=process_id,
-        ).summary
+        )
     if is_writer():
-        _print_result(summary, output)
+        _print_result(translator.summary, output, keeps_pairs(translator))
 
 
 def _with_project(
@@ -180,7 +181,7 @@ def _without_standard_output() -> Iterator[None]:
         os.close(nowhere)
 
 
-def _print_result(summary: dict[str, Any], output: Path) -> None:
+def _print_result(summary: dict[str, Any], output: Path, holds_corpus: bool) -> None:
     if held_out := summary.get("held_out"):
         ours, baseline = held_out["grammar"], held_out["baseline"]
         print(
@@ -188,13 +189,22 @@ def _print_result(summary: dict[str, Any], output: Path) -> None:
             f"against {baseline['exact']:.0f}% and {baseline['chrf']:.0f} word for word "
             f"(tried on {held_out['sentences']:,} held-out pairs)."
         )
-    print(
-        f"{summary['exact']:,} of {summary['pairs']:,} training pairs come out exactly, "
-        f"with {summary['error']:,} words to insert or delete in all ({summary['seconds']:.0f} s)."
-    )
+    if not holds_corpus:
+        print(
+            f"{summary['exact']:,} of {summary['pairs']:,} training pairs come out exactly, "
+            f"with {summary['error']:,} words to insert or delete in all ({summary['seconds']:.0f} s)."
+        )
+    elif wrong := summary["pairs"] - summary["exact"]:
+        verb = "does" if wrong == 1 else "do"
+        print(f"{counted(wrong, 'training pair')} {verb} not come back exactly: see 'metla check {output}'.")
     if len(summary["grammars"]) > 1:
         print(f"\n{'size':>8} {'error':>8} {'exact':>8}   file")
         for row in summary["grammars"]:
             print(f"{row['size']:8,} {row['error']:8,} {row['exact']:8,}   {output / row['file']}")
         print()
     print(f"The rules are in {output / RULES_FILE}.")
+    if holds_corpus:
+        print(
+            "That file holds your whole corpus, which may be private. To share the rules without any "
+            f"sentence:\n  metla export {output} --to rules -o FOLDER"
+        )

@@ -3,7 +3,7 @@
 import contextlib
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,30 +11,42 @@ from metla_jax import InputError, Translator
 from metla_jax.cli.options import tell
 from metla_jax.corpus.files.decoding import decode
 from metla_jax.corpus.files.replacing import replacing
+from metla_jax.errors import counted
 from metla_jax.rules.files import rules_file
 from metla_jax.rules.notation.lines import NOTHING
+from metla_jax.rules.notation.pieces import shown
+from metla_jax.rules.tracing.novel import Novel
 from metla_jax.rules.translator import load_text_rules, typical_words
 
 _MOST_TOLD, _MOST_OFFERED = 20, 8
 
 
 class Teller:
-    """Names each unknown word once, and after a screenful only counts them."""
+    """Names each copied word once, and after a screenful only counts them."""
 
     def __init__(self) -> None:
-        self._seen: set[str] = set()
+        self._is_unknown: dict[str, bool] = {}
 
-    def tell(self, number: int, words: Mapping[str, str | None]) -> None:
-        """Names the new ones among the unknown words of line `number`, each with the word it is like."""
-        for word, like in words.items():
-            if word not in self._seen and (len(self._seen) < _MOST_TOLD or sys.stdin.isatty()):
-                guess = f" Its place is a guess: it is taken to be like '{like}'." * bool(like)
-                tell([f"line {number}: '{word}' is unknown, and is copied.{guess}"])
-            self._seen.add(word)
+    def tell(self, number: int, words: Iterable[str]) -> None:
+        """Names the new ones among the copied words of line `number`. An unknown one is a `Novel`."""
+        for word in (word for word in words if word not in self._is_unknown):
+            if len(self._is_unknown) < _MOST_TOLD or sys.stdin.isatty():
+                tell([f"line {number}: {_why_copied(word)}"])
+            self._is_unknown[word] = isinstance(word, Novel)
 
     def finish(self) -> None:
-        if len(self._seen) > _MOST_TOLD:
-            tell([f"{len(self._seen):,} different words were unknown. --ask adds them to the rules."])
+        unknown = sum(self._is_unknown.values())
+        if len(self._is_unknown) > _MOST_TOLD:
+            known = len(self._is_unknown) - unknown
+            tell([f"{unknown:,} different words were unknown. --ask adds them to the rules."] * bool(unknown))
+            tell([f"{counted(known, 'known word')} had no translation."] * bool(known))
+
+
+def _why_copied(word: str) -> str:
+    if not isinstance(word, Novel):
+        return f"'{shown(word)}' is known but has no translation, and is copied. Give it a line in the rules."
+    guess = f" Its place is a guess: it is taken to be like '{word.like}'." * bool(word.like)
+    return f"'{word}' is unknown, and is copied.{guess}"
 
 
 class Asker:
@@ -85,7 +97,7 @@ class Asker:
         if not text:
             return translator
         # From the file as it is now, since it may be open in an editor.
-        translator = load_text_rules(self._file).with_word(
+        translator = load_text_rules(self._file, translator._rules_only).with_word(
             word, "" if text in (NOTHING, "-") else text, like or guess
         )
         self._save(translator.rules)

@@ -1,7 +1,7 @@
 """A grammar is tried on sentence pairs, to see how near each translation is and which lines it used."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
@@ -25,6 +25,11 @@ class Reviewed(NamedTuple):
     distance: int  # Words to insert or delete.
     explanations: list[Explanation]
 
+    @property
+    def is_recalled(self) -> bool:
+        """Tells whether all of it comes from training pairs that the rules hold."""
+        return all(explanation.example for explanation in self.explanations)
+
 
 class Change(NamedTuple):
     """An edit has changed a sentence's translation. The verdict says whether for better or worse."""
@@ -34,10 +39,12 @@ class Change(NamedTuple):
     now: Reviewed
 
 
-def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
-    """Translates each different source, and compares the result with its nearest reference."""
+def review(explainer: Explainer, corpus: Corpus, only: Container[str] | None = None) -> list[Reviewed]:
+    """Translates each different source, or `only` some, and compares it with its nearest reference."""
     lines, comparer, reviewed = first_lines(corpus), comparer_of(corpus), []
     for source, targets in references(corpus).items():
+        if only is not None and source not in only:
+            continue
         translation = explainer.translation(explanations := explainer.explain(source))
         reviewed.append(
             Reviewed(
@@ -48,10 +55,13 @@ def review(explainer: Explainer, corpus: Corpus) -> list[Reviewed]:
 
 
 def users_of_lines(explainer: Explainer, reviewed: Sequence[Reviewed]) -> dict[int, list[int]]:
-    """Lists, for each rule, frame, entry and pattern, the indexes of the sentences that it fired in."""
+    """Lists, for each rule, frame, entry and pattern, the indexes of the sentences that it fired in.
+
+    No line fires in a sentence that comes from its example, so that counts for the lines that it bears out.
+    """
     users: dict[int, list[int]] = defaultdict(list)
     for at, sentence in enumerate(reviewed):
-        for number in {number for explanation in sentence.explanations for number in explanation.lines}:
+        for number in {number for e in sentence.explanations for number in (*e.lines, *e.borne_out)}:
             users[number].append(at)
     return {
         number: users[number]

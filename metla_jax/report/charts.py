@@ -29,26 +29,33 @@ class Chart(NamedTuple):
 
 
 def charts(
-    history: Mapping[str, Mapping[str, Sequence[float]]], energies: Mapping[str, Sequence[float]]
+    history: Mapping[str, Mapping[str, Sequence[float]]],
+    energies: Mapping[str, Sequence[float]],
+    has_errors: bool = True,
 ) -> list[Chart]:
-    """Draws each stage's learning curve from its columns in `history`, and the spread of its chains."""
+    """Draws each stage's learning curve from its columns in `history`, and the spread of its chains.
+
+    Without `has_errors`, the stages do not translate, and so have only an energy.
+    """
     made = []
     with rc_context(_STYLE):  # type: ignore[arg-type]
         for stage in dict.fromkeys([*history, *energies]):
-            made += [_curve(stage, history[stage])] if stage in history else []
+            made += [_curve(stage, history[stage], has_errors)] if stage in history else []
             made += (
                 [_spread(stage, energies[stage])] if len(energies.get(stage, ())) >= _FEWEST_CHAINS else []
             )
     return made
 
 
-def _curve(stage: str, columns: Mapping[str, Sequence[float]]) -> Chart:
-    axes, steps, energies = _axes("step", "missing words"), columns["step"], columns["best_energy"]
+def _curve(stage: str, columns: Mapping[str, Sequence[float]], has_errors: bool) -> Chart:
+    axes = _axes("step", "missing words" if has_errors else "energy")
+    steps, energies = columns["step"], columns["best_energy"]
     axes.plot(
         steps, energies, color=_BLUE, marker="o" * (len(steps) < 3), label="errors and the rules' price"
     )
-    axes.plot(steps, columns["best_error"], color=_ORANGE, linestyle="--", label="errors alone")
-    axes.legend(frameon=False)
+    if has_errors:
+        axes.plot(steps, columns["best_error"], color=_ORANGE, linestyle="--", label="errors alone")
+        axes.legend(frameon=False)
     description = f"The lowest energy goes from {energies[0]:,.1f} to {energies[-1]:,.1f}."
     return Chart(f"Learning curve: {stage}", description, _address(axes))
 

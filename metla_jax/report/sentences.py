@@ -7,7 +7,8 @@ from rapidfuzz.distance import Indel
 
 from metla_jax.evaluation.comparing import Comparer
 from metla_jax.evaluation.review import Reviewed, users_of_lines
-from metla_jax.rules.inspection.entries import entries
+from metla_jax.rules.inspection.entries import Entry, entries
+from metla_jax.rules.notation.lines import Token
 from metla_jax.rules.tracing.explanation import Explainer, Explanation
 from metla_jax.text.pieces import units
 
@@ -22,6 +23,7 @@ def page_data(explainer: Explainer, reviewed: Sequence[Reviewed], comparer: Comp
         number
         for sentence in reviewed
         for explanation in sentence.explanations
+        if not explanation.example
         for number in explanation.lines
     }
 
@@ -38,11 +40,13 @@ def page_data(explainer: Explainer, reviewed: Sequence[Reviewed], comparer: Comp
                 sentence.source,
                 *_differences(comparer, sentence.translation, sentence.reference),
                 list(map(_drawing, sentence.explanations)),
+                int(sentence.is_recalled),
             ]
             for sentence in worst_first
         ],
         "entries": [
-            [*entry, len(users[entry.line]), examples(entry.line)] for entry in entries(explainer.document)
+            [*_without_class(entry, explainer), len(users[entry.line]), examples(entry.line)]
+            for entry in entries(explainer.document)
         ],
         "rules": {
             number: explainer.quoted(number)
@@ -52,11 +56,23 @@ def page_data(explainer: Explainer, reviewed: Sequence[Reviewed], comparer: Comp
     }
 
 
+def _without_class(entry: Entry, explainer: Explainer) -> Entry:
+    """Moves the class that begins a line, as in `NOUN = dog`, from the source to the note beside it."""
+    tokens = explainer.lines[entry.line].tokens
+    if entry.section == "words" and tokens[1] == Token("=", "bare"):
+        return entry._replace(source=entry.source.partition(" = ")[2], section=f"class {tokens[0].text}")
+    return entry
+
+
 def _drawing(explanation: Explanation) -> list[Any]:
     nodes = [
         [node.depth, explanation.tokens[node.token]]
         if node.token is not None
-        else [node.depth, node.label, " ".join(map(str, node.order)) * node.reorders]
+        else [
+            node.depth,
+            node.label,
+            " ".join(map(str, node.order)) * (node.reorders and not explanation.example),
+        ]
         for node in explanation.tree
     ]
     return [

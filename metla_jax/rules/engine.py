@@ -2,9 +2,11 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 from metla_jax.rules.document import Document
 from metla_jax.rules.interpreter import Recalled, Remembering
@@ -15,14 +17,16 @@ from metla_jax.rules.patterns.index import index_of
 from metla_jax.rules.patterns.pattern import Kind
 from metla_jax.rules.patterns.readout import Readout
 from metla_jax.rules.tracing.derivation import CORRECTION, Key, Step, Taken
+from metla_jax.rules.tracing.novel import Novel
+from metla_jax.rules.tracing.word_confidences import word_confidences
 from metla_jax.text.composing import compose, needs_links
 from metla_jax.text.items import Reader, is_enclosing
 from metla_jax.text.normalising import normalise
 from metla_jax.text.passages import Passage, read_passages
-from metla_jax.text.pieces import GLUE, letters, units
+from metla_jax.text.pieces import GLUE, is_unspaced, letters, units
 from metla_jax.text.placeholders import STAND_IN
-from metla_jax.text.said import Said
-from metla_jax.text.tokens import Sentence, loosely, tokenise
+from metla_jax.text.said import COPIED, GUESSED, Said
+from metla_jax.text.tokens import Sentence, is_mark, loosely, tokenise
 
 log = logging.getLogger("metla_jax")
 
@@ -30,6 +34,28 @@ log = logging.getLogger("metla_jax")
 _LONGEST_STRETCH = 1000
 _DEEPEST_SLOT = 40
 _USERS_SECTIONS = "pattern", "new word"
+
+
+class Draft(NamedTuple):
+    """A draft is a line's translation, with what a reviser should know about it."""
+
+    text: str
+    confidence: float
+    copied: Sequence[str] = ()  # The source words that have no translation. An unknown one is a `Novel`.
+    word_confidences: Sequence[tuple[str, float]] = ()
+
+
+def is_worded(token: str) -> bool:
+    """Tells whether a token is a word, and no mark, placeholder or edge of the sentence."""
+    return not (token in EDGES or is_mark(letters(token)) or STAND_IN.search(token))
+
+
+def without_examples(document: Document) -> Document:
+    """Returns rules that take no fragment and no sentence from the pairs. Most rules never do."""
+    if not isinstance(document.grammar, Remembering):
+        return document
+    grammar = document.grammar.without_examples()
+    return document._replace(grammar=grammar, guesses=replace(document.guesses, grammar=grammar))
 
 
 class Engine:
@@ -45,11 +71,20 @@ class Engine:
 
     def translate(self, line: str) -> tuple[str, float]:
         """Returns a line's translation, and the confidence in it."""
+        draft = self.draft(line)
+        return draft.text, draft.confidence
+
+    def draft(self, line: str, *, mark: bool = False, by_word: bool = False) -> Draft:
+        """Translates a line. `mark` signs the copied and guessed words, and `by_word` rates each word."""
         if recalled := self.recall(line):
-            return recalled.translation, 1.0
-        results = [(passage, *self._say(passage)) for passage in self.passages(line)]
-        texts = [compose(said, passage, self.document.writing) for passage, said, _ in results]
-        return "".join(texts) if texts else line, math.prod((trust for *_, trust in results), start=1.0)
+            return Draft(recalled.translation, 1.0)
+        drafts = [self._draft(passage, mark, by_word) for passage in self.passages(line)]
+        return Draft(
+            "".join(draft.text for draft in drafts) if drafts else line,
+            math.prod((draft.confidence for draft in drafts), start=1.0),
+            [word for draft in drafts for word in draft.copied],
+            [word for draft in drafts for word in draft.word_confidences],
+        )
 
     def recall(self, line: str) -> Recalled | None:
         """Finds a line among the grammar's training pairs, unless a pattern or a new word has a say in it."""
@@ -68,34 +103,81 @@ class Engine:
             translation=line[: -len(line.lstrip())] + recalled.translation + line[len(line.rstrip()) :]
         )
 
-    def said(self, root: Step, sentence: Sentence) -> list[Said]:
+    def said(self, root: Step, sentence: Sentence, mark: bool = False) -> list[Said]:
         """Returns a derivation's pieces, each with the words of the sentence that it translates."""
         steps = [step for step, _ in root.walk() if step.token is not None]
         places = dict(
             zip(steps, self._places([str(step.token) for step in steps], sentence.words), strict=True)
         )
+        signs = self._signs(places, sentence) if mark else {}
         return [
             Said(
                 piece,
                 tuple(dict.fromkeys(at for word in step.words for at in places[word])),
                 self._is_users(step),
                 id(step),
+                next((signs[word] for word in step.words if word in signs), "")
+                if signs and is_worded(piece)
+                else "",
             )
             for step, piece in root.speech()
             if piece is not None
         ]
 
-    def _say(self, passage: Passage) -> tuple[list[Said], float]:
-        """Builds no tree for plain prose that none of the user's lines can touch."""
+    def is_copied(self, step: Step) -> bool:
+        """Tells whether a step says its source word for want of a translation."""
+        return step.is_copied or (
+            step.token is not None and step.spoken == [step.token] and self._lacks_translation(step.token)
+        )
+
+    def _draft(self, passage: Passage, mark: bool, by_word: bool) -> Draft:
+        """Builds no tree for plain prose that none of the user's lines can touch.
+
+        A grammar with examples needs the tree, since what it copies depends on the sentence.
+        """
         document, sentence = self.document, passage.sentence()
-        is_edited = document.fixed_meanings or (self._remembering and self._remembering.is_edited)
-        if not (document.patterns or document.new_words or is_edited or needs_links(passage)):
-            results = [document.grammar.render(tokens) for tokens in self.stretches(sentence)]
+        is_edited = document.fixed_meanings or document.patterns or document.new_words
+        if not (mark or by_word or is_edited or self._remembering or needs_links(passage)):
+            stretches = list(self.stretches(sentence))
+            results = list(map(document.grammar.render, stretches))
             pieces = [piece for stretch, _ in results for piece in stretch]
             if not any(map(is_enclosing, pieces)):
-                return list(map(Said, pieces)), math.prod(trust for _, trust in results)
+                lacking = (
+                    token for tokens in stretches for token in tokens if self._lacks_translation(token)
+                )
+                return Draft(
+                    compose(list(map(Said, pieces)), passage, document.writing),
+                    math.prod(trust for _, trust in results),
+                    [token for token in lacking if token in pieces and is_worded(token)],
+                )
         root = self.derive(sentence)
-        return self.said(root, sentence), root.trust
+        return Draft(
+            compose(self.said(root, sentence, mark), passage, document.writing),
+            root.trust,
+            [s.token for s, _ in root.walk() if s.token and self.is_copied(s) and is_worded(s.token)],
+            word_confidences(root) if by_word else (),
+        )
+
+    def _lacks_translation(self, token: str) -> bool:
+        return token.is_copied if isinstance(token, Novel) else token not in self.document.grammar.translated
+
+    def _signs(self, places: Mapping[Step, Sequence[int]], sentence: Sentence) -> dict[Step, str]:
+        """Gives a sign to each word that is copied or guessed. A new word that is cut up is guessed too."""
+        words = sentence.words
+        cut_up = {
+            at
+            for step, word_places in places.items()
+            for at in word_places
+            if GLUE in str(step.token)
+            and words[at].isalpha()
+            and not (self._knows(words[at]) or is_unspaced(words[at]))
+        }
+        return {
+            step: COPIED if self.is_copied(step) else GUESSED
+            for step, word_places in places.items()
+            if self.is_copied(step) or step.is_guessed or cut_up.intersection(word_places)
+            if is_worded(str(step.token)) and any(map(str.isalpha, str(step.token)))
+        }
 
     def _is_users(self, step: Step) -> bool:
         fixed = self.document.fixed_meanings

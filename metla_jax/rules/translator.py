@@ -9,15 +9,14 @@ from typing import Any, NamedTuple, Self
 
 from metla_jax.corpus.files.opening import PathLike
 from metla_jax.corpus.files.text_files import read_text, write_new
-from metla_jax.errors import WrongTypeError, check_path, check_type
+from metla_jax.errors import WrongTypeError, check_flag, check_path, check_type
 from metla_jax.rules.document import Document, read_rules
-from metla_jax.rules.engine import Engine
+from metla_jax.rules.engine import Engine, is_worded, without_examples
 from metla_jax.rules.files import BASELINE_FILE, rules_file
+from metla_jax.rules.interpreter import Remembering
 from metla_jax.rules.sections.new_words import add_word
 from metla_jax.rules.tracing.explanation import EXPLANATION_VERSION, Explainer, as_json
 from metla_jax.rules.tracing.novel import Novel
-from metla_jax.text.placeholders import STAND_IN
-from metla_jax.text.tokens import is_mark
 
 _LINE = re.compile(r"[^\r\n]+")
 
@@ -35,6 +34,7 @@ class Translator:
     Args:
         rules: The text of a rules file.
         name: What error messages call that file.
+        rules_only: Whether to take no sentence and no fragment from the examples. Only METLA-4 has any.
 
     Raises:
         InputError: A line of the rules is broken.
@@ -50,15 +50,16 @@ class Translator:
         'Casa roja.'
     """
 
-    def __init__(self, rules: str, name: str = "rules") -> None:
+    def __init__(self, rules: str, name: str = "rules", *, rules_only: bool = False) -> None:
         check_type("rules", rules, str, "the text of a rules file", "To open a file, use load.")
-        self._rules, self._name = rules, name
+        check_flag("rules_only", rules_only)
+        self._rules, self._name, self._rules_only = rules, name, rules_only
         self._baseline: Path | str | None = None  # The run's baseline rules, or their file.
         self._read()
 
     def _read(self) -> None:
         # The lines take most of the memory, and only `explain` needs them.
-        self._document = read_rules(self._rules, self._name)._replace(sections=())
+        self._document = self._running_document()._replace(sections=())
         self._engine = Engine(self._document)
 
     @property
@@ -66,11 +67,12 @@ class Translator:
         """This is the text of the rules file."""
         return self._rules
 
-    def translate(self, sentence: str) -> str:
+    def translate(self, sentence: str, *, mark: bool = False) -> str:
         r"""Translates a text. An unknown word is copied, to a place that is guessed.
 
         Args:
             sentence: One or more sentences. Each line is translated by itself, and the line breaks are kept.
+            mark: Whether to put `*` before each copied word, and `~` before each guessed one.
 
         Returns:
             The translation.
@@ -78,7 +80,12 @@ class Translator:
         Examples:
             >>> translator.translate("The red house.\n\nThe dog.\n")
             'La casa roja.\n\nEl perro.\n'
+            >>> translator.translate("The dog barks.", mark=True)
+            'El perro *barks.'
         """
+        check_flag("mark", mark)
+        if mark:
+            return _with_lines(sentence, map(self._marked_line, lines_of(sentence)))
         return self.translate_with_confidence(sentence)[0]
 
     def translate_with_confidence(self, sentence: str) -> tuple[str, float]:
@@ -122,7 +129,8 @@ class Translator:
             sentence: One or more sentences, as for `translate`.
 
         Returns:
-            The data that `metla explain --json` prints: the parse, the links and the lines that fired.
+            The data that `metla explain --json` prints: the parse, the links, the lines that fired, the
+            reason for each choice, and the confidence in each word.
 
         Examples:
             >>> explanation = translator.explain("The dog.")
@@ -136,7 +144,7 @@ class Translator:
         return {
             "format": EXPLANATION_VERSION,
             "translation": _with_lines(sentence, map(explainer.translation, lines)),
-            "sentences": [as_json(explanation, explainer.lines) for line in lines for explanation in line],
+            "sentences": [as_json(explanation, explainer) for line in lines for explanation in line],
         }
 
     def unknown_words(self, sentence: str) -> dict[str, str | None]:
@@ -152,12 +160,13 @@ class Translator:
             >>> translator.unknown_words("The dog barks.")
             {'barks': None}
         """
-        passages = (passage for line in lines_of(sentence) for passage in self._engine.passages(line))
+        lines = (line for line in lines_of(sentence) if not self._engine.recall(line))
+        passages = (passage for line in lines for passage in self._engine.passages(line))
         return {
             str(token): token.like or None
             for passage in passages
             for token in self._engine.tokens(passage.sentence())
-            if isinstance(token, Novel) and token.is_copied and not (is_mark(token) or STAND_IN.search(token))
+            if isinstance(token, Novel) and token.is_copied and is_worded(token)
         }
 
     def with_word(self, word: str, translation: str, like: str | None = None) -> "Translator":
@@ -178,7 +187,8 @@ class Translator:
         check_type("word", word, str, "a string")
         check_type("translation", translation, str, "a string")
         check_type("like", like, str | None, "a string or None")
-        wider = Translator(add_word(self._rules, self._name, word, translation, like), self._name)
+        rules = add_word(self._rules, self._name, word, translation, like)
+        wider = Translator(rules, self._name, rules_only=self._rules_only)
         wider._baseline = self._baseline
         return wider
 
@@ -203,6 +213,9 @@ class Translator:
     def _translate_line(self, line: str) -> tuple[str, float]:
         return self._engine.translate(line)
 
+    def _marked_line(self, line: str) -> str:
+        return self._engine.draft(line, mark=True).text
+
     def _word_for_word(self) -> Baseline:
         """Returns the run's baseline, or else this dictionary without reordering, contexts or patterns."""
         if isinstance(self._baseline, str):
@@ -215,9 +228,12 @@ class Translator:
     def _full_document(self) -> Document:
         return read_rules(self._rules, self._name)
 
+    def _running_document(self) -> Document:
+        return without_examples(self._full_document()) if self._rules_only else self._full_document()
+
     @cached_property
     def _explainer(self) -> Explainer:
-        return Explainer(self._full_document())
+        return Explainer(self._running_document())
 
 
 class TrainedTranslator(Translator):
@@ -231,12 +247,17 @@ class TrainedTranslator(Translator):
         return self
 
 
-def load_text_rules(path: PathLike) -> Translator:
+def load_text_rules(path: PathLike, rules_only: bool = False) -> Translator:
     """Opens a rules file, or the one in a run folder. Unlike `load`, it refuses tree rules."""
     file = rules_file(path)
-    translator = Translator(read_text(file), str(file))
+    translator = Translator(read_text(file), str(file), rules_only=rules_only)
     translator._baseline = file.absolute().with_name(BASELINE_FILE)
     return translator
+
+
+def keeps_pairs(translator: Translator) -> bool:
+    """Tells whether the rules are of a model that holds its training pairs."""
+    return isinstance(translator._document.grammar, Remembering)
 
 
 def typical_words(translator: Translator) -> list[str]:

@@ -30,6 +30,7 @@ class _Atom:
     path: Path = ()
     is_copy: bool = False
     is_cling: bool = False
+    sign: str = ""
 
 
 def arranged(words: Sequence[Said], copies: Sequence[bool], passage: Passage, writing: Writing) -> str:
@@ -37,7 +38,7 @@ def arranged(words: Sequence[Said], copies: Sequence[bool], passage: Passage, wr
     core, paths = passage.core, _paths(passage)
     places = [at for at, item in enumerate(core) if item.kind is Kind.WORD]
     atoms = [
-        _Atom(word.text, sorted(places[source] for source in word.sources), is_copy=is_copy)
+        _Atom(word.text, sorted(places[source] for source in word.sources), is_copy=is_copy, sign=word.sign)
         for word, is_copy in zip(words, copies, strict=True)
     ]
     for atom in atoms:
@@ -57,7 +58,7 @@ def arranged(words: Sequence[Said], copies: Sequence[bool], passage: Passage, wr
             pieces.append(_end_tags(last.path[shared:], passage))
             usual = "" if joins or left else writing.separator
             pieces.append(_gap(last, atom, usual, passage, writing))
-        pieces += [*(core[tag].text for tag in atom.path[shared:]), atom.text]
+        pieces += [*(core[tag].text for tag in atom.path[shared:]), atom.sign, atom.text]
         last, joins = atom, right
     return "".join(pieces) + _end_tags(last.path if last else (), passage)
 

@@ -45,7 +45,11 @@ def join_affixes(pieces: Sequence[Said], clitics: Mapping[str, Clitic]) -> list[
                 joins_left, joins_right = joins_left and fits_left, joins_right and fits_right
         if words and (is_open or joins_left):
             last = words[-1]
-            words[-1] = last._replace(text=last.text + letters(text), sources=last.sources + piece.sources)
+            words[-1] = last._replace(
+                text=last.text + letters(text),
+                sources=last.sources + piece.sources,
+                sign=last.sign or piece.sign,
+            )
         else:
             words.append(piece._replace(text=letters(text)))
         is_open = joins_right

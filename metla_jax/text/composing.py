@@ -37,12 +37,7 @@ def compose(pieces: Sequence[Said], passage: Passage, writing: Writing) -> str:
     is_closed = any(item.kind is Kind.WORD for item in passage.after) or bool(_frame(passage, writing))
     words = join_affixes(pieces, writing.clitics)
     if _is_unchanged(words, source, writing):
-        text = "".join(item.text for item in passage.core)
-        text = (
-            capitalise(text, writing.target_dotless_i)
-            if _wants_capital(passage, writing) and passage.core[0].kind is Kind.WORD and not passage.values
-            else text
-        )
+        text = _as_it_was(words, passage, writing)
     else:
         words = _with_each_value(with_sound_marks(words, source, is_closed), source)
         text = _written(_linked(words, source), source, passage, writing)
@@ -70,6 +65,17 @@ def _is_unchanged(words: Sequence[Said], source: Sequence[str], writing: Writing
     )
     spelt = " ".join(source)
     return said == wanted and all(word.text == word.text.lower() or word.text in spelt for word in words)
+
+
+def _as_it_was(words: Sequence[Said], passage: Passage, writing: Writing) -> str:
+    """Copies a passage's core, with the capital that it needs and with its words' signs."""
+    places = [at for at, item in enumerate(passage.core) if item.kind is Kind.WORD]
+    signs = {places[source]: word.sign for word in words if word.sign for source in word.sources}
+    first = signs.pop(0, "")
+    text = "".join(signs.get(at, "") + item.text for at, item in enumerate(passage.core))
+    if _wants_capital(passage, writing) and passage.core[0].kind is Kind.WORD and not passage.values:
+        text = capitalise(text, writing.target_dotless_i)
+    return first + text
 
 
 def _with_each_value(words: list[Said], source: Sequence[str]) -> list[Said]:

@@ -80,6 +80,9 @@ class TreeTranslator(Translator):
         best = self.ranked_translations(*self.read_inputs([line], _ARGUMENT))[0]
         return best.text, best.chance
 
+    def _marked_line(self, line: str) -> NoReturn:
+        raise InputError("tree rules do not mark words", "Use explain to see what is copied.")
+
     def _word_for_word(self) -> Baseline:
         return Baseline(
             "trees", lambda text: " ".join(map(self._tree_engine.word_for_word, self._given(text)))

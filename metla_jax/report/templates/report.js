@@ -7,8 +7,8 @@ const SVG = "http://www.w3.org/2000/svg";
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/gu;
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const sentences = data.sentences.map(([line, distance, source, translation, reference, drawings]) => (
-  { line, distance, source, translation, reference, drawings }));
+const sentences = data.sentences.map(([line, distance, source, translation, reference, drawings, isRecalled]) => (
+  { line, distance, source, translation, reference, drawings, isRecalled }));
 const entries = data.entries.map(([source, target, context, confidence, section, line, uses, examples]) => (
   { source, target, context, confidence, section, line, uses, examples }));
 
@@ -106,7 +106,8 @@ function draw(place, [nodes, said, links, lines]) {
 }
 
 function sentenceRow(sentence) {
-  const verdict = sentence.distance ? `${counted(sentence.distance, "word")} off` : "exact";
+  const right = sentence.isRecalled ? "training sentence" : "exact";
+  const verdict = sentence.distance ? `${counted(sentence.distance, "word")} off` : right;
   const summary = [
     element("b", "", directed(element("bdi", "", sentence.source))),
     element("span", "quiet", ` line ${sentence.line} · ${verdict}`),
@@ -118,7 +119,7 @@ function sentenceRow(sentence) {
 function entryRow(entry) {
   const about = [`line ${entry.line}`, counted(entry.uses, "sentence")];
   if (entry.confidence < 1) about.push(`confidence ${entry.confidence}`);
-  if (!["dictionary", "dictionary main"].includes(entry.section)) about.push(entry.section);
+  if (!["dictionary", "dictionary main", "words"].includes(entry.section)) about.push(entry.section);
   const summary = [
     element("b", "", element("bdi", "", entry.source)), " → ", element("bdi", "", entry.target || "ε"), " ",
     ...(entry.context ? notation(`/ ${entry.context}`) : []),

@@ -43,7 +43,8 @@ def _fields(line: Line, context_signs: tuple[str, ...]) -> tuple[str, str, str, 
     )
     end = next(ends, len(tokens))
     figures = [float(token.text[1:]) for token in line.tokens if token.kind == "confidence"]
-    target = [token for token in tokens[arrow + 1 : end] if token != Token(NOTHING, "bare")]
+    target = tokens[arrow + 1 : end]
+    target = [] if target == [Token(NOTHING, "bare")] else target  # Among alternatives, it must stay.
     return _text(tokens[:arrow]), _text(target), _text(tokens[end:]).removeprefix("/ "), (figures or [1.0])[0]
 
 

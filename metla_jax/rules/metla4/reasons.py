@@ -46,9 +46,17 @@ def reason_for(option: Option, choice: Choice, grammar: Grammar) -> Reason:
         ]
         ground = max(grounds, key=lambda ground: sum(lead[MEASURES.index(name)] for name in _GROUNDS[ground]))
         rivals.append(Rival(list(map(shown, other.pieces)), ground))
-    example = None if option.origin.example is None else ("example", option.origin.example)
+    number = (option.filler or option).origin.example
+    example = None if number is None else ("example", number)
     kind = "yours" if option.origin.source in grammar.resources.binding else option.origin.kind
     return Reason(kind, rivals, example, *_usage_around(option, choice.best.options, grammar))
+
+
+def reason_for_added(choice: Choice, grammar: Grammar) -> Reason | None:
+    """Returns the usage around the first word that translates nothing, or None if there is no such word."""
+    options = choice.best.options
+    added = next((option for option in options if not option.end), None)
+    return Reason("added", [], None, *_usage_around(added, options, grammar)) if added else None
 
 
 def _usage_around(option: Option, options: Sequence[Option], grammar: Grammar) -> tuple[list[str], int]:

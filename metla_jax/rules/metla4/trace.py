@@ -1,14 +1,16 @@
 """A METLA-4 translation is turned into a derivation here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from metla_jax.rules.metla4.confidence import confidences
+from metla_jax.rules.metla4.corrections import holds
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.metla4.options import Option
-from metla_jax.rules.metla4.reasons import reason_for
-from metla_jax.rules.metla4.statements import slot_class
+from metla_jax.rules.metla4.reasons import reason_for, reason_for_added
+from metla_jax.rules.metla4.statements import Example, slot, slot_class
 from metla_jax.rules.notation.pieces import shown
-from metla_jax.rules.tracing.derivation import CORRECTION, Key, Step, phrase_step, word_step
+from metla_jax.rules.tracing.derivation import CORRECTION, Key, Reason, Step, Taken, phrase_step, word_step
+from metla_jax.rules.tracing.novel import Novel
 
 
 def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
@@ -21,20 +23,35 @@ def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
     steps: dict[Option, Step | None] = {}
     for option in (option for option in choice.best.options if option.end):
         steps[option] = step = _step(grammar, tokens, option)
-        if step and option.origin.kind != "given":
-            step.confidence = min((chance for word, chance in words if option in word.options), default=1.0)
-            step.is_counted, step.reason = False, reason_for(option, choice, grammar)
+        if step and not _is_given_by_the_user(step, tokens):
+            _rate(step, tokens, [(word.text, chance) for word, chance in words if option in word.options])
+            step.reason = None if option.origin.kind == "given" else reason_for(option, choice, grammar)
     spoken = [
         item for option in choice.best.options for item in ([steps[option]] if option.end else option.pieces)
     ]
     keys = _order_keys(grammar, tokens, choice.best.options)
-    keys += [_entry_key(grammar, ())] * (len(steps) < len(choice.best.options))
+    keys += [_entry_key(grammar, ())] if len(steps) < len(choice.best.options) else []
     root = phrase_step(
         "sentence", keys, [steps[option] for option in sorted(steps, key=lambda o: o.start)], spoken
     )
     if root:
         root.confidence, root.word_confidences = trust, [(word.text, chance) for word, chance in words]
+        root.reason = reason_for_added(choice, grammar)
     return root
+
+
+def _is_given_by_the_user(step: Step, tokens: Sequence[str]) -> bool:
+    """Tells whether a step is a pattern's or a new word's, which has a confidence of its own."""
+    is_new = isinstance(step.token, Novel) and not step.token.is_copied
+    return is_new or any(isinstance(token, Taken) and token.step is step for token in tokens)
+
+
+def _rate(step: Step, tokens: Sequence[str], words: list[tuple[str, float]]) -> None:
+    """Gives an option's step, and the step in its slot, the confidence in the words that they say."""
+    for part in (step, *(part for part in step.parts if part.spoken)):
+        if not _is_given_by_the_user(part, tokens):
+            part.word_confidences, part.is_counted = words, False
+            part.confidence = min((chance for _, chance in words), default=1.0)
 
 
 def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | None:
@@ -108,4 +125,33 @@ def _recalled(grammar: Grammar, tokens: Sequence[str], number: int) -> Step:
     for to, piece in enumerate(example.target):
         sources = [words[at] for at, linked in example.links if linked == to]
         spoken.append(Step(shown(piece), spoken=[piece], words=sources) if sources else piece)
-    return Step("training sentence", [("example", number)], parts=words, spoken=spoken)
+    key, label = ("example", number), "training sentence"
+    step = Step(label, [key], parts=words, spoken=spoken, reason=Reason(label, [], key, [], 0))
+    step.borne_out = [_entry_key(grammar, source) for source in _borne_out(grammar, example)]
+    return step
+
+
+def _borne_out(grammar: Grammar, example: Example) -> Iterator[tuple[str, ...]]:
+    """Yields the sources of the lines of which an example has the words and one of the translations."""
+    resources, (words, target, links, _) = grammar.resources, example
+    linked_words, linked_pieces = ({link[side] for link in links} for side in (0, 1))
+    unlinked = {piece for to, piece in enumerate(target) if to not in linked_pieces}
+    if any(unlinked.issuperset(pieces) for pieces, _ in resources.entries.get((), ())):
+        yield ()
+    slots = [slot(resources.classes.get(word, "")) for word in words]
+    for start in range(len(words)):
+        for end in range(start + 1, min(len(words), start + resources.longest) + 1):
+            run = words[start:end]
+            slotted = ((*run[:at], slots[start + at], *run[at + 1 :]) for at in range(len(run)))
+            for source in filter(resources.entries.__contains__, (run, *slotted)):
+                is_silent = linked_words.isdisjoint(range(start, end))
+                if any(
+                    _has(target, pieces) if pieces else is_silent for pieces, _ in resources.entries[source]
+                ):
+                    yield source
+
+
+def _has(target: tuple[str, ...], pieces: tuple[str, ...]) -> bool:
+    """Tells whether a target has a translation. Where that has a slot, it need only have its two sides."""
+    at = next((at for at, piece in enumerate(pieces) if slot_class(piece)), len(pieces))
+    return all(holds(target, side) for side in (pieces[:at], pieces[at + 1 :]) if side)

@@ -21,7 +21,7 @@ class Rival(NamedTuple):
 class Reason(NamedTuple):
     """A reason says why a model that has a choice of translations took one."""
 
-    kind: str  # What allowed it: "line", "yours" for the user's line, "affix" or "fragment".
+    kind: str  # What allowed it: "line", "yours", "affix", "fragment", "added" or "training sentence".
     rivals: list[Rival]
     example: Key | None  # Of the examples that have it, the one most like the sentence.
     usage: list[str]  # The longest run around it that the target's sentences have.
@@ -44,6 +44,7 @@ class Step:
     is_guessed: bool = False  # A new word, translated by its likeness to a known one.
     reason: Reason | None = None
     word_confidences: list[tuple[str, float]] = field(default_factory=list)  # Of the words that it says.
+    borne_out: list[Key] = field(default_factory=list)  # The lines that a training sentence is evidence for.
 
     def walk(self) -> Iterator[tuple["Step", int]]:
         """Yields the steps in the source's order, each with its depth."""

@@ -1,18 +1,39 @@
 """An explanation gives a sentence's parse, its reordering, and the lines that fired."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from metla_jax.rules.document import Document
 from metla_jax.rules.engine import Engine
-from metla_jax.rules.notation.lines import Line
+from metla_jax.rules.notation.lines import ARROW, Token
 from metla_jax.rules.notation.pieces import shown
-from metla_jax.rules.tracing.derivation import Key, Step
+from metla_jax.rules.tracing.derivation import Key, Reason, Rival, Step
 from metla_jax.rules.tracing.novel import Novel
+from metla_jax.rules.tracing.word_confidences import word_confidences
 from metla_jax.text.composing import compose
 from metla_jax.text.passages import Passage
 
 EXPLANATION_VERSION = 1
+TRAINING_SENTENCE = "training sentence"
+
+
+class Quotation(NamedTuple):
+    """An example is quoted by its line's number and its two sentences."""
+
+    line: int
+    source: str
+    target: str
+
+
+class Why(NamedTuple):
+    """This is a `Reason`, with its example looked up in the rules file."""
+
+    kind: str
+    rivals: list[Rival]
+    example: Quotation | None
+    usage: list[str]
+    usage_count: int
 
 
 class Node(NamedTuple):
@@ -28,6 +49,9 @@ class Node(NamedTuple):
     confidence: float
     is_unknown: bool  # A word that the rules lack, and that is copied.
     like: str | None  # The word in whose place an unknown or a new word goes.
+    is_copied: bool  # Whether it is unknown, or known but without a translation.
+    is_guessed: bool
+    reason: Why | None
 
     @property
     def reorders(self) -> bool:
@@ -48,6 +72,9 @@ class Explanation(NamedTuple):
     links: list[tuple[int, int]]  # A token, and a piece that translates it.
     lines: list[int]
     written: str  # The translation with the spaces around it, as it stands in its line.
+    words: Sequence[tuple[str, float]] = ()  # Of the translation, each with its confidence.
+    example: Quotation | None = None  # The training pair that it comes from as a whole.
+    borne_out: Sequence[int] = ()  # The lines that this pair is evidence for.
 
 
 class Explainer:
@@ -68,17 +95,18 @@ class Explainer:
     def explain(self, line: str) -> list[Explanation]:
         """Explains each sentence of the line, and each part that quotation marks or brackets set apart."""
         if recalled := self.engine.recall(line):
-            root = (
-                self.engine.traced(recalled.tokens)
-                if recalled.tokens
-                else Step("training sentence", [recalled.key])
-            )
+            reason = Reason(TRAINING_SENTENCE, [], recalled.key, [], 0)
+            unparsed = Step(TRAINING_SENTENCE, [recalled.key], reason=reason)
+            root = self.engine.traced(recalled.tokens) if recalled.tokens else unparsed
             return [self._explained(root, line, recalled.translation, [])]
         wordless = Explanation(line.strip(), line.strip(), 1.0, [], [], [], [], [], [], line)
         return list(map(self._passage, self.engine.passages(line))) or [wordless]
 
     def quoted(self, number: int) -> str:
         """Returns a line as it is written, after its heading where it would say little without."""
+        if self.lines[number].meaning[:1] == ("example",):
+            _, source, target = self._quotation(number)
+            return f'"{source}" {ARROW} "{target}"'
         return self._headings.get(number, "") + " ".join(self.lines[number].text.split())
 
     def translation(self, explanations: Sequence[Explanation]) -> str:
@@ -97,12 +125,13 @@ class Explainer:
         # A pattern's words come where it first says something, or, if it says nothing, where it begins.
         moving = (step for step, piece in speech if piece or step.token or not _direct_pieces(step))
         fired = (key for step, _ in (*steps, *speech) for key in step.rules)
+        tree = [self._node(step, depth, places.get(step)) for step, depth in steps]
         return Explanation(
             source.strip(),
             written.strip(),
             root.trust,
             [shown(str(step.token)) for step in places],
-            [self._node(step, depth, places.get(step)) for step, depth in steps],
+            tree,
             list(
                 dict.fromkeys(
                     places[word] for step in moving for word in ([step] if step.token else step.words)
@@ -112,6 +141,9 @@ class Explainer:
             [(places[word], at) for at, (step, _) in enumerate(said) for word in step.words],
             self._numbered([*fired, *framing]),
             written,
+            word_confidences(root),
+            why.example if (why := tree[0].reason) and why.kind == TRAINING_SENTENCE else None,
+            self._numbered(key for step, _ in steps for key in step.borne_out),
         )
 
     def _node(self, step: Step, depth: int, place: int | None) -> Node:
@@ -132,21 +164,61 @@ class Explainer:
             step.confidence,
             bool(novel and novel.is_copied),
             shown(novel.like) if novel and novel.like else None,
+            self.engine.is_copied(step),
+            step.is_guessed,
+            self._why(step.reason) if step.reason else None,
         )
 
+    def _why(self, reason: Reason) -> Why:
+        kind, rivals, example, usage, count = reason
+        return Why(kind, rivals, self._quotation(self._numbers[example]) if example else None, usage, count)
+
+    def _quotation(self, number: int) -> Quotation:
+        """Quotes an example as it was written or, if it has placeholders and so only pieces, by those."""
+        tokens = self.lines[number].tokens
+        if tokens[0].kind != "sign":
+            return Quotation(number, tokens[0].text, tokens[2].text)
+        first, second, *_ = (at for at, token in enumerate(tokens) if token == Token("}", "sign"))
+        sides = tokens[1:first], tokens[first + 2 : second]
+        return Quotation(number, *(" ".join(token.text for token in side) for side in sides))
+
     def _numbered(self, keys: Iterable[Key]) -> list[int]:
-        return sorted({self._numbers[key] for key in keys if key in self._numbers})
+        return sorted(set(filter(None, map(self._number, keys))))
+
+    def _number(self, key: Key) -> int | None:
+        """Finds a line. Where two lines for one source were read as one, it is the one that leads."""
+        if key in self._numbers or key[:1] != ("entry",):
+            return self._numbers.get(key)
+        return self._merged.get((*key[:2], key[2][:1])) if isinstance(key[1], tuple) else None
+
+    @cached_property
+    def _merged(self) -> dict[Key, int]:
+        """Finds each line that lists translations, by its source and its first one. The shortest wins."""
+        lines = sorted(self.lines.values(), key=lambda line: -len(line.tokens))
+        return {
+            (*line.meaning[:2], line.meaning[2][:1]): line.number
+            for line in lines
+            if line.meaning[:1] == ("entry",) and isinstance(line.meaning[1], tuple)
+        }
 
 
-def as_json(explanation: Explanation, lines: dict[int, Line]) -> dict[str, Any]:
+def as_json(explanation: Explanation, explainer: Explainer) -> dict[str, Any]:
     """Returns the explanation as JSON data, with the text of each line that fired."""
-    rules = [{"line": number, "text": lines[number].text.strip()} for number in explanation.lines]
     data = explanation._asdict() | {
-        "tree": [node._asdict() for node in explanation.tree],
+        "tree": [node._asdict() | {"reason": _reason_json(node.reason)} for node in explanation.tree],
         "links": list(map(list, explanation.links)),
-        "rules": rules,
+        "words": [{"word": word, "confidence": chance} for word, chance in explanation.words],
+        "example": explanation.example and explanation.example._asdict(),
+        "rules": [{"line": n, "text": explainer.lines[n].text.strip()} for n in explanation.lines],
     }
-    return {key: value for key, value in data.items() if key not in ("lines", "written")}
+    return {key: value for key, value in data.items() if key not in ("lines", "written", "borne_out")}
+
+
+def _reason_json(why: Why | None) -> dict[str, Any] | None:
+    if why is None:
+        return None
+    rivals = [rival._asdict() for rival in why.rivals]
+    return why._asdict() | {"rivals": rivals, "example": why.example and why.example._asdict()}
 
 
 def _direct_pieces(step: Step) -> list[str]:
