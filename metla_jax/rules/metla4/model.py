@@ -1,6 +1,16 @@
 """The package reaches METLA-4's grammars through this class."""
 
-from metla_jax.rules.metla4 import apertium, dictionary_rows, json_export, reader, sharing, trace, writer
+from metla_jax.rules.metla4 import (
+    apertium,
+    dead_lines,
+    dictionary_rows,
+    json_export,
+    reader,
+    sharing,
+    trace,
+    word_lists,
+    writer,
+)
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.model import Json, RulesModel, read_schema
 
@@ -15,6 +25,8 @@ class Metla4Rules(RulesModel[Grammar]):
     appendix = staticmethod(writer.format_appendix)
     size = staticmethod(writer.size)
     derive = staticmethod(trace.derive)
+    dead_lines = staticmethod(dead_lines.dead_lines)
+    word_lists = staticmethod(word_lists.word_lists)
     to_json = staticmethod(json_export.to_json)
     not_in_json = staticmethod(json_export.not_in_json)
     dictionary_rows = staticmethod(dictionary_rows.dictionary_rows)
