@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from metla_jax.rules.metla4.attested import UNLINKED, Attested
 from metla_jax.rules.metla4.fragments import Fragments
 from metla_jax.rules.metla4.statements import Alternative, Example, Link, Pieces
-from metla_jax.text.pieces import GLUE, QUESTION
+from metla_jax.text.pieces import GLUE, QUESTION, join_pieces
 from metla_jax.text.tokens import is_mark
 
 Entries = dict[Pieces, tuple[Alternative, ...]]
 
 _MOST_ALTERNATIVES, _MOST_ADDED = 8, 12
+_SILENT_SHARE, _STRAY_SHARE = 0.2, 0.07
 
 
 def learn_words(
@@ -85,12 +86,16 @@ def _is_true(
     uses = attested.sources[word]
     if not pieces:
         is_sign = word == QUESTION or is_mark(word)
-        return is_sign or (count >= 3 and count >= 0.15 * uses)
+        return is_sign or (count >= 3 and count >= _SILENT_SHARE * uses)
     if any(attested.is_invented(piece, [word]) for piece in pieces):
         return False
     belonging = max(attested.backward(piece, word) for piece in pieces)
+    if belonging < _STRAY_SHARE:  # A common word that mostly translates others is easily linked by chance.
+        return count >= 4 and count >= 0.2 * uses
     if count > 1:
         return count >= 0.1 * uses or (belonging >= 0.2 and count >= 0.02 * uses and sureness >= 0.7 * count)
+    if len(join_pieces(pieces)) > 1 and uses > 1:
+        return False
     stem = pieces[0][:4].lower()
     has_kin = any(other and other != pieces and other[0][:4].lower() == stem for other in rivals)
     return (

@@ -52,10 +52,21 @@ def take_inventory(prepared: Prepared, morphemes: str, given: Mapping[str, Words
         return tuple(listed)
 
     bitext = Bitext.of(
-        list(zip(map(cut, segmented.bitext.source.spelt), segmented.bitext.target.spelt, strict=True))
+        list(
+            zip(
+                map(cut, segmented.bitext.source.spelt),
+                map(_with_hyphens, segmented.bitext.target.spelt),
+                strict=True,
+            )
+        )
     )
     splits = {word: cut(pieces) for word, pieces in segmented.source_splits.items()}
     return Inventory(bitext, splits, list(segmented.reasons), landscape_of(bitext, given))
+
+
+def _with_hyphens(pieces: Words) -> Words:
+    """Joins each hyphen to what follows it, since it translates nothing by itself: êtes +-vous."""
+    return tuple(" ".join(pieces).replace(f"{GLUE}-{GLUE} ", f"{GLUE}-").split(" "))
 
 
 def _recut_clitics(bitext: Bitext) -> dict[tuple[str, str], Words]:

@@ -20,7 +20,7 @@ def learn_lines(
     most_phrases: int,
 ) -> Resources:
     """Learns words, affixes and phrases. `votes` has the chains' agreement on each example's links."""
-    attested, fragments = Attested(examples), Fragments(examples)
+    attested, fragments = Attested(examples), Fragments(examples, classes)
     words = learn_words(examples, votes, attested, fragments)
     classes = {word: classes[word] for word in attested.sources}
     entries = words | learn_phrases(examples, words, classes, attested, fragments, most_phrases)

@@ -19,7 +19,10 @@ Context = tuple[str, str, bool, str]
 
 _MOST_MARKERS, _LEAST_MARKER_USES = 60, 6
 _MOST_PAIRS = 60_000
-_RULE_COST = 2.5  # In nats.
+_RULE_COST = 3.0  # In nats.
+_LEAST_LEANING = (
+    0.6  # In log odds, by which the pairs that fit a rule differ from all pairs, in its direction.
+)
 _LEAST_ODDS = 1.2
 _ANY_TWO: Context = ANY, ANY, False, ""
 
@@ -87,6 +90,8 @@ def _select(
 ) -> tuple[list[int], Float[np.ndarray, "rules"]]:
     """Picks rows of the table, and refits all their log odds by Newton's method after each."""
     chosen, log_odds = [0], np.zeros(1)
+    leanings = np.log((table @ (weights * swaps) + 0.5) / (table @ (weights * (1 - swaps)) + 0.5))
+    leanings -= leanings[0]
     while True:
         rows = table[chosen]
         for _ in range(2):
@@ -103,8 +108,10 @@ def _select(
             / (table @ (weights * chances * (1 - chances)) + 2)
             / 2
         )
+        # A rule that only makes up for another would be false by itself.
+        gains[np.sign(table @ (weights * (swaps - chances))) * leanings < _LEAST_LEANING] = 0
         gains[chosen] = 0
         if len(chosen) >= most or gains.max() < _RULE_COST:
-            return chosen, log_odds
+            return chosen, np.where(log_odds * leanings >= 0, log_odds, 0)
         chosen.append(int(gains.round(6).argmax()))
         log_odds = np.append(log_odds, 0.0)

@@ -8,7 +8,7 @@ from metla_jax.models.metla4.classes import search as classes
 from metla_jax.models.settings import Settings, integer, one_of
 
 _CHAINS, _LARGE_CORPUS_CHAINS, _LARGE_CORPUS = 32, 16, 30_000  # The last is in target words.
-_HOT, _COLD = 5.0, 4.0  # The moves are fair draws already, so these only sharpen them a little.
+_HOT, _COLD = 8.0, 6.0  # The moves are fair draws already, so these only sharpen them a little.
 _STEPS_FOR_A_WORD, _FEWEST_STEPS = 1.2, 1000
 _HELD_OUT_WORDS, _WORDS_IN_A_SECOND = 5000, 80
 _SECONDS_FOR_A_FORM = 0.006  # To look for morphemes. A nominal time gives the same result on any machine.

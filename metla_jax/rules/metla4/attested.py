@@ -8,6 +8,7 @@ from metla_jax.rules.metla4.statements import Alternative, Example, Pieces
 
 UNLINKED = ""
 _COMMON = 8  # Uses. Of a rarer word, the examples cannot tell that it is never left out or put in.
+_STEM, _ENDING = 4, 2  # Letters.
 _MOST_COPIES = 300
 _OWNED_SHARE, _FIRM_SHARE = 0.75, 0.8
 
@@ -34,6 +35,10 @@ class Attested:
             for to, piece in enumerate(target):
                 self._with_target[piece] |= 1 << number
                 back[piece][UNLINKED] += to not in linked_targets
+        self._with_part: dict[str, int] = defaultdict(int)
+        for piece, holding in self._with_target.items():
+            for part in _parts(piece):
+                self._with_part[part] |= holding
         self.links, self.back = dict(links), dict(back)
         self._owners: dict[str, tuple[frozenset[str], int]] = {}
 
@@ -71,17 +76,34 @@ class Attested:
         )
         return said, meant
 
-    def foretold(self, piece: str, sentence: Sequence[str]) -> tuple[float, float]:
-        """Returns how strongly a sentence's words foretell a piece: the best of them, and all together."""
+    def foretold(self, piece: str, sentence: Sequence[str]) -> tuple[float, float, float, float]:
+        """Returns how strongly a sentence foretells a piece, by its best word and by all its words together.
+
+        Then follow the first for any piece with the same stem, and the second for any with the same ending.
+        """
+        sources = [self._with_source.get(word, 0) for word in sentence]
+        stem, ending = (self._with_part.get(part, 0) for part in _parts(piece))
         holding = self._with_target.get(piece, 0)
-        best = usual = (holding.bit_count() + 0.1) / (self._examples + 1)
-        lift = 0.0
-        for word in sentence:
-            numbers = self._with_source.get(word, 0)
-            both, count = (numbers & holding).bit_count(), numbers.bit_count()
-            best = max(best, (both - 0.5 + usual) / (count + 1))
-            lift += math.log((both + 2) / (count * usual + 2))
-        return math.log(best), lift / math.sqrt(len(sentence) + 1)
+        return (
+            self._best(holding, sources),
+            self._lift(holding, sources),
+            self._best(stem, sources),
+            self._lift(ending, sources),
+        )
+
+    def _best(self, holding: int, sources: Sequence[int]) -> float:
+        usual = (holding.bit_count() + 0.1) / (self._examples + 1)
+        chances = (
+            ((numbers & holding).bit_count() - 0.5 + usual) / (numbers.bit_count() + 1) for numbers in sources
+        )
+        return math.log(max(usual, max(chances, default=0)))
+
+    def _lift(self, holding: int, sources: Sequence[int]) -> float:
+        usual = (holding.bit_count() + 0.1) / (self._examples + 1)
+        lifts = (
+            ((numbers & holding).bit_count() + 2) / (numbers.bit_count() * usual + 2) for numbers in sources
+        )
+        return sum(map(math.log, lifts)) / math.sqrt(len(sources) + 1)
 
     def is_invented(self, piece: str, words: Iterable[str]) -> bool:
         """Tells whether a piece comes only of certain words, as a negation does, and not of these."""
@@ -113,3 +135,8 @@ class Attested:
         unowned = holding & ~covered
         is_owned = unowned.bit_count() <= (1 - _OWNED_SHARE) * holding.bit_count()
         return frozenset(owners if is_owned else ()), unowned
+
+
+def _parts(piece: str) -> tuple[str, str]:
+    """Returns a piece's stem and its ending, spelt so that neither can be taken for the other."""
+    return f"{piece[:_STEM].lower()} ", f" {piece[-_ENDING:]}" if len(piece) > _ENDING + 1 else f"  {piece}"

@@ -1,10 +1,10 @@
 """A fragment is a run of source words in an example, with the run of target pieces that translates it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from metla_jax.rules.metla4.statements import Example, Pieces
+from metla_jax.rules.metla4.statements import Example, Pieces, slot, slot_class
 
 LONGEST_FRAGMENT = 6
 FOLLOWS, GOES_BACK, SKIPS = range(3)  # How a run of words stands to the one that is translated before it.
@@ -22,33 +22,39 @@ class Place(NamedTuple):
 class Fragments:
     """Finds runs of words in the examples, and reads their translations off the links."""
 
-    def __init__(self, examples: Sequence[Example]) -> None:
+    def __init__(self, examples: Sequence[Example], classes: Mapping[str, str]) -> None:
         self._examples = examples
+        self._slots = {word: slot(name) for word, name in classes.items()}
         self._words: dict[str, list[Place]] = defaultdict(list)
         self.targets_of: list[list[list[int]]] = [[[] for _ in example.source] for example in examples]
         self.sources_of: list[list[list[int]]] = [[[] for _ in example.target] for example in examples]
         for number, example in enumerate(examples):
             for at, word in enumerate(example.source):
-                self._words[word].append(Place(number, at))
+                self._words[word].append(place := Place(number, at))
+                self._words[self._slots.get(word, "")].append(place)
             for at, to in sorted(example.links):
                 self.targets_of[number][at].append(to)
                 self.sources_of[number][to].append(at)
         self._places: dict[Pieces, list[Place]] = {}
 
     def places(self, words: Pieces) -> list[Place]:
-        """Returns all the places where the examples have these words."""
+        """Returns all the places where the examples have these words. A slot fits any word of its class."""
         if len(words) == 1:
             return self._words.get(words[0], [])
         if (known := self._places.get(words)) is not None:
             return known
         if len(self._places) > _MOST_REMEMBERED:
             self._places.clear()
-        last, examples, word = len(words) - 1, self._examples, words[-1:]
-        found = self._places[words] = [
-            place
-            for place in self.places(words[:-1])
-            if examples[place.example].source[place.start + last : place.start + last + 1] == word
-        ]
+        last, item = len(words) - 1, words[-1]
+        if slot_class(words[0]):  # A class has far more places than a word.
+            last, item, shift, rest = 0, words[0], -1, words[1:]
+        else:
+            shift, rest = 0, words[:-1]
+        found = self._places[words] = []
+        for number, start in self.places(rest):
+            source, at = self._examples[number].source, start + shift + last
+            if 0 <= at < len(source) and (source[at] == item or self._slots.get(source[at]) == item):
+                found.append(Place(number, start + shift))
         return found
 
     def some_places(self, words: Pieces) -> list[Place]:
@@ -65,6 +71,13 @@ class Fragments:
         first, last = min(linked), max(linked) + 1
         is_mixed = any(not start <= at < end for ats in sources[first:last] for at in ats)
         return None if is_mixed or last - first > 2 * length + 3 else (first, last)
+
+    def with_slot(self, place: Place, at: int, first: int, last: int, item: str) -> Pieces | None:
+        """Returns a run's translation with a slot for that of its word `at`, unless that has a gap."""
+        target, tos = self._examples[place.example].target, self.targets_of[place.example][place.start + at]
+        if not (tos and tos[-1] - tos[0] + 1 == len(tos)):
+            return None
+        return (*target[first : tos[0]], item, *target[tos[-1] + 1 : last])
 
     def turn(self, place: Place, first: int) -> int:
         """Tells how a run whose translation starts at `first` stands to what is translated before it."""

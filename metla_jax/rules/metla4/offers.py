@@ -10,7 +10,7 @@ from typing import NamedTuple
 from metla_jax.rules.metla4.attested import Attested
 from metla_jax.rules.metla4.corrections import Corrections
 from metla_jax.rules.metla4.fragments import Fragments, Place
-from metla_jax.rules.metla4.statements import Alternative, Example, Pieces
+from metla_jax.rules.metla4.statements import Alternative, Example, Pieces, slot_class, without_slots
 from metla_jax.text.pieces import GLUE
 
 USUAL_TURNS = 0.6, 0.1, 0.3
@@ -45,13 +45,14 @@ class Offers:
         self,
         entries: Mapping[Pieces, Sequence[Alternative]],
         examples: Sequence[Example],
+        classes: Mapping[str, str],
         attested: Attested,
         corrections: Corrections,
         rules_only: bool,
     ) -> None:
         self._entries, self._examples, self._attested = entries, examples, attested
         self._corrections, self._rules_only = corrections, rules_only
-        self._fragments = Fragments(examples)
+        self._fragments = Fragments(examples, classes)
         self._addable = {piece for alternative in entries.get((), ()) for piece in alternative.pieces}
         self._known: dict[Pieces, Offered] = {}
 
@@ -70,7 +71,7 @@ class Offers:
         offers: dict[Pieces, Offer] = defaultdict(Offer)
         uses, turns = float(len(self._fragments.places(words))), list(USUAL_TURNS)
         for place in places:
-            for rank, (target, turn) in enumerate(self._translations(place, len(words))):
+            for rank, (target, turn) in enumerate(self._translations(place, words)):
                 offer = offers[target]
                 offer.places.append(place)
                 offer.seen += uses / len(places)
@@ -88,17 +89,19 @@ class Offers:
         for target, offer in kept.items():
             seen = offer.seen - 0.5
             offer.frequency = math.log(seen / (uses + 0.5))
-            offer.exclusiveness = math.log(seen / (max(self._runs[target], offer.seen) + 0.5)) * bool(target)
-            offer.agreement = self._attested.agreement(words, target)
+            rivals = self._runs[without_slots(target)]
+            offer.exclusiveness = math.log(seen / (max(rivals, offer.seen) + 0.5)) * bool(target)
+            offer.agreement = self._attested.agreement(without_slots(words), without_slots(target))
             offer.turns = [
                 math.log((count + 2 * prior / sum(turns)) / (sum(offer.turns) + 2))
                 for count, prior in zip(offer.turns, turns, strict=True)
             ]
         return Offered(kept, places)
 
-    def _translations(self, place: Place, length: int) -> Iterator[tuple[Pieces, int]]:
+    def _translations(self, place: Place, words: Pieces) -> Iterator[tuple[Pieces, int]]:
         """Yields a run's narrowest translation, and then those with an unlinked affix or small word more."""
         target, sources = self._examples[place.example].target, self._fragments.sources_of[place.example]
+        length, gap = len(words), next((at for at, item in enumerate(words) if slot_class(item)), None)
         if not (span := self._fragments.projection(place, length)):
             yield from [((), 0)] * (
                 length == 1 and not self._fragments.targets_of[place.example][place.start]
@@ -116,20 +119,25 @@ class Offers:
 
         for start in range(first, first - 1 - is_loose(first - 1), -1):
             for end in range(last, last + 1 + is_loose(last)):
-                yield target[start:end], turn
+                if gap is None:
+                    yield target[start:end], turn
+                elif (said := self._fragments.with_slot(place, gap, start, end, words[gap])) and said[1:]:
+                    yield said, turn
 
     def _is_allowed(self, words: Pieces, target: Pieces, offer: Offer) -> bool:
         binding = self._corrections.binding.get(words)
         if binding:
             return any(alternative.pieces == target for alternative in binding)
-        if offer.is_line:
-            return len(words) == 1 or not self._corrections.revives(words, target)
-        return not (
+        if offer.is_line and len(words) == 1:
+            return True
+        if self._corrections.revives(words, target):
+            return False
+        words, target = without_slots(words), without_slots(target)
+        return offer.is_line or not (
             self._rules_only
             or not target
             or any(self._attested.is_invented(piece, words) for piece in target)
             or any(self._attested.is_lost(word, target) for word in words)
-            or self._corrections.revives(words, target)
         )
 
     @cached_property

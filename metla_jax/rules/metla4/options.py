@@ -10,7 +10,7 @@ from metla_jax.rules.metla4.affixes import with_affix
 from metla_jax.rules.metla4.fragments import LONGEST_FRAGMENT, Place
 from metla_jax.rules.metla4.offers import USUAL_TURNS, Offer
 from metla_jax.rules.metla4.resources import Resources
-from metla_jax.rules.metla4.statements import Alternative, Pieces, slot
+from metla_jax.rules.metla4.statements import Alternative, Pieces, slot, slot_class, without_slots
 from metla_jax.rules.metla4.usage import View
 from metla_jax.rules.metla4.weights import Weights
 from metla_jax.rules.tracing.derivation import Taken
@@ -21,6 +21,7 @@ Span = tuple[int, int]
 
 _MOST_OPTIONS, _MOST_FILLERS, _MOST_KIN = 8, 3, 3
 _RARE = 4  # Uses. Such a word also gets the translations of its other forms.
+_RARE_IN_A_SLOT, _LONGEST_WITH_SLOT = 40, 5  # A commoner word has fragments of its own.
 _SAME_WORD, _SAME_CLASS, _SAME_EDGE, _SHARED_WORDS = 1.7, 0.5, 0.85, 2.0  # How alike an example's context is.
 _TURNS = tuple(map(math.log, USUAL_TURNS))
 
@@ -62,7 +63,7 @@ class Options:
         self._words, self._classes = tuple(words), classes
         uses, total = resources.attested.sources, len(resources.examples) + 1
         self._rarities = {word: math.log(1 + total / (uses[word] + 1)) for word in words}
-        self._foretold: dict[str, tuple[float, float]] = {}
+        self._foretold: dict[str, tuple[float, ...]] = {}
         self._overlaps: dict[int, float] = {}
         self.spans: dict[Span, list[Option]] = {}
         for start in range(len(words)):
@@ -71,8 +72,6 @@ class Options:
             for end in range(
                 start + 2, min(len(words), start + max(LONGEST_FRAGMENT, resources.longest)) + 1
             ):
-                if any(isinstance(word, Novel) for word in words[start:end]) and not resources.slotted:
-                    break
                 self._keep(start, end, [*self._offered(start, end), *self._with_slot(start, end)])
         self.added = [
             self._measured(0, 0, pieces, Origin("added"), self._plain((), pieces, max(seen, 1) / total))
@@ -112,22 +111,28 @@ class Options:
                 at, at + 1, (word,) * (word != QUESTION and GLUE not in word), Origin("given"), Offer()
             )
 
-    def _offered(self, start: int, end: int) -> Iterator[Option]:
-        words = self._words[start:end]
-        offers, places = self._resources.offers.of(words)
-        if not offers or any(isinstance(word, Novel) for word in words):
+    def _offered(self, start: int, end: int, source: Pieces = ()) -> Iterator[Option]:
+        """Yields what is offered for a span's words. With a `source` that has a slot, that is left unsaid."""
+        source = source or self._words[start:end]
+        offers, places = self._resources.offers.of(source)
+        if not offers or any(isinstance(word, Novel) for word in source):
             return
         likeness = {place: self._likeness(place, start, end) for place in places}
         total = sum(likeness.values())
         mean = total / len(places) if places else 1.0
-        for pieces, offer in offers.items():
+        for items, offer in offers.items():
             near = sum(map(likeness.__getitem__, offer.places))
             context = math.log((near + mean * math.exp(offer.frequency)) / (total + mean))
             example = max(offer.places, key=likeness.__getitem__).example if offer.places else None
             origin = Origin(
-                "line" if offer.is_line else "fragment", words * offer.is_line, "", example, offer.seen
+                "line" if offer.is_line else "fragment", source * offer.is_line, "", example, offer.seen
             )
-            yield self._measured(start, end, pieces, origin, offer, context, offer.turns)
+            gap = next((at for at, item in enumerate(items) if slot_class(item)), None)
+            option = self._measured(
+                start, end, without_slots(items), origin, offer, context, offer.turns, gap is not None
+            )
+            option.slot_place = gap
+            yield option
 
     def _of_kin(self, at: int) -> Iterator[Option]:
         """Yields the translations of the word's other forms, each with what its affix may say."""
@@ -147,33 +152,30 @@ class Options:
                         said,
                         Origin("affix", (kin,), affix, None, offer.seen),
                         guess,
-                        measured_as=pieces,
                     )
 
     def _with_slot(self, start: int, end: int) -> Iterator[Option]:
+        """Yields phrases and fragments with a slot, each filled with the best translations of its word."""
         resources, words = self._resources, self._words[start:end]
-        for at, name in enumerate(self._classes[start:end]) if len(words) <= resources.longest else ():
-            source, rest = (*words[:at], slot(name), *words[at + 1 :]), words[:at] + words[at + 1 :]
-            if source not in resources.slotted or any(isinstance(word, Novel) for word in rest):
+        for at, name in enumerate(self._classes[start:end]):
+            source = (*words[:at], slot(name), *words[at + 1 :])
+            is_rare = (
+                resources.attested.sources[words[at]] < _RARE_IN_A_SLOT and len(words) <= _LONGEST_WITH_SLOT
+            )
+            if not (is_rare or source in resources.entries):
                 continue
             fillers = [option for option in self.spans[start + at, start + at + 1] if option.pieces]
-            for target, chance in _chances(resources.binding.get(source) or resources.entries[source]):
-                to = target.index(slot(name))
-                said = target[:to] + target[to + 1 :]
-                if source not in resources.binding and resources.corrections.revives(rest, said):
-                    continue
-                frame = self._measured(
-                    start, end, said, Origin("line", source), self._plain(rest, said, chance), has_slot=True
-                )
+            for frame in sorted(self._offered(start, end, source), key=lambda option: -option.estimate)[
+                :_MOST_FILLERS
+            ]:
+                to = frame.slot_place
                 for filler in fillers[:_MOST_FILLERS]:
+                    pieces = (*frame.pieces[:to], *filler.pieces, *frame.pieces[to:])
+                    views = (*frame.views[:to], *filler.views, *frame.views[to:])
+                    measures = list(map(add, frame.measures, filler.measures))
                     yield self._scored(
-                        replace(
-                            frame,
-                            pieces=(*said[:to], *filler.pieces, *said[to:]),
-                            measures=list(map(add, frame.measures, filler.measures)),
-                            views=(*frame.views[:to], *filler.views, *frame.views[to:]),
-                            filler=filler,
-                            slot_place=to,
+                        Option(
+                            start, end, pieces, frame.origin, measures, views, frame.turns, 0, 0, filler, to
                         )
                     )
 
@@ -208,20 +210,18 @@ class Options:
         context: float | None = None,
         turns: Sequence[float] = _TURNS,
         has_slot: bool = False,
-        measured_as: Pieces | None = None,
     ) -> Option:
-        expected = company = 0.0
-        for piece in measured_as or pieces:
+        foretold = [0.0] * 4
+        for piece in pieces:
             if piece not in self._foretold:
                 self._foretold[piece] = self._resources.attested.foretold(piece, list(self._rarities))
-            expected, company = expected + self._foretold[piece][0], company + self._foretold[piece][1]
+            foretold = list(map(add, foretold, self._foretold[piece]))
         measures = (
             offer.frequency,
             offer.frequency if context is None else context,
             offer.exclusiveness,
             *offer.agreement,
-            expected,
-            company,
+            *foretold,
             offer.seen == 1,
             origin.kind == "fragment",
             has_slot,

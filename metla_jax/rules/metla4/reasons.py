@@ -16,7 +16,7 @@ from metla_jax.text.pieces import END, START
 _MOST_RIVALS = 4
 _GROUNDS = {
     "rarer": ("frequency", "exclusiveness", "words_said", "words_meant", "seen_once", "fragment", "guessed"),
-    "example": ("context", "expected", "company"),
+    "example": ("context", "expected", "company", "stem_expected", "ending_company"),
     "usage": ("word_usage", "class_usage", "ending_usage"),
     "order": ("order", "jump", "neighbours"),
     "length": ("pieces", "letters", "affixes", "dropped", "added", "steps", "slot"),

@@ -49,7 +49,9 @@ class Resources:
 
     @cached_property
     def offers(self) -> Offers:
-        return Offers(self.entries, self.examples, self.attested, self.corrections, self.rules_only)
+        return Offers(
+            self.entries, self.examples, self.classes, self.attested, self.corrections, self.rules_only
+        )
 
     @cached_property
     def order(self) -> Order:

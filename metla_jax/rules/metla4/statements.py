@@ -21,6 +21,10 @@ def slot_class(item: str) -> str:
     return item[len(_SLOT) :] if item.startswith(_SLOT) else ""
 
 
+def without_slots(items: Pieces) -> Pieces:
+    return tuple(item for item in items if not item.startswith(_SLOT))
+
+
 class Alternative(NamedTuple):
     """A translation comes with the number of times that the pairs have it, or 0 if none is given."""
 

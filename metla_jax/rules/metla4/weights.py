@@ -7,30 +7,32 @@ class Weights(NamedTuple):
     """Each field weighs the measure that has its name. The defaults suit held-out pairs of many languages."""
 
     # These belong to an option, wherever it stands in the translation.
-    frequency: float = 0.45  # Among the translations of its words.
-    context: float = 0.9  # The same, but examples count for more if they are like the sentence.
-    exclusiveness: float = 0.15  # Among the sources of its pieces.
-    words_said: float = -0.1
-    words_meant: float = 0.8
-    expected: float = 0.2  # Given the one word of the sentence that foretells each piece best.
-    company: float = 0.7  # Given all its words.
-    seen_once: float = -0.15
-    fragment: float = -0.2
-    slot: float = 0.0
-    dropped: float = -0.8
+    frequency: float = 0.0  # Among the translations of its words.
+    context: float = 1.35  # The same, but examples count for more if they are like the sentence.
+    exclusiveness: float = 0.35  # Among the sources of its pieces.
+    words_said: float = -0.35
+    words_meant: float = 1.3
+    expected: float = 0.25  # Given the one word of the sentence that foretells each piece best.
+    company: float = 1.15  # Given all its words.
+    stem_expected: float = 0.1  # As `expected`, for any piece with the same stem.
+    ending_company: float = 0.55  # As `company`, for any piece with the same ending.
+    seen_once: float = -0.05
+    fragment: float = 0.0
+    slot: float = 0.05
+    dropped: float = -1.1
     added: float = -1.0
-    guessed: float = -1.0
+    guessed: float = -1.05
     steps: float = 0.0
-    pieces: float = 1.4
-    affixes: float = 0.1
-    letters: float = 0.65
+    pieces: float = 1.65
+    affixes: float = 0.0
+    letters: float = 1.15
     # These depend on what comes before it.
-    word_usage: float = 0.45
-    class_usage: float = 0.15
-    ending_usage: float = 0.4
-    order: float = -0.7
-    jump: float = 0.15
-    neighbours: float = 0.4
+    word_usage: float = 0.4
+    class_usage: float = 0.3
+    ending_usage: float = 0.5
+    order: float = -1.05
+    jump: float = 0.0
+    neighbours: float = 0.65
 
 
 class WordSigns(NamedTuple):

@@ -15,7 +15,6 @@ from metla_jax.search.landscape import Chain, Proposal
 from metla_jax.search.noise import Noise
 
 UNLINKED = -100  # As a source place. The choice 0 has it.
-OFFSETS = -2, -1, 1, 2  # The target pieces whose links are compared with a piece's own.
 LONGEST_JUMP = 7
 NEVER = 1 << 20
 
@@ -53,7 +52,7 @@ class LinkLandscape(NamedTuple):
     first_costs: Int32[np.ndarray, "pieces choices"]  # The chains begin with a draw by these.
     starts: Int32[np.ndarray, "tallies"]  # The place in `prices` of each tally's price for a count of 0.
     prices: Int32[np.ndarray, "prices"]
-    jumps: Int32[np.ndarray, "2 jumps"]  # For pieces one and two apart, by the distance of their sources.
+    jumps: Int32[np.ndarray, "jumps"]  # For two neighbours, by the distance of their sources.
     turns: Int32[np.ndarray, "turns width"]  # Padded with piece 0, which has only one choice.
     gumbel: Int32[np.ndarray, "quantiles"]  # Noise that turns the cheapest choice into a fair draw.
 
@@ -84,10 +83,8 @@ class LinkLandscape(NamedTuple):
         others = _at(chain.cache.counts, tallies) - (current == tallies[..., None])
         at = lax.optimization_barrier(_at(self.starts, tallies)[..., None] + others)
         costs = _at(self.costs, pieces)[..., None] + (_at(self.prices, at + 1) - _at(self.prices, at)).sum(2)
-        for offset in OFFSETS:
-            near = chain.cache.places.at[pieces + offset].get(mode="clip")[:, None]
-            ends = (near, places[..., None]) if offset < 0 else (places[..., None], near)
-            costs += self._jump_costs(abs(offset), *ends)
+        before, after = (chain.cache.places.at[pieces + side].get(mode="clip")[:, None] for side in (-1, 1))
+        costs += self._jump_costs(before, places[..., None]) + self._jump_costs(places[..., None], after)
         costs = lax.optimization_barrier(costs)
         new = lax.optimization_barrier(self._drawn(noise, costs))
         rise = ((_is(new, places.shape[1]) - held) * costs).sum(1)
@@ -104,7 +101,7 @@ class LinkLandscape(NamedTuple):
         energy = _chosen(self.costs, genome.choices).sum(0) + _at(
             self.prices, self.starts[:, None] + counts
         ).sum(0)
-        return energy + sum(self._jump_costs(gap, places[:-gap], places[gap:]).sum(0) for gap in (1, 2))
+        return energy + self._jump_costs(places[:-1], places[1:]).sum(0)
 
     def settle(self, proposal: Proposal, accepted: Bool[Array, "width chains"]) -> Chain:
         (genome, cache), (pieces, old, new) = proposal.chain, proposal.change
@@ -139,9 +136,9 @@ class LinkLandscape(NamedTuple):
         ranked = (costs - lucks) * costs.shape[1] + jnp.arange(costs.shape[1])[:, None]
         return ranked.min(1) % costs.shape[1]  # On a CPU this is several times faster than `argmin`.
 
-    def _jump_costs(self, gap: int, first: Array, second: Array) -> Int32[Array, "..."]:
+    def _jump_costs(self, first: Array, second: Array) -> Int32[Array, "..."]:
         jump = jnp.clip(second - first, -LONGEST_JUMP, LONGEST_JUMP) + LONGEST_JUMP
-        return jnp.where((first == UNLINKED) | (second == UNLINKED), 0, _at(self.jumps[gap - 1], jump))
+        return jnp.where((first == UNLINKED) | (second == UNLINKED), 0, _at(self.jumps, jump))
 
 
 def _at(table: Int32[ArrayLike, "..."], places: Int32[ArrayLike, "..."]) -> Int32[Array, "..."]:
