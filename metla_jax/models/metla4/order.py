@@ -112,6 +112,6 @@ def _select(
         gains[np.sign(table @ (weights * (swaps - chances))) * leanings < _LEAST_LEANING] = 0
         gains[chosen] = 0
         if len(chosen) >= most or gains.max() < _RULE_COST:
-            return chosen, np.where(log_odds * leanings >= 0, log_odds, 0)
+            return chosen, np.where(log_odds * leanings[chosen] >= 0, log_odds, 0)
         chosen.append(int(gains.round(6).argmax()))
         log_odds = np.append(log_odds, 0.0)

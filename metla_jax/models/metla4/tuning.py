@@ -20,7 +20,7 @@ from metla_jax.text.tokens import fold
 
 Numbers = TypeVar("Numbers", Weights, WordSigns, SentenceSigns)
 
-_EXACT_WORTH = 0.15  # A percent of exact sentences, in points of chrF.
+_EXACT_WORTH = 0.5  # A percent of exact sentences, in points of chrF.
 _WEIGHTS_PULL, _SIGNS_PULL = 3.0, 1.0  # Towards the defaults, which little evidence should not move far.
 _STEPS, _RATE = 200, 0.05
 _NO_CANDIDATE = -1e9

@@ -15,7 +15,7 @@ from metla_jax.rules.metla4.usage import View
 from metla_jax.rules.metla4.weights import Weights
 from metla_jax.rules.tracing.derivation import Taken
 from metla_jax.rules.tracing.novel import Novel
-from metla_jax.text.pieces import GLUE, QUESTION, letters
+from metla_jax.text.pieces import END, GLUE, QUESTION, letters
 
 Span = tuple[int, int]
 
@@ -61,7 +61,7 @@ class Options:
     ) -> None:
         self._resources, self._weights = resources, weights
         self._words, self._classes = tuple(words), classes
-        uses, total = resources.attested.sources, len(resources.examples) + 1
+        uses, total = resources.attested.sources, (len(resources.examples) or resources.usage.counts[END]) + 1
         self._rarities = {word: math.log(1 + total / (uses[word] + 1)) for word in words}
         self._foretold: dict[str, tuple[float, ...]] = {}
         self._overlaps: dict[int, float] = {}

@@ -33,6 +33,11 @@ class Weights(NamedTuple):
     order: float = -1.05
     jump: float = 0.0
     neighbours: float = 0.65
+    # These are measured on a whole translation, and choose among the best that the others have found.
+    concord: float = 0.5
+    discord: float = 1.0
+    repeats: float = -0.5
+    length: float = -0.5
 
 
 class WordSigns(NamedTuple):
@@ -66,3 +71,4 @@ class Tuning(NamedTuple):
 
 MEASURES = Weights._fields
 OPTION_MEASURES = MEASURES[: MEASURES.index("word_usage")]
+WHOLE_MEASURES = MEASURES[MEASURES.index("concord") :]
