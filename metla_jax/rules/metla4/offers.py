@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from metla_jax.rules.metla4.attested import Attested
 from metla_jax.rules.metla4.corrections import Corrections
-from metla_jax.rules.metla4.fragments import Fragments, Place
+from metla_jax.rules.metla4.fragments import FOLLOWS, Fragments, Place
 from metla_jax.rules.metla4.statements import Alternative, Example, Pieces, slot_class, without_slots
 from metla_jax.text.pieces import GLUE
 
 USUAL_TURNS = 0.6, 0.1, 0.3
 _MOST_OFFERS, _MOST_REMEMBERED = 16, 20_000
 _COUNTED_PIECES = 4
+_RARE = 5  # Uses.
 
 
 @dataclass(slots=True)
@@ -103,9 +104,7 @@ class Offers:
         target, sources = self._examples[place.example].target, self._fragments.sources_of[place.example]
         length, gap = len(words), next((at for at, item in enumerate(words) if slot_class(item)), None)
         if not (span := self._fragments.projection(place, length)):
-            yield from [((), 0)] * (
-                length == 1 and not self._fragments.targets_of[place.example][place.start]
-            )
+            yield from ((pieces, FOLLOWS) for pieces in (self._scattered(place) if length == 1 else ()))
             return
         first, last = span
         turn = self._fragments.turn(place, first)
@@ -123,6 +122,16 @@ class Offers:
                     yield target[start:end], turn
                 elif (said := self._fragments.with_slot(place, gap, start, end, words[gap])) and said[1:]:
                     yield said, turn
+
+    def _scattered(self, place: Place) -> list[Pieces]:
+        """Lists what a word may say that has no run of its own: a linked piece, or nothing, or a leftover."""
+        source, target, *_ = self._examples[place.example]
+        word, sources = source[place.start], self._fragments.sources_of[place.example]
+        if linked := self._fragments.targets_of[place.example][place.start]:
+            return [(target[to],) for to in linked]
+        leftovers = (piece for piece, ats in zip(target, sources, strict=True) if not (ats or GLUE in piece))
+        is_unsure = (word,) not in self._entries
+        return [(), *((piece,) for piece in leftovers if is_unsure and self._attested.targets[piece] < _RARE)]
 
     def _is_allowed(self, words: Pieces, target: Pieces, offer: Offer) -> bool:
         binding = self._corrections.binding.get(words)

@@ -88,7 +88,7 @@ def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | Non
     if (filler := option.filler) and option.slot_place is not None:
         inner, at = (
             _step(grammar, tokens, filler),
-            next(at for at, item in enumerate(origin.source) if slot_class(item)),
+            filler.start - option.start,
         )
         del words[at]
         step.parts[at : at + 1] = [inner] if inner else []
