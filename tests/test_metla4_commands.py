@@ -99,6 +99,14 @@ def test_every_text_model_marks_and_ignores_rules_only(metla, root, sample):
     assert (marked.out.replace("*", "").replace("~", ""), marked.err) == plain[1:]
 
 
+def test_another_model_s_known_word_without_a_translation_is_marked_and_named(metla, write):
+    path = write(
+        "a.rules", "metla-rules 3\nmodel metla3\n[class other]\n{red}\n[dictionary]\ncar -> voiture\n"
+    )
+    assert metla("translate", path, "--mark", stdin=b"Red car\n").out == "*Red voiture\n"
+    assert "'red' is known but has no translation" in metla("translate", path, stdin=b"Red car\n").err
+
+
 def test_tree_rules_say_that_they_do_not_mark(root):
     with pytest.raises(InputError, match="do not mark"):
         load(root / "tests/samples/trees-2-dot2.rules", rules_only=True).translate("a", mark=True)

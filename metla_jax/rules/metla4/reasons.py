@@ -14,6 +14,7 @@ from metla_jax.rules.tracing.derivation import Reason, Rival
 from metla_jax.text.pieces import END, START
 
 _MOST_RIVALS = 4
+_FREQUENCY = MEASURES.index("frequency")
 _GROUNDS = {
     "rarer": ("frequency", "exclusiveness", "words_said", "words_meant", "seen_once", "fragment", "guessed"),
     "example": ("context", "expected", "company", "stem_expected", "ending_company"),
@@ -27,6 +28,7 @@ def reason_for(option: Option, choice: Choice, grammar: Grammar) -> Reason:
     """Returns the other translations of an option's words, and the evidence that decided against them."""
     weights, rivals = np.array(grammar.tuning.weights), []
     others = [other for other in choice.spans[option.start, option.end] if other is not option]
+    possible = [ground for ground in _GROUNDS if ground != "example" or grammar.resources.examples]
     for other in others[:_MOST_RIVALS]:
         candidate = next((candidate for candidate in choice.candidates if other in candidate.options), None)
         if candidate and candidate.score > choice.best.score:
@@ -40,16 +42,22 @@ def reason_for(option: Option, choice: Choice, grammar: Grammar) -> Reason:
             lead[MEASURES.index("word_usage")] = max(
                 option.estimate - option.score - other.estimate + other.score, 1e-9
             )
-        # A rival that was seen as often did not lose for being rarer.
-        grounds = [
-            ground for ground in _GROUNDS if ground != "rarer" or other.origin.seen < option.origin.seen
-        ]
+        grounds = [ground for ground in possible if _may_decide(ground, option, other)]
         ground = max(grounds, key=lambda ground: sum(lead[MEASURES.index(name)] for name in _GROUNDS[ground]))
         rivals.append(Rival(list(map(shown, other.pieces)), ground))
     number = (option.filler or option).origin.example
     example = None if number is None else ("example", number)
     kind = "yours" if option.origin.source in grammar.resources.binding else option.origin.kind
     return Reason(kind, rivals, example, *_usage_around(option, choice.best.options, grammar))
+
+
+def _may_decide(ground: str, option: Option, other: Option) -> bool:
+    """A rival that was seen as often did not lose for being rarer, nor one as long for its length."""
+    if ground == "rarer" and (option.filler or other.filler):  # A phrase with a slot has no count here.
+        return other.measures[_FREQUENCY] < option.measures[_FREQUENCY]
+    if ground == "rarer":
+        return other.origin.seen < option.origin.seen
+    return ground != "length" or len(other.pieces) != len(option.pieces)
 
 
 def reason_for_added(choice: Choice, grammar: Grammar) -> Reason | None:
