@@ -45,10 +45,17 @@ def reason_for(option: Option, choice: Choice, grammar: Grammar) -> Reason:
         grounds = [ground for ground in possible if _may_decide(ground, option, other)]
         ground = max(grounds, key=lambda ground: sum(lead[MEASURES.index(name)] for name in _GROUNDS[ground]))
         rivals.append(Rival(list(map(shown, other.pieces)), ground))
-    number = (option.filler or option).origin.example
-    example = None if number is None else ("example", number)
-    kind = "yours" if option.origin.source in grammar.resources.binding else option.origin.kind
+    kind, _, example, *_ = origin_of(option, grammar)
+    if option.filler and not example:
+        example = origin_of(option.filler, grammar).example
     return Reason(kind, rivals, example, *_usage_around(option, choice.best.options, grammar))
+
+
+def origin_of(option: Option, grammar: Grammar) -> Reason:
+    """Says only what allows an option. That is all for a word in a slot, whose rivals are its phrase's."""
+    origin = option.origin
+    example = None if origin.example is None else ("example", origin.example)
+    return Reason("yours" if origin.source in grammar.resources.binding else origin.kind, [], example, [], 0)
 
 
 def _may_decide(ground: str, option: Option, other: Option) -> bool:

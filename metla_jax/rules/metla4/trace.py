@@ -6,7 +6,7 @@ from metla_jax.rules.metla4.confidence import confidences
 from metla_jax.rules.metla4.corrections import holds
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.metla4.options import Option
-from metla_jax.rules.metla4.reasons import reason_for, reason_for_added
+from metla_jax.rules.metla4.reasons import origin_of, reason_for, reason_for_added
 from metla_jax.rules.metla4.statements import Example, slot, slot_class
 from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.derivation import CORRECTION, Key, Reason, Step, Taken, phrase_step, word_step
@@ -90,6 +90,8 @@ def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | Non
             _step(grammar, tokens, filler),
             filler.start - option.start,
         )
+        if inner and filler.origin.kind != "given":
+            inner.reason = origin_of(filler, grammar)
         del words[at]
         step.parts[at : at + 1] = [inner] if inner else []
         step.spoken[option.slot_place : option.slot_place + len(filler.pieces)] = [inner] if inner else []
