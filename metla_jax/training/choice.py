@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from metla_jax.lexical.bitext import Bitext, Side, Words
+from metla_jax.lexical.morphemes.paired import MOST_PAIRS
 
 _MOST_LESSON_WORDS = 1500
 _MOST_LESSON_VOCABULARY = 250
@@ -19,11 +20,13 @@ def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
     words = sum(map(len, bitext.source.sentences))
     novelty = max(map(_novelty, (bitext.source, bitext.target)))
     if novelty > _MOST_LESSON_NOVELTY:
-        return ("metla3",), f"{novelty:.0%} of the words on one side occur only once, which calls for metla3."
+        why = f"{novelty:.0%} of the words on one side occur only once"
+        if len(bitext) <= MOST_PAIRS:
+            return ("metla3",), f"{why}, and the pairs are as few as in a puzzle, which calls for metla3."
+        return ("metla4",), f"{why}, as in real text, which calls for metla4."
     if words > _MOST_LESSON_WORDS:
-        return (
-            "metla3",
-        ), f"{words:,} source words are more than a few rules can explain, which calls for metla3."
+        why = f"{words:,} source words are more than a few rules can explain, which calls for metla4."
+        return ("metla4",), why
     if max(map(len, bitext.source.sentences)) > _LONGEST_FLAT_SENTENCE:
         return (
             ("metla2", "metla3"),
