@@ -1,4 +1,4 @@
-"""METLA-4's lines say what the pairs show, its search finds the best translation, and edits do what they say."""
+"""METLA-4's lines say what the pairs show, usage chooses among them, and edits do what they say."""
 
 import itertools
 import math

@@ -12,6 +12,7 @@ from metla_jax.text.tokens import is_mark
 Entries = dict[Pieces, tuple[Alternative, ...]]
 
 _MOST_ALTERNATIVES, _MOST_ADDED = 8, 12
+_USUAL_SHARE, _BELONGING_SHARE = 0.5, 0.3
 _SILENT_SHARE, _STRAY_SHARE = 0.2, 0.07
 
 
@@ -69,9 +70,13 @@ def _core(word: str, linked: Sequence[int], target: Pieces, attested: Attested) 
         return attested.forward(word, target[to]) * attested.backward(target[to], word)
 
     def belongs(to: int) -> bool:
-        return to in linked and (GLUE in target[to] or attested.backward(target[to], word) >= 0.25)
+        if to not in linked:
+            return False
+        is_affix = target[to].startswith(GLUE) and target[to][1:].isalpha()
+        is_usual = attested.forward(word, target[to]) >= _USUAL_SHARE * attested.forward(word, target[best])
+        return is_affix or (is_usual and attested.backward(target[to], word) >= _BELONGING_SHARE)
 
-    start = end = max(linked, key=fit)
+    start = end = best = max(linked, key=fit)
     while belongs(start - 1):
         start -= 1
     while belongs(end + 1):

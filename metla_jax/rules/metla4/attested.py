@@ -10,7 +10,9 @@ UNLINKED = ""
 _COMMON = 8  # Uses. Of a rarer word, the examples cannot tell that it is never left out or put in.
 _STEM, _ENDING = 4, 2  # Letters.
 _MOST_COPIES = 300
-_OWNED_SHARE, _FIRM_SHARE = 0.75, 0.8
+_FIRM_SHARE = 0.8  # A word that has a link so often is never left out.
+_OWNED_SHARE, _FREE_SHARE, _COMPANION_SHARE = 0.75, 0.1, 0.5
+_TELLING_SHARE, _LIFT = 0.15, 2.5
 
 
 class Attested:
@@ -109,11 +111,9 @@ class Attested:
         """Tells whether a piece comes only of certain words, as a negation does, and not of these."""
         if piece not in self._owners:
             self._owners[piece] = self._find_owners(piece)
-        owners, unowned = self._owners[piece]
+        owners, owned = self._owners[piece]
         return bool(owners) and not any(
-            word in owners
-            or (self.back[piece][word] > 1 and (self._with_source[word] & unowned).bit_count() > 1)
-            for word in words
+            word in owners or self._says_freely(word, piece, owned) for word in words
         )
 
     def is_lost(self, word: str, target: Pieces) -> bool:
@@ -124,17 +124,40 @@ class Attested:
             and not any(self.backward(p, word) > 0.3 or self.forward(word, p) > 0.1 for p in target)
         )
 
+    def _says_freely(self, word: str, piece: str, owned: int) -> bool:
+        """Tells whether a word often has a piece as its translation outside the `owned` examples."""
+        if self.back[piece][word] < 2:
+            return False
+        elsewhere = self._with_source[word] & ~owned
+        return (elsewhere & self._with_target[piece]).bit_count() >= max(
+            2, _FREE_SHARE * elsewhere.bit_count()
+        )
+
     def _find_owners(self, piece: str) -> tuple[frozenset[str], int]:
-        """Returns the words that nearly all uses of a piece come of, and the examples where none does."""
-        holding, covered, owners = self._with_target.get(piece, 0), 0, []
-        for word in self.back[piece] if self.targets[piece] >= _COMMON else ():
-            numbers = self._with_source.get(word, 0)
-            if 2 * (both := (numbers & holding).bit_count()) >= numbers.bit_count() and both > 1:
-                owners.append(word)
-                covered |= numbers
-        unowned = holding & ~covered
-        is_owned = unowned.bit_count() <= (1 - _OWNED_SHARE) * holding.bit_count()
-        return frozenset(owners if is_owned else ()), unowned
+        """Returns the few words that nearly all uses of a piece come of, and the examples that have them."""
+        if self.targets[piece] < _COMMON:
+            return frozenset(), 0
+        holding, owned, owners = self._with_target[piece], 0, []
+        usual = holding.bit_count() / self._examples
+
+        def evidence(word: str) -> float:
+            """Measures how many uses that are left the word accounts for, and how far beyond chance."""
+            numbers = self._with_source[word] & ~owned
+            both = (numbers & holding).bit_count()
+            is_sure = both > 1 and 2 * both >= numbers.bit_count()
+            is_telling = (
+                both >= _TELLING_SHARE * holding.bit_count() and both >= _LIFT * usual * numbers.bit_count()
+            )
+            return both * math.log1p(both / (usual * numbers.bit_count())) if is_sure or is_telling else 0
+
+        linked = [word for word in self.back[piece] if word != UNLINKED]
+        while linked and evidence(best := max(linked, key=evidence)):
+            owners.append(best)
+            owned |= self._with_source[best]
+        is_owned = (holding & owned).bit_count() >= _OWNED_SHARE * holding.bit_count()
+        # A word that always comes with an owner, as 'am' does with 'I', may be the true one.
+        companions = (word for word in linked if self.forward(word, piece) >= _COMPANION_SHARE)
+        return frozenset((*owners, *companions) if is_owned else ()), owned
 
 
 def _parts(piece: str) -> tuple[str, str]:

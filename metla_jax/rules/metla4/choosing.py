@@ -1,9 +1,7 @@
 """A sentence's good translations are listed here, and the one that agrees most with the others is chosen."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +19,7 @@ from metla_jax.text.pieces import letters
 from metla_jax.text.tokens import is_mark
 
 MOST_CANDIDATES, _PATHS_FOR_EACH = 48, 4
-_SHARPNESS = 0.5  # Turns scores into chances.
+_SHARPNESS = 0.3  # Turns scores into chances.
 _EXACT_WORTH = 0.3  # Of being right altogether, against a chrF of 1.
 
 
@@ -31,7 +29,6 @@ class Candidate(NamedTuple):
     pieces: Pieces
     score: float
     path: Sequence[Arc]
-    whole: Sequence[float]  # As `WHOLE_MEASURES` names them.
 
     @property
     def options(self) -> list[Option]:
@@ -42,7 +39,7 @@ class Candidate(NamedTuple):
     def measures(self) -> Float[np.ndarray, "measures"]:
         of_options = map(sum, zip(*(option.measures for option in self.options), strict=True))
         placed = map(sum, zip(*(arc.measures for arc in self.path), strict=True))
-        return np.fromiter((*of_options, *placed, *self.whole), float, len(MEASURES))
+        return np.fromiter((*of_options, *placed), float, len(MEASURES))
 
 
 class Choice(NamedTuple):
@@ -67,21 +64,14 @@ def choose(resources: Resources, weights: Weights, words: Sequence[str], classes
     if resources.binding or resources.corrections.order:
         spans = obedient(spans, resources, forbidden_pairs(regrets))
     final = Search(spans, options.added, regrets, resources.usage, weights).run()
-    usual = resources.expansion * sum(map(len, words))
     found: dict[Pieces, Candidate] = {}
     for score, path in islice(best_paths(final), MOST_CANDIDATES * _PATHS_FOR_EACH):
         pieces = tuple(piece for arc in path if arc.option for piece in arc.option.pieces)
-        if pieces not in found:
-            misfit = abs(sum(map(len, pieces)) - usual) / math.sqrt(usual)
-            whole = (*resources.concord.measures(pieces), misfit)
-            found[pieces] = Candidate(
-                pieces, score + sum(map(mul, whole, weights[-len(whole) :])), path, whole
-            )
+        found.setdefault(pieces, Candidate(pieces, score, path))
         if len(found) == MOST_CANDIDATES:
             break
     # To say nothing at all is never a translation.
     candidates = [c for c in found.values() if bare(c.pieces)] or list(found.values())
-    candidates.sort(key=lambda candidate: -candidate.score)
     scores = np.array([candidate.score for candidate in candidates])
     chances = np.exp(_SHARPNESS * (scores - scores[0]))
     chances /= chances.sum()

@@ -44,7 +44,7 @@ class Option:
     end: int
     pieces: Pieces
     origin: Origin
-    measures: Sequence[float]  # As `OPTION_MEASURES` names them.
+    measures: Sequence[float]  # The first of `MEASURES`.
     views: Sequence[View]
     turns: Sequence[float] = _TURNS
     score: float = 0.0
@@ -76,7 +76,7 @@ class Options:
         self.added = [
             self._measured(0, 0, pieces, Origin("added"), self._plain((), pieces, max(seen, 1) / total))
             for pieces, seen in resources.entries.get((), ())
-            if not any(resources.attested.is_invented(piece, words) for piece in pieces)
+            if len(words) > 1 and not any(resources.attested.is_invented(piece, words) for piece in pieces)
         ]
 
     def _keep(self, start: int, end: int, options: list[Option]) -> None:
@@ -120,7 +120,15 @@ class Options:
         likeness = {place: self._likeness(place, start, end) for place in places}
         total = sum(likeness.values())
         mean = total / len(places) if places else 1.0
+        # Where a word has a line, what else an example has for it holds only beside a neighbour like its own.
+        needs_neighbour = len(source) == 1 and source in self._resources.entries
         for items, offer in offers.items():
+            if (
+                needs_neighbour
+                and not offer.is_line
+                and not any(self._has_like_neighbour(p, start) for p in offer.places)
+            ):
+                continue
             near = sum(map(likeness.__getitem__, offer.places))
             context = math.log((near + mean * math.exp(offer.frequency)) / (total + mean))
             example = max(offer.places, key=likeness.__getitem__).example if offer.places else None
@@ -199,6 +207,14 @@ class Options:
             elif self._resources.classes.get(source[there]) == self._classes[here]:
                 likeness += _SAME_CLASS
         return math.exp(likeness)
+
+    def _has_like_neighbour(self, place: Place, at: int) -> bool:
+        source, classes = self._resources.examples[place.example].source, self._resources.classes
+        return any(
+            classes.get(source[place.start + side]) == self._classes[at + side]
+            for side in (-1, 1)
+            if 0 <= place.start + side < len(source) and 0 <= at + side < len(self._words)
+        )
 
     def _measured(
         self,

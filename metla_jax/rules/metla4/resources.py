@@ -9,7 +9,6 @@ from rapidfuzz.distance import Prefix
 
 from metla_jax.rules.metla4.affixes import SHORTEST_STEM, Kin, Kinship
 from metla_jax.rules.metla4.attested import UNLINKED, Attested
-from metla_jax.rules.metla4.concord import Concord
 from metla_jax.rules.metla4.corrections import Corrections
 from metla_jax.rules.metla4.ngrams import Gram
 from metla_jax.rules.metla4.offers import Offers
@@ -67,18 +66,6 @@ class Resources:
                 votes[self.classes.get(word, "")] += count * (0.3 if word == UNLINKED else 1)
             classes[piece] = max(votes, key=votes.__getitem__)
         return Usage(count_grams(example.target for example in self.examples) + Counter(self.grams), classes)
-
-    @cached_property
-    def concord(self) -> Concord:
-        return Concord((example.target for example in self.examples), lambda piece: self.usage.view(piece)[2])
-
-    @cached_property
-    def expansion(self) -> float:
-        """Returns how many letters a translation has for each letter of its source."""
-        sizes = [
-            sum(len(piece) for example in self.examples for piece in example[side]) + 1 for side in (0, 1)
-        ]
-        return sizes[1] / sizes[0]
 
     @cached_property
     def target_words(self) -> frozenset[str]:

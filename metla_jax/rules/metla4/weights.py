@@ -8,36 +8,31 @@ class Weights(NamedTuple):
 
     # These belong to an option, wherever it stands in the translation.
     frequency: float = 0.0  # Among the translations of its words.
-    context: float = 1.35  # The same, but examples count for more if they are like the sentence.
+    context: float = 1.45  # The same, but examples count for more if they are like the sentence.
     exclusiveness: float = 0.35  # Among the sources of its pieces.
     words_said: float = -0.35
-    words_meant: float = 1.3
-    expected: float = 0.25  # Given the one word of the sentence that foretells each piece best.
-    company: float = 1.15  # Given all its words.
-    stem_expected: float = 0.1  # As `expected`, for any piece with the same stem.
-    ending_company: float = 0.55  # As `company`, for any piece with the same ending.
+    words_meant: float = 1.4
+    expected: float = 0.3  # Given the one word of the sentence that foretells each piece best.
+    company: float = 1.2  # Given all its words.
+    stem_expected: float = 0.15  # As `expected`, for any piece with the same stem.
+    ending_company: float = 0.65  # As `company`, for any piece with the same ending.
     seen_once: float = -0.05
-    fragment: float = 0.0
+    fragment: float = 0.05
     slot: float = 0.05
-    dropped: float = -1.1
+    dropped: float = -1.2
     added: float = -1.0
     guessed: float = -1.05
-    steps: float = 0.0
-    pieces: float = 1.65
+    steps: float = -0.05
+    pieces: float = 1.7
     affixes: float = 0.0
     letters: float = 1.15
     # These depend on what comes before it.
-    word_usage: float = 0.4
-    class_usage: float = 0.3
-    ending_usage: float = 0.5
+    word_usage: float = 0.5
+    class_usage: float = 0.4
+    ending_usage: float = 0.55
     order: float = -1.05
-    jump: float = 0.0
+    jump: float = 0.05
     neighbours: float = 0.65
-    # These are measured on a whole translation, and choose among the best that the others have found.
-    concord: float = 0.5
-    discord: float = 1.0
-    repeats: float = -0.5
-    length: float = -0.5
 
 
 class WordSigns(NamedTuple):
@@ -70,5 +65,3 @@ class Tuning(NamedTuple):
 
 
 MEASURES = Weights._fields
-OPTION_MEASURES = MEASURES[: MEASURES.index("word_usage")]
-WHOLE_MEASURES = MEASURES[MEASURES.index("concord") :]
