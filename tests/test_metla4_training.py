@@ -12,6 +12,7 @@ from metla_jax.training.choice import models_to_try
 from metla_jax.training.prepare import prepare
 
 PAIRS = list(dict.fromkeys(example.written for example in linked_pairs.examples()))
+PAIRS += [("The cat falls. <b>The cow stays!</b>", "¡El gato cae! <b>La vaca queda...</b>")]
 SETTINGS = {"model": "metla4", "chains": 8, "metla4": {"held_out_words": 0, "classes": 6}}
 
 
@@ -25,7 +26,8 @@ def run(tmp_path_factory):
 def test_a_run_learns_the_language_and_estimates_its_score(run):
     translator, summary = load(run), json.loads((run / "summary.json").read_bytes())
     assert translator.translate("The red cow stays.") == "La vaca roja queda."
-    assert summary["exact"] == summary["pairs"] == len(PAIRS)
+    assert summary["exact"] == summary["pairs"]
+    assert all(translator.translate(source) == target for source, target in PAIRS)
     held_out = summary["held_out"]
     assert held_out["baseline"]["chrf"] < held_out["grammar"]["chrf"] < 100
     assert {path.name for path in run.iterdir()} >= {"baseline.rules", "run-data.json", "history.csv"}
@@ -55,7 +57,7 @@ def test_edits_and_hints_survive_two_runs_that_start_from_them(run, tmp_path):
     new = [("The red table shines!", "¡La mesa roja brilla!"), ("The zebra falls.", "La cebra cae.")]
     train(new, tmp_path / "second", start_from=start, hints=hints, **SETTINGS)
     last = train(new, tmp_path / "third", start_from=tmp_path / "second", **SETTINGS)
-    assert last.summary["pairs"] == len(PAIRS) + len(new)
+    assert last.summary["pairs"] == len(PAIRS) + 1 + len(new)  # One pair has two sentences.
     assert re.search(r"dog +-> chucho  # as we say here", last.rules)
     for sentence, said in {
         "The red dog falls.": "chucho",
@@ -63,6 +65,7 @@ def test_edits_and_hints_survive_two_runs_that_start_from_them(run, tmp_path):
         "The old cat stays.": "viejo gato",
         "The white cow falls.": "ternera",
         "The old book falls.": "tomo",
+        PAIRS[-1][0]: PAIRS[-1][1],
         "The zebra stays.": "cebra",
     }.items():
         assert said in last.translate(sentence)

@@ -21,6 +21,8 @@ class Prepared:
     lines: tuple[int, ...]  # Where each pair stands in its file.
     guidance: Guidance = field(default_factory=Guidance)
     target_letters: str = ""  # Signs that are letters in the target.
+    # The corpus's pairs that `pairs` lacks, since they were cut, cleaned or skipped.
+    altered: tuple[Pair, ...] = ()
 
     @property
     def sources(self) -> Iterator[Sentence]:

@@ -93,6 +93,12 @@ class Engine:
             self._remembering and (recalled := self._remembering.recall(" ".join(normalise(line).split())))
         ):
             return None
+        # Without its pieces, a pair cannot be held against the user's lines, so any that fits it wins.
+        stretches = (
+            s for p in (() if recalled.tokens else self.passages(line)) for s in self.stretches(p.sentence())
+        )
+        if any(map(self._remembering.is_corrected, stretches)):
+            return None
         roots = (
             self.derive(p.sentence())
             for p in (self.passages(line) if document.patterns or document.new_words else ())

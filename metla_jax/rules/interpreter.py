@@ -25,9 +25,8 @@ class Recalled(NamedTuple):
 class Remembering(Protocol):
     """An interpreter that keeps the training pairs has these methods too."""
 
-    @property
-    def is_edited(self) -> bool:
-        """Tells whether some translations are the user's."""
+    def is_corrected(self, words: Sequence[str]) -> bool:
+        """Tells whether the user has changed, added or deleted a line for some of these tokens."""
 
     def recall(self, line: str) -> Recalled | None:
         """Finds a line among the pairs, unless one of the user's lines goes against its translation."""

@@ -75,8 +75,10 @@ def prepare(corpus: Corpus, earlier: Writing | None = None, version: int = PREPA
             clitics=learn_clitics(pairs, splits),
         )
     guidance = Guidance(_copied(pairs) if version > 1 else {})
+    unaltered = set(kept)
+    altered = tuple(dict.fromkeys(pair for pair in corpus if pair not in unaltered))
     return Prepared(
-        Bitext.of(pairs), tuple(kept), writing, tuple(skipped), tuple(lines), guidance, letters[1]
+        Bitext.of(pairs), tuple(kept), writing, tuple(skipped), tuple(lines), guidance, letters[1], altered
     )
 
 

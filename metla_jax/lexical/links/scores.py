@@ -21,5 +21,5 @@ def scores_of(
 ) -> Float[np.ndarray, "..."]:
     """Looks up pairs of words, whose ids are broadcast against each other."""
     source, target = np.broadcast_arrays(source, target)
-    found = scores[source.ravel(), target.ravel()] if source.size else np.zeros(0)
+    found = scores[source.flatten(), target.flatten()] if source.size else np.zeros(0)
     return found.reshape(source.shape)

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from metla_jax.corpus.checks.learnable import sentence_pairs
 from metla_jax.corpus.pairs import Pair
 from metla_jax.models.learner import HeldOut, Learned, Learner
 from metla_jax.models.metla4.classes.search import find_classes
@@ -28,6 +29,7 @@ from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.metla4.statements import Example, OrderRule
 from metla_jax.rules.metla4.weights import Tuning
 from metla_jax.search.driver import Outcome
+from metla_jax.text.markup import without_markup
 from metla_jax.text.placeholders import STAND_IN
 
 log = logging.getLogger("metla_jax")
@@ -66,6 +68,9 @@ class _Analysis:
         votes = self.votes if numbers is None else [self.votes[number] for number in numbers]
         learned = learn_lines(self.examples(numbers), votes, self.classes, self.order, self.table.phrases)
         resources = with_knowledge(learned, self.prepared.guidance, dict(self.classes))
+        if numbers is None:
+            as_wholes = (Example((), (), (), pair) for pair in self.prepared.altered)
+            resources = replace(resources, examples=(*resources.examples, *as_wholes))
         start = self.prepared.guidance.start
         splits = {**(start.splits if start else {}), **self.inventory.splits}
         known = {item for source in resources.entries for item in source}.union(resources.classes)
@@ -155,4 +160,7 @@ class Metla4Learner(Learner):
     usual_wrong_share = 1.0
 
     def kept_pairs(self, grammar: Grammar) -> list[Pair]:
-        return [Pair(*example.written) for example in grammar.resources.examples if all(example.written)]
+        examples = [example for example in grammar.resources.examples if all(example.written)]
+        wholes = (Pair(*map(without_markup, example.written)) for example in examples if not example.source)
+        parts = {part for part, _ in sentence_pairs((pair, 0) for pair in wholes)}
+        return [Pair(*e.written) for e in examples if not e.source or e.written not in parts]

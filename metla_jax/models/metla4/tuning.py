@@ -121,13 +121,15 @@ def _logistic_loss(
 def _fitted(loss: Callable[..., Array], usual: Numbers, pull: float, *data: np.ndarray) -> Numbers:
     if not len(data[0]):
         return usual
-    fitted = _descend(loss, np.array(usual, np.float32), pull, *(array.astype(np.float32) for array in data))
+    fitted = _descend(
+        loss, np.array(usual, np.float32), np.float32(pull), *(array.astype(np.float32) for array in data)
+    )
     return type(usual)(*(round(value, 2) for value in fitted.tolist()))
 
 
 @partial(jax.jit, static_argnums=0)
 def _descend(
-    loss: Callable[..., Array], usual: Float[Array, "numbers"], pull: float, *data: Array
+    loss: Callable[..., Array], usual: Float[Array, "numbers"], pull: Float[Array, ""], *data: Array
 ) -> Float[Array, "numbers"]:
     optimiser = optax.adam(optax.cosine_decay_schedule(_RATE, _STEPS))
     slope = jax.grad(lambda numbers: loss(numbers, *data).sum() + pull * jnp.square(numbers - usual).sum())

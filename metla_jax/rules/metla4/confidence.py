@@ -24,7 +24,7 @@ class Word(NamedTuple):
 
 
 def words_of(choice: Choice, resources: Resources, sentence: Sequence[str]) -> Iterator[Word]:
-    """Yields the words of the chosen translation, without its marks."""
+    """Yields the words of the chosen translation, without its marks and what the user has written."""
     rivals = [set(join_pieces(candidate.pieces)) for candidate in choice.candidates]
     groups: list[list[tuple[str, Option]]] = []
     for option in choice.best.options:
@@ -36,19 +36,22 @@ def words_of(choice: Choice, resources: Resources, sentence: Sequence[str]) -> I
         pieces, options = zip(*group, strict=True)
         if is_mark(text := join_pieces(pieces)[0]):
             continue
-        is_given = any((option.filler or option).origin.kind == "given" for option in options)
+        origins = [(option.filler or option).origin for option in options]
+        if any(origin.kind == "written" or origin.source in resources.binding for origin in origins):
+            continue
+        is_guess = any(origin.kind in ("copy", "affix") for origin in origins)
         signs = WordSigns(
             base=1.0,
             agreement=sum(
                 chance for chance, rival in zip(choice.chances.tolist(), rivals, strict=True) if text in rival
             ),
             expected=0.0
-            if is_given
+            if is_guess
             else sum(resources.attested.foretold(piece, sentence)[0] for piece in pieces),
             frequency=min(option.measures[_CONTEXT] for option in options),
             evidence=min(math.log1p(min(option.origin.seen, 20)) for option in options),
             unseen=float(text not in resources.target_words),
-            guessed=float(is_given),
+            guessed=float(is_guess),
         )
         yield Word(text, options, signs)
 

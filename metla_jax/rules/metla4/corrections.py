@@ -55,13 +55,13 @@ class Corrections:
 
     def revives(self, source: Pieces, target: Pieces) -> bool:
         """Tells whether a pair has a deleted translation of some of its words, and none that is left."""
-        for run in _runs(source):
+        for run in runs_of(source):
             if gone := self.gone(run):
                 kept = [alternative.pieces for alternative in self._entries.get(run, ())]
                 is_deleted = any(
                     target_seal(said) in gone
                     and not any(holds(other, said) and holds(target, other) for other in kept)
-                    for said in _runs(target)
+                    for said in runs_of(target)
                 )
                 if is_deleted or (not target and target_seal(()) in gone):
                     return True
@@ -91,7 +91,8 @@ def _preferred(
     return tuple(alternatives[:1]) if is_moved else ()
 
 
-def _runs(pieces: Pieces) -> Iterator[Pieces]:
+def runs_of(pieces: Pieces) -> Iterator[Pieces]:
+    """Yields each run of the pieces that a learned line could have."""
     for start in range(len(pieces)):
         yield from (
             pieces[start:end] for end in range(start + 1, min(len(pieces), start + _LONGEST_LINE) + 1)

@@ -64,9 +64,8 @@ class Grammar(SplitWords):
         choice = self.choice(words)
         return list(choice.best.pieces), confidences(choice, self.resources, self.tuning, words)[1]
 
-    @property
-    def is_edited(self) -> bool:
-        return bool(self.resources.binding)
+    def is_corrected(self, words: Sequence[str]) -> bool:
+        return self.memory.is_corrected(tuple(words))
 
     def recall(self, line: str) -> Recalled | None:
         if (number := self.memory.of_text(line)) is None:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 
-from metla_jax.rules.metla4.corrections import holds
+from metla_jax.rules.metla4.corrections import holds, runs_of
 from metla_jax.rules.metla4.resources import Resources
 from metla_jax.rules.metla4.statements import Example, Pieces, slot
 from metla_jax.rules.tracing.novel import Novel
@@ -26,6 +26,16 @@ class Memory:
     def of_text(self, line: str) -> int | None:
         """Returns the number of an example that is written just so."""
         return self._first_allowed(self._by_text.get(line, ()) if line else ())
+
+    def is_corrected(self, words: Pieces) -> bool:
+        """Tells whether a user's line fits some of these words, or one of their translations was deleted."""
+        resources, classes = self._resources, [self._resources.classes.get(word, "") for word in words]
+        binding = resources.corrections.order
+        return (
+            any(_fits(run, words, classes) for run in resources.binding)
+            or any(resources.corrections.gone(run) for run in runs_of(words))
+            or any(rule in binding for *_, rules in resources.order.fitting(words, classes) for rule in rules)
+        )
 
     def _first_allowed(self, numbers: Iterable[int]) -> int | None:
         return next(

@@ -29,7 +29,8 @@ _TURNS = tuple(map(math.log, USUAL_TURNS))
 class Origin(NamedTuple):
     """An origin says what allows an option."""
 
-    kind: str  # "line", "fragment", "sentence", "affix", "added", or "given" for a word that the rules lack.
+    # "line", "fragment", "affix" or "added"; "copy"; or "written" for what a pattern or a new word says.
+    kind: str
     source: Pieces = ()  # Of its line, or of the line of the word's kin.
     affix: str = ""
     example: int | None = None  # The one that has it and is most like the sentence.
@@ -96,7 +97,9 @@ class Options:
     def _of_word(self, at: int) -> Iterator[Option]:
         word, resources = self._words[at], self._resources
         if isinstance(word, Novel):
-            yield self._measured(at, at + 1, said_by(word), Origin("given"), Offer())
+            yield self._measured(
+                at, at + 1, said_by(word), Origin("copy" if word.is_copied else "written"), Offer()
+            )
             return
         yield from (offered := list(self._offered(at, at + 1)))
         is_open = (word,) not in resources.binding and not resources.corrections.gone((word,))
@@ -108,7 +111,7 @@ class Options:
         yield from guessed
         if not (offered or guessed):
             yield self._measured(
-                at, at + 1, (word,) * (word != QUESTION and GLUE not in word), Origin("given"), Offer()
+                at, at + 1, (word,) * (word != QUESTION and GLUE not in word), Origin("copy"), Offer()
             )
 
     def _offered(self, start: int, end: int, source: Pieces = ()) -> Iterator[Option]:

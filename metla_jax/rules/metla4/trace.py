@@ -25,7 +25,7 @@ def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
         steps[option] = step = _step(grammar, tokens, option)
         if step and not _is_given_by_the_user(step, tokens):
             _rate(step, tokens, [(word.text, chance) for word, chance in words if option in word.options])
-            step.reason = None if option.origin.kind == "given" else reason_for(option, choice, grammar)
+            step.reason = None if option.origin.kind == "copy" else reason_for(option, choice, grammar)
     spoken = [
         item for option in choice.best.options for item in ([steps[option]] if option.end else option.pieces)
     ]
@@ -75,7 +75,7 @@ def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | Non
                 False,
                 origin.kind == "affix" and token not in grammar.resources.classes,
             )
-            step.is_copied = origin.kind == "given" and option.pieces == (token,) and not step.rules
+            step.is_copied = origin.kind == "copy" and option.pieces == (token,) and not step.rules
         return step
     words = [Step(grammar.class_of(token), token=token) for token in tokens[option.start : option.end]]
     step = Step(
@@ -90,7 +90,7 @@ def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | Non
             _step(grammar, tokens, filler),
             filler.start - option.start,
         )
-        if inner and filler.origin.kind != "given":
+        if inner and filler.origin.kind != "copy":
             inner.reason = origin_of(filler, grammar)
         del words[at]
         step.parts[at : at + 1] = [inner] if inner else []
