@@ -30,7 +30,7 @@ def test_a_run_learns_the_language_and_estimates_its_score(run):
     assert all(translator.translate(source) == target for source, target in PAIRS)
     held_out = summary["held_out"]
     assert held_out["baseline"]["chrf"] < held_out["grammar"]["chrf"] < 100
-    assert {path.name for path in run.iterdir()} >= {"baseline.rules", "run-data.json", "history.csv"}
+    assert {path.name for path in run.iterdir()} >= {"baseline.rules", "run-data.json", "history.tsv"}
     sure, unsure = (
         translator.translate_with_confidence(s)[1] for s in ("The red cow stays.", "Falls zebra old.")
     )

@@ -25,6 +25,7 @@ def learn_words(
     """Returns each word's translations, the commonest first, and under () the words that the target adds."""
     said: dict[str, Counter[Pieces]] = defaultdict(Counter)
     sureness: dict[tuple[str, Pieces], float] = defaultdict(float)
+    witnesses: dict[tuple[str, Pieces], list[int]] = defaultdict(list)
     added: Counter[str] = Counter()
     for number, (source, target, _, _) in enumerate(examples):
         targets, sources = fragments.targets_of[number], fragments.sources_of[number]
@@ -37,6 +38,7 @@ def learn_words(
             if core := _core(word, targets[at], target, attested):
                 pieces = target[core.start : core.stop]
                 said[word][pieces] += 1
+                witnesses[word, pieces].append(number)
                 sureness[word, pieces] += min(votes[number][at, to] for to in core)
             elif all(
                 attested.backward(piece, UNLINKED) > 0.2 and attested.targets[piece] > 4 for piece in loose
@@ -50,6 +52,7 @@ def learn_words(
                 counts.items(), key=lambda item: (-item[1], not item[0], -sureness[word, item[0]])
             )
             if _is_true(word, pieces, count, sureness[word, pieces], counts, attested)
+            and not any(attested.is_invented(piece, [word], witnesses[word, pieces]) for piece in pieces)
         ]
         if line:
             entries[word,] = tuple(line[:_MOST_ALTERNATIVES])
@@ -92,8 +95,6 @@ def _is_true(
     if not pieces:
         is_sign = word == QUESTION or is_mark(word)
         return is_sign or (count >= 3 and count >= _SILENT_SHARE * uses)
-    if any(attested.is_invented(piece, [word]) for piece in pieces):
-        return False
     belonging = max(attested.backward(piece, word) for piece in pieces)
     if belonging < _STRAY_SHARE:  # A common word that mostly translates others is easily linked by chance.
         return count >= 4 and count >= 0.2 * uses

@@ -27,6 +27,7 @@ _FIXED_SHARE = 0.6  # A phrase that is so often translated one way may have a wo
 
 
 class _Use(NamedTuple):
+    example: int
     source: Pieces
     target: Pieces
     witness: Pieces  # The sentence or, for a phrase with a slot, the word in it.
@@ -77,12 +78,12 @@ def _uses(
             is_whole = all(
                 tos or word in silent for word, tos in zip(source, targets[start:end], strict=True)
             )
-            yield _Use(source, example.target[span[0] : span[1]], example.source, is_whole)
+            yield _Use(number, source, example.target[span[0] : span[1]], example.source, is_whole)
             for at, word in enumerate(source if len(source) <= _LONGEST_WITH_SLOT else ()):
                 item = slot(classes[word])
                 target = fragments.with_slot(place, at, *span, item)
                 if target and target[1:] and classes[word] != MARKS:
-                    yield _Use((*source[:at], item, *source[at + 1 :]), target, (word,), is_whole)
+                    yield _Use(number, (*source[:at], item, *source[at + 1 :]), target, (word,), is_whole)
 
 
 def _is_true(uses: Sequence[_Use], total: int, attested: Attested) -> bool:
@@ -95,7 +96,7 @@ def _is_true(uses: Sequence[_Use], total: int, attested: Attested) -> bool:
         and share >= _LEAST_SHARE
         and (is_whole or (share >= _FIXED_SHARE and witnesses > _FEWEST_SENTENCES))
         and not any(is_mark(piece) and piece != "," and GLUE not in piece for piece in (*words, *pieces))
-        and not any(attested.is_invented(piece, words) for piece in pieces)
+        and not any(attested.is_invented(piece, words, [use.example for use in uses]) for piece in pieces)
         and not any(attested.is_lost(word, pieces) for word in words)
     )
 

@@ -21,7 +21,7 @@ from metla_jax.text.tokens import fold
 Numbers = TypeVar("Numbers", Weights, WordSigns, SentenceSigns)
 
 _EXACT_WORTH = 0.5  # A percent of exact sentences, in points of chrF.
-_WEIGHTS_PULL, _SIGNS_PULL = 3.0, 1.0  # Towards the defaults, which little evidence should not move far.
+_WEIGHTS_PULL, _SIGNS_PULL = 1.5, 1.0  # Towards the defaults, which little evidence should not move far.
 _STEPS, _RATE = 200, 0.05
 _NO_CANDIDATE = -1e9
 _WORD = regex.compile(r"[\p{L}\p{M}\p{N}\p{S}]+")
@@ -134,7 +134,7 @@ def _descend(
     optimiser = optax.adam(optax.cosine_decay_schedule(_RATE, _STEPS))
     slope = jax.grad(lambda numbers: loss(numbers, *data).sum() + pull * jnp.square(numbers - usual).sum())
 
-    def step(_: int, carried: tuple[Array, optax.OptState]) -> tuple[Array, optax.OptState]:
+    def step(_: Array, carried: tuple[Array, optax.OptState]) -> tuple[Array, optax.OptState]:
         updates, state = optimiser.update(slope(carried[0]), carried[1])
         return carried[0] + updates, state
 

@@ -2,16 +2,18 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 
 from metla_jax.rules.metla4.statements import Alternative, Example, Pieces
 
 UNLINKED = ""
 _COMMON = 8  # Uses. Of a rarer word, the examples cannot tell that it is never left out or put in.
 _STEM, _ENDING = 4, 2  # Letters.
+_MOST_READ, _MOST_MISSED, _LEAST_EVIDENCE = 200, 4, 0.2
 _MOST_COPIES = 300
 _FIRM_SHARE = 0.8  # A word that has a link so often is never left out.
-_OWNED_SHARE, _FREE_SHARE, _COMPANION_SHARE = 0.75, 0.1, 0.5
+_OWNED_SHARE, _COMPANION_SHARE = 0.75, 0.5
 _TELLING_SHARE, _LIFT = 0.15, 2.5
 
 
@@ -42,6 +44,8 @@ class Attested:
             for part in _parts(piece):
                 self._with_part[part] |= holding
         self.links, self.back = dict(links), dict(back)
+        self._sources = [example.source for example in examples]
+        self._companions: dict[str, list[tuple[float, str]]] = {}
         self._owners: dict[str, tuple[frozenset[str], int]] = {}
 
     @classmethod
@@ -93,6 +97,22 @@ class Attested:
             self._lift(ending, sources),
         )
 
+    def missed(self, piece: str, sentence: Container[str]) -> tuple[float, float]:
+        """Returns the evidence against a piece from words that usually bring it, and that the sentence lacks.
+
+        The first figure is for the strongest such word, and the second for all together.
+        """
+        if piece not in self._companions:
+            (met, uses), size = self._met(piece), len(self._sources) + 1
+            chances = ((word, (both - 0.7) / (uses + 0.3)) for word, both in met.items() if both > 1)
+            evidence = (
+                (math.log((1 - chance) / (1 - self._with_source[word].bit_count() / size)), word)
+                for word, chance in chances
+            )
+            self._companions[piece] = sorted(item for item in evidence if item[0] < -_LEAST_EVIDENCE)
+        against = [evidence for evidence, word in self._companions[piece] if word not in sentence]
+        return (against[0], sum(against[:_MOST_MISSED])) if against else (0.0, 0.0)
+
     def _best(self, holding: int, sources: Sequence[int]) -> float:
         usual = (holding.bit_count() + 0.1) / (self._examples + 1)
         chances = (
@@ -107,13 +127,18 @@ class Attested:
         )
         return sum(map(math.log, lifts)) / math.sqrt(len(sources) + 1)
 
-    def is_invented(self, piece: str, words: Iterable[str]) -> bool:
-        """Tells whether a piece comes only of certain words, as a negation does, and not of these."""
+    def is_invented(self, piece: str, words: Iterable[str], examples: Sequence[int] = ()) -> bool:
+        """Tells whether a piece comes only of certain words, as a negation does, and not of these.
+
+        It does come of these if most of the `examples` in which they have it lack those words.
+        """
         if piece not in self._owners:
             self._owners[piece] = self._find_owners(piece)
         owners, owned = self._owners[piece]
-        return bool(owners) and not any(
-            word in owners or self._says_freely(word, piece, owned) for word in words
+        return (
+            bool(owners)
+            and owners.isdisjoint(words)
+            and sum(not owned >> number & 1 for number in examples) < max(2, len(examples) / 2)
         )
 
     def is_lost(self, word: str, target: Pieces) -> bool:
@@ -124,13 +149,11 @@ class Attested:
             and not any(self.backward(p, word) > 0.3 or self.forward(word, p) > 0.1 for p in target)
         )
 
-    def _says_freely(self, word: str, piece: str, owned: int) -> bool:
-        """Tells whether a word often has a piece as its translation outside the `owned` examples."""
-        if self.back[piece][word] < 2:
-            return False
-        elsewhere = self._with_source[word] & ~owned
-        return (elsewhere & self._with_target[piece]).bit_count() >= max(
-            2, _FREE_SHARE * elsewhere.bit_count()
+    def _met(self, piece: str) -> tuple[Counter[str], int]:
+        """Counts the source words of some examples that have a piece, and those examples."""
+        numbers = list(islice(_bits(self._with_target.get(piece, 0)), _MOST_READ))
+        return Counter(word for number in numbers for word in dict.fromkeys(self._sources[number])), len(
+            numbers
         )
 
     def _find_owners(self, piece: str) -> tuple[frozenset[str], int]:
@@ -141,25 +164,32 @@ class Attested:
         usual = holding.bit_count() / self._examples
 
         def evidence(word: str) -> float:
-            """Measures how many uses that are left the word accounts for, and how far beyond chance."""
+            """Measures how many uses that are left the word accounts for, and how surely."""
             numbers = self._with_source[word] & ~owned
             both = (numbers & holding).bit_count()
             is_sure = both > 1 and 2 * both >= numbers.bit_count()
             is_telling = (
                 both >= _TELLING_SHARE * holding.bit_count() and both >= _LIFT * usual * numbers.bit_count()
             )
-            return both * math.log1p(both / (usual * numbers.bit_count())) if is_sure or is_telling else 0
+            return both**2 / numbers.bit_count() if is_sure or is_telling else 0
 
-        linked = [word for word in self.back[piece] if word != UNLINKED]
-        while linked and evidence(best := max(linked, key=evidence)):
+        met = [word for word, both in self._met(piece)[0].items() if both > 1]
+        while met and evidence(best := max(met, key=evidence)):
             owners.append(best)
             owned |= self._with_source[best]
+            met = list(filter(evidence, met))
         is_owned = (holding & owned).bit_count() >= _OWNED_SHARE * holding.bit_count()
         # A word that always comes with an owner, as 'am' does with 'I', may be the true one.
-        companions = (word for word in linked if self.forward(word, piece) >= _COMPANION_SHARE)
+        companions = (word for word in self.back[piece] if self.forward(word, piece) >= _COMPANION_SHARE)
         return frozenset((*owners, *companions) if is_owned else ()), owned
 
 
 def _parts(piece: str) -> tuple[str, str]:
     """Returns a piece's stem and its ending, spelt so that neither can be taken for the other."""
     return f"{piece[:_STEM].lower()} ", f" {piece[-_ENDING:]}" if len(piece) > _ENDING + 1 else f"  {piece}"
+
+
+def _bits(number: int) -> Iterator[int]:
+    while number:
+        yield (top := number.bit_length() - 1)
+        number ^= 1 << top

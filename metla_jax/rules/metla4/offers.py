@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from metla_jax.rules.metla4.attested import Attested
+from metla_jax.rules.metla4.attested import UNLINKED, Attested
 from metla_jax.rules.metla4.corrections import Corrections
 from metla_jax.rules.metla4.fragments import FOLLOWS, Fragments, Place
 from metla_jax.rules.metla4.statements import Alternative, Example, Pieces, slot_class, without_slots
@@ -29,6 +29,7 @@ class Offer:
     turns: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0])  # Counts, and in the end log chances.
     frequency: float = 0.0
     exclusiveness: float = 0.0
+    leftover: float = 0.0
     agreement: tuple[float, float] = (0.0, 0.0)
 
 
@@ -72,10 +73,12 @@ class Offers:
         offers: dict[Pieces, Offer] = defaultdict(Offer)
         uses, turns = float(len(self._fragments.places(words))), list(USUAL_TURNS)
         for place in places:
+            leftover = self._leftover(place, len(words))
             for rank, (target, turn) in enumerate(self._translations(place, words)):
                 offer = offers[target]
                 offer.places.append(place)
                 offer.seen += uses / len(places)
+                offer.leftover += leftover * bool(target)
                 offer.turns[turn] += 1
                 turns[turn] += rank == 0
         usual = max((alternative.seen for alternative in line), default=0) / 2
@@ -89,6 +92,7 @@ class Offers:
         )
         for target, offer in kept.items():
             seen = offer.seen - 0.5
+            offer.leftover /= max(len(offer.places), 1)
             offer.frequency = math.log(seen / (uses + 0.5))
             rivals = self._runs[without_slots(target)]
             offer.exclusiveness = math.log(seen / (max(rivals, offer.seen) + 0.5)) * bool(target)
@@ -123,6 +127,14 @@ class Offers:
                 elif (said := self._fragments.with_slot(place, gap, start, end, words[gap])) and said[1:]:
                     yield said, turn
 
+    def _leftover(self, place: Place, length: int) -> float:
+        """Adds up, for the unlinked words beside a run, the chance that each is linked elsewhere."""
+        source, targets = self._examples[place.example].source, self._fragments.targets_of[place.example]
+        beside = (
+            at for at in (place.start - 1, place.start + length) if 0 <= at < len(source) and not targets[at]
+        )
+        return sum(1 - self._attested.forward(source[at], UNLINKED) for at in beside)
+
     def _scattered(self, place: Place) -> list[Pieces]:
         """Lists what a word may say that has no run of its own: a linked piece, or nothing, or a leftover."""
         source, target, *_ = self._examples[place.example]
@@ -142,10 +154,11 @@ class Offers:
         if self._corrections.revives(words, target):
             return False
         words, target = without_slots(words), without_slots(target)
+        examples = [place.example for place in offer.places]
         return offer.is_line or not (
             self._rules_only
             or not target
-            or any(self._attested.is_invented(piece, words) for piece in target)
+            or any(self._attested.is_invented(piece, words, examples) for piece in target)
             or any(self._attested.is_lost(word, target) for word in words)
         )
 

@@ -23,6 +23,7 @@ _MOST_OPTIONS, _MOST_FILLERS, _MOST_KIN = 8, 3, 3
 _RARE = 4  # Uses. Such a word also gets the translations of its other forms.
 _RARE_IN_A_SLOT, _LONGEST_WITH_SLOT = 40, 5  # A commoner word has fragments of its own.
 _SAME_WORD, _SAME_CLASS, _SAME_EDGE, _SHARED_WORDS = 1.7, 0.5, 0.85, 2.0  # How alike an example's context is.
+_SECOND_NEIGHBOUR = 0.0
 _TURNS = tuple(map(math.log, USUAL_TURNS))
 
 
@@ -202,13 +203,18 @@ class Options:
             shared = sum(rarity for word, rarity in self._rarities.items() if word in source)
             self._overlaps[place.example] = _SHARED_WORDS * shared / sum(self._rarities.values())
         likeness = self._overlaps[place.example]
-        for here, there in (start - 1, place.start - 1), (end, place.start + end - start):
-            if not (0 <= here < len(words) and 0 <= there < len(source)):
-                likeness += _SAME_EDGE * (not (0 <= here < len(words) or 0 <= there < len(source)))
-            elif source[there] == words[here]:
-                likeness += _SAME_WORD
-            elif self._resources.classes.get(source[there]) == self._classes[here]:
-                likeness += _SAME_CLASS
+        for step, here, there in (-1, start - 1, place.start - 1), (1, end, place.start + end - start):
+            for share in 1, _SECOND_NEIGHBOUR:
+                if not (0 <= here < len(words) and 0 <= there < len(source)):
+                    likeness += (
+                        share * _SAME_EDGE * (not (0 <= here < len(words) or 0 <= there < len(source)))
+                    )
+                    break
+                if source[there] == words[here]:
+                    likeness += share * _SAME_WORD
+                elif self._resources.classes.get(source[there]) == self._classes[here]:
+                    likeness += share * _SAME_CLASS
+                here, there = here + step, there + step
         return math.exp(likeness)
 
     def _has_like_neighbour(self, place: Place, at: int) -> bool:
@@ -230,10 +236,14 @@ class Options:
         turns: Sequence[float] = _TURNS,
         has_slot: bool = False,
     ) -> Option:
-        foretold = [0.0] * 4
+        foretold = [0.0] * 6
         for piece in pieces:
             if piece not in self._foretold:
-                self._foretold[piece] = self._resources.attested.foretold(piece, list(self._rarities))
+                attested = self._resources.attested
+                self._foretold[piece] = (
+                    *attested.foretold(piece, list(self._rarities)),
+                    *attested.missed(piece, self._rarities),
+                )
             foretold = list(map(add, foretold, self._foretold[piece]))
         measures = (
             offer.frequency,
@@ -241,6 +251,7 @@ class Options:
             offer.exclusiveness,
             *offer.agreement,
             *foretold,
+            offer.leftover,
             offer.seen == 1,
             origin.kind == "fragment",
             has_slot,

@@ -16,8 +16,17 @@ from metla_jax.text.pieces import END, START
 _MOST_RIVALS = 4
 _FREQUENCY = MEASURES.index("frequency")
 _GROUNDS = {
-    "rarer": ("frequency", "exclusiveness", "words_said", "words_meant", "seen_once", "fragment", "guessed"),
-    "example": ("context", "expected", "company", "stem_expected", "ending_company"),
+    "rarer": (
+        "frequency",
+        "exclusiveness",
+        "words_said",
+        "words_meant",
+        "leftover",
+        "seen_once",
+        "fragment",
+        "guessed",
+    ),
+    "example": ("context", "expected", "company", "stem_expected", "ending_company", "missed", "all_missed"),
     "usage": ("word_usage", "class_usage", "ending_usage"),
     "order": ("order", "jump", "neighbours"),
     "length": ("pieces", "letters", "affixes", "dropped", "added", "steps", "slot"),

@@ -7,32 +7,37 @@ class Weights(NamedTuple):
     """Each field weighs the measure that has its name. The defaults suit held-out pairs of many languages."""
 
     # These belong to an option, wherever it stands in the translation.
-    frequency: float = 0.0  # Among the translations of its words.
-    context: float = 1.45  # The same, but examples count for more if they are like the sentence.
+    frequency: float = 0.05  # Among the translations of its words.
+    context: float = 1.8  # The same, but examples count for more if they are like the sentence.
     exclusiveness: float = 0.35  # Among the sources of its pieces.
-    words_said: float = -0.35
-    words_meant: float = 1.4
+    words_said: float = -0.55
+    words_meant: float = 1.7
     expected: float = 0.3  # Given the one word of the sentence that foretells each piece best.
-    company: float = 1.2  # Given all its words.
-    stem_expected: float = 0.15  # As `expected`, for any piece with the same stem.
-    ending_company: float = 0.65  # As `company`, for any piece with the same ending.
+    company: float = 1.35  # Given all its words.
+    stem_expected: float = 0.35  # As `expected`, for any piece with the same stem.
+    ending_company: float = 0.75  # As `company`, for any piece with the same ending.
+    missed: float = 0.9  # The sentence lacks a word that usually brings a piece.
+    all_missed: float = 0.5
+    leftover: float = (
+        -0.8
+    )  # In its examples, a word beside it has no translation, and may have a share in it.
     seen_once: float = -0.05
-    fragment: float = 0.05
-    slot: float = 0.05
-    dropped: float = -1.2
+    fragment: float = 0.15
+    slot: float = 0.2
+    dropped: float = -1.8
     added: float = -1.0
-    guessed: float = -1.05
-    steps: float = -0.05
-    pieces: float = 1.7
-    affixes: float = 0.0
-    letters: float = 1.15
+    guessed: float = -1.1
+    steps: float = -0.3
+    pieces: float = 2.05
+    affixes: float = 0.05
+    letters: float = 1.6
     # These depend on what comes before it.
-    word_usage: float = 0.5
-    class_usage: float = 0.4
-    ending_usage: float = 0.55
-    order: float = -1.05
-    jump: float = 0.05
-    neighbours: float = 0.65
+    word_usage: float = 0.65
+    class_usage: float = 0.25
+    ending_usage: float = 0.45
+    order: float = -0.85
+    jump: float = -0.1
+    neighbours: float = 0.6
 
 
 class WordSigns(NamedTuple):

@@ -15,12 +15,12 @@ from metla_jax.text.tokens import fold
 Ids = Int[np.ndarray, "*links"]
 
 # A pair's n-th link is as likely as n plus this: by how alike the two look, and last for no link at all.
-FIRST_COUNTS = 0.001, 0.11, 0.45, 1.0, 0.2
+FIRST_COUNTS = 0.001, 0.11, 0.45, 1.0, 0.05
 ALIKE, NO_LINK = 3, 4
 _STEM_SHARE = 0.5  # Of a pair of words' price, so much depends on the pair of their stems.
 _SOURCE_SHARE = 0.8  # Of the price for being common, so much depends on the source.
 _UNLINKED_CHANCE, _SECOND_LINK_CHANCE = 0.01, 0.5
-_FIRST_CHANCE_WEIGHT, _OVERLAP_WEIGHT, _JUMP_WEIGHT = 0.3, 0.3, 0.45
+_FIRST_CHANCE_WEIGHT, _OVERLAP_WEIGHT, _JUMP_WEIGHT = 0.3, 0.5, 0.3
 _RARE_BONUS, _RARE = 2.0, 12  # A word with fewer uses is seldom left untranslated.
 _STAYING = 0.4  # Two neighbours have one source at least this often, against having the next.
 

@@ -8,7 +8,7 @@ from metla_jax.models.metla4.links.build import first_pieces
 from metla_jax.models.metla4.links.landscape import UNLINKED, LinkLandscape
 from metla_jax.rules.metla4.statements import Link
 
-_LEAST_SHARE = 0.35
+_LEAST_SHARE = 0.25
 
 Votes = dict[Link, float]
 
