@@ -179,8 +179,13 @@ class Attested:
             owned |= self._with_source[best]
             met = list(filter(evidence, met))
         is_owned = (holding & owned).bit_count() >= _OWNED_SHARE * holding.bit_count()
-        # A word that always comes with an owner, as 'am' does with 'I', may be the true one.
-        companions = (word for word in self.back[piece] if self.forward(word, piece) >= _COMPANION_SHARE)
+        # A word that always comes with an owner, as 'the' does with a noun, may be the true one.
+        shares = {
+            word: max(self.forward(word, piece), self.backward(piece, word)) for word in self.back[piece]
+        }
+        companions = (
+            word for word, share in shares.items() if share >= _COMPANION_SHARE and word != UNLINKED
+        )
         return frozenset((*owners, *companions) if is_owned else ()), owned
 
 

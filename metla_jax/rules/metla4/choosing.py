@@ -1,14 +1,14 @@
 """A sentence's good translations are listed here, and the one that agrees most with the others is chosen."""
 
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float
 
 from metla_jax.rules.metla4.attested import UNLINKED
-from metla_jax.rules.metla4.decoder import Arc, Search, best_paths
+from metla_jax.rules.metla4.decoder import Arc, Node, Search, best_paths
 from metla_jax.rules.metla4.likeness import likeness
 from metla_jax.rules.metla4.options import Option, Options, Span, obedient
 from metla_jax.rules.metla4.order import FORBIDDEN
@@ -63,7 +63,26 @@ def choose(resources: Resources, weights: Weights, words: Sequence[str], classes
     spans: Mapping[Span, Sequence[Option]] = options.spans
     if resources.binding or resources.corrections.order:
         spans = obedient(spans, resources, forbidden_pairs(regrets))
-    final = Search(spans, options.added, regrets, resources.usage, weights).run()
+
+    def searched(allowed: Mapping[Span, Sequence[Option]]) -> list[Candidate]:
+        return _candidates(Search(allowed, options.added, regrets, resources.usage, weights).run())
+
+    def loses_a_word(candidate: Candidate) -> bool:
+        unsaid = (word for option in candidate.options for word in option.unsaid)
+        return any(resources.attested.is_lost(word, candidate.pieces) for word in unsaid)
+
+    candidates = list(filterfalse(loses_a_word, searched(spans))) or searched(
+        {span: kept for span, listed in spans.items() if (kept := [o for o in listed if not o.unsaid])}
+    )
+    scores = np.array([candidate.score for candidate in candidates])
+    chances = np.exp(_SHARPNESS * (scores - scores[0]))
+    chances /= chances.sum()
+    texts = [bare(candidate.pieces) for candidate in candidates]
+    worth = likeness(texts, texts) @ chances + _EXACT_WORTH * chances
+    return Choice(candidates, chances, int(np.where(chances > 1e-3 * chances[0], worth, -1).argmax()), spans)
+
+
+def _candidates(final: Node) -> list[Candidate]:
     found: dict[Pieces, Candidate] = {}
     for score, path in islice(best_paths(final), MOST_CANDIDATES * _PATHS_FOR_EACH):
         pieces = tuple(piece for arc in path if arc.option for piece in arc.option.pieces)
@@ -71,13 +90,7 @@ def choose(resources: Resources, weights: Weights, words: Sequence[str], classes
         if len(found) == MOST_CANDIDATES:
             break
     # To say nothing at all is never a translation.
-    candidates = [c for c in found.values() if bare(c.pieces)] or list(found.values())
-    scores = np.array([candidate.score for candidate in candidates])
-    chances = np.exp(_SHARPNESS * (scores - scores[0]))
-    chances /= chances.sum()
-    texts = [bare(candidate.pieces) for candidate in candidates]
-    worth = likeness(texts, texts) @ chances + _EXACT_WORTH * chances
-    return Choice(candidates, chances, int(np.where(chances > 1e-3 * chances[0], worth, -1).argmax()), spans)
+    return [candidate for candidate in found.values() if bare(candidate.pieces)] or list(found.values())
 
 
 def forbidden_pairs(regrets: Sequence[Sequence[float]]) -> list[Span]:

@@ -12,7 +12,7 @@ from metla_jax.rules.metla4.usage import Contexts, Usage
 from metla_jax.rules.metla4.weights import Weights
 from metla_jax.text.pieces import END
 
-_BEAM, _TRIALS, _ADDING = 16, 120, 6
+_BEAM, _TRIALS, _ADDING = 12, 90, 5
 _LONGEST_JUMP = 8
 _ENDING = [(END, END, END)]
 

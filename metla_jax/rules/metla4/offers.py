@@ -30,6 +30,8 @@ class Offer:
     frequency: float = 0.0
     exclusiveness: float = 0.0
     leftover: float = 0.0
+    borrowed: Sequence[str] = ()  # Pieces that come only of words outside the run.
+    unsaid: Sequence[str] = ()  # Words that are nearly always translated, but not here.
     agreement: tuple[float, float] = (0.0, 0.0)
 
 
@@ -97,6 +99,8 @@ class Offers:
             rivals = self._runs[without_slots(target)]
             offer.exclusiveness = math.log(seen / (max(rivals, offer.seen) + 0.5)) * bool(target)
             offer.agreement = self._attested.agreement(without_slots(words), without_slots(target))
+            if not offer.is_line:
+                self._find_doubts(without_slots(words), without_slots(target), offer)
             offer.turns = [
                 math.log((count + 2 * prior / sum(turns)) / (sum(offer.turns) + 2))
                 for count, prior in zip(offer.turns, turns, strict=True)
@@ -153,14 +157,12 @@ class Offers:
             return True
         if self._corrections.revives(words, target):
             return False
-        words, target = without_slots(words), without_slots(target)
-        examples = [place.example for place in offer.places]
-        return offer.is_line or not (
-            self._rules_only
-            or not target
-            or any(self._attested.is_invented(piece, words, examples) for piece in target)
-            or any(self._attested.is_lost(word, target) for word in words)
-        )
+        return offer.is_line or (bool(without_slots(target)) and not self._rules_only)
+
+    def _find_doubts(self, words: Pieces, target: Pieces, offer: Offer) -> None:
+        attested, examples = self._attested, [place.example for place in offer.places]
+        offer.borrowed = [piece for piece in target if attested.is_invented(piece, words, examples)]
+        offer.unsaid = [word for word in words if attested.is_lost(word, target)]
 
     @cached_property
     def _runs(self) -> Counter[Pieces]:

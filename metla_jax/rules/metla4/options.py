@@ -22,8 +22,8 @@ Span = tuple[int, int]
 _MOST_OPTIONS, _MOST_FILLERS, _MOST_KIN = 8, 3, 3
 _RARE = 4  # Uses. Such a word also gets the translations of its other forms.
 _RARE_IN_A_SLOT, _LONGEST_WITH_SLOT = 40, 5  # A commoner word has fragments of its own.
-_SAME_WORD, _SAME_CLASS, _SAME_EDGE, _SHARED_WORDS = 1.7, 0.5, 0.85, 2.0  # How alike an example's context is.
-_SECOND_NEIGHBOUR = 0.0
+_SAME_WORD, _SAME_CLASS, _SAME_EDGE, _SHARED_WORDS = 1.7, 0.5, 0.85, 3.0  # How alike an example's context is.
+_SECOND_NEIGHBOUR = 0.4  # What a word counts for that is next but one.
 _TURNS = tuple(map(math.log, USUAL_TURNS))
 
 
@@ -53,6 +53,7 @@ class Option:
     estimate: float = 0.0  # With a guess at its usage.
     filler: "Option | None" = None  # What its slot says.
     slot_place: int | None = None  # Where that begins among its pieces.
+    unsaid: Sequence[str] = ()  # Its words that another option has to translate.
 
 
 class Options:
@@ -93,7 +94,8 @@ class Options:
                 for option in ranked
                 if option.origin.source in self._resources.binding and end > start + 1
             ]
-            self.spans[start, end] = binding or ranked[:_MOST_OPTIONS]
+            complete = [option for option in ranked if not option.unsaid][:1]
+            self.spans[start, end] = binding or list(dict.fromkeys(ranked[:_MOST_OPTIONS] + complete))
 
     def _of_word(self, at: int) -> Iterator[Option]:
         word, resources = self._words[at], self._resources
@@ -110,7 +112,7 @@ class Options:
             else []
         )
         yield from guessed
-        if not (offered or guessed):
+        if not (guessed or any(not option.unsaid for option in offered)):
             yield self._measured(
                 at, at + 1, (word,) * (word != QUESTION and GLUE not in word), Origin("copy"), Offer()
             )
@@ -133,6 +135,8 @@ class Options:
                 and not any(self._has_like_neighbour(p, start) for p in offer.places)
             ):
                 continue
+            if any(self._resources.attested.is_invented(piece, self._words) for piece in offer.borrowed):
+                continue
             near = sum(map(likeness.__getitem__, offer.places))
             context = math.log((near + mean * math.exp(offer.frequency)) / (total + mean))
             example = max(offer.places, key=likeness.__getitem__).example if offer.places else None
@@ -143,7 +147,7 @@ class Options:
             option = self._measured(
                 start, end, without_slots(items), origin, offer, context, offer.turns, gap is not None
             )
-            option.slot_place = gap
+            option.slot_place, option.unsaid = gap, offer.unsaid
             yield option
 
     def _of_kin(self, at: int) -> Iterator[Option]:
@@ -187,7 +191,18 @@ class Options:
                     measures = list(map(add, frame.measures, filler.measures))
                     yield self._scored(
                         Option(
-                            start, end, pieces, frame.origin, measures, views, frame.turns, 0, 0, filler, to
+                            start,
+                            end,
+                            pieces,
+                            frame.origin,
+                            measures,
+                            views,
+                            frame.turns,
+                            0,
+                            0,
+                            filler,
+                            to,
+                            (*frame.unsaid, *filler.unsaid),
                         )
                     )
 
