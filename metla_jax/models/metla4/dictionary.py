@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from metla_jax.rules.metla4.attested import UNLINKED, Attested
-from metla_jax.rules.metla4.fragments import Fragments
+from metla_jax.rules.metla4.fragments import Fragments, Place
 from metla_jax.rules.metla4.statements import Alternative, Example, Link, Pieces
 from metla_jax.text.pieces import GLUE, QUESTION, join_pieces
 from metla_jax.text.tokens import is_mark
@@ -13,6 +13,7 @@ Entries = dict[Pieces, tuple[Alternative, ...]]
 
 _MOST_ALTERNATIVES, _MOST_ADDED = 8, 12
 _USUAL_SHARE, _BELONGING_SHARE = 0.5, 0.3
+_PHRASE_SHARE, _COMMON_NEIGHBOUR, _RARE = 0.6, 15, 4
 _SILENT_SHARE, _STRAY_SHARE = 0.2, 0.07
 
 
@@ -25,7 +26,7 @@ def learn_words(
     """Returns each word's translations, the commonest first, and under () the words that the target adds."""
     said: dict[str, Counter[Pieces]] = defaultdict(Counter)
     sureness: dict[tuple[str, Pieces], float] = defaultdict(float)
-    witnesses: dict[tuple[str, Pieces], list[int]] = defaultdict(list)
+    witnesses: dict[tuple[str, Pieces], list[Place]] = defaultdict(list)
     added: Counter[str] = Counter()
     for number, (source, target, _, _) in enumerate(examples):
         targets, sources = fragments.targets_of[number], fragments.sources_of[number]
@@ -35,11 +36,11 @@ def learn_words(
         if all(attested.forward(word, UNLINKED) > 0.35 for word in silent):
             added.update(loose)
         for at, word in enumerate(source):
-            if core := _core(word, targets[at], target, attested):
+            if core := _core(word, targets[at], target, sources, attested):
                 pieces = target[core.start : core.stop]
                 said[word][pieces] += 1
-                witnesses[word, pieces].append(number)
-                sureness[word, pieces] += min(votes[number][at, to] for to in core)
+                witnesses[word, pieces].append(Place(number, at))
+                sureness[word, pieces] += min(votes[number].get((at, to), 1) for to in core)
             elif all(
                 attested.backward(piece, UNLINKED) > 0.2 and attested.targets[piece] > 4 for piece in loose
             ):
@@ -52,7 +53,11 @@ def learn_words(
                 counts.items(), key=lambda item: (-item[1], not item[0], -sureness[word, item[0]])
             )
             if _is_true(word, pieces, count, sureness[word, pieces], counts, attested)
-            and not any(attested.is_invented(piece, [word], witnesses[word, pieces]) for piece in pieces)
+            and not any(
+                attested.is_invented(piece, [word], [p.example for p in witnesses[word, pieces]])
+                for piece in pieces
+            )
+            and not _is_of_a_phrase(word, witnesses[word, pieces], examples, fragments)
         ]
         if line:
             entries[word,] = tuple(line[:_MOST_ALTERNATIVES])
@@ -64,7 +69,9 @@ def learn_words(
     return entries | ({(): tuple(common[:_MOST_ADDED])} if common else {})
 
 
-def _core(word: str, linked: Sequence[int], target: Pieces, attested: Attested) -> range:
+def _core(
+    word: str, linked: Sequence[int], target: Pieces, sources: Sequence[Sequence[int]], attested: Attested
+) -> range:
     """Returns the word's best linked piece, with those of its neighbours that belong to the word as well."""
     if not linked:
         return range(0)
@@ -77,14 +84,54 @@ def _core(word: str, linked: Sequence[int], target: Pieces, attested: Attested) 
             return False
         is_affix = target[to].startswith(GLUE) and target[to][1:].isalpha()
         is_usual = attested.forward(word, target[to]) >= _USUAL_SHARE * attested.forward(word, target[best])
-        return is_affix or (is_usual and attested.backward(target[to], word) >= _BELONGING_SHARE)
+        is_its_own = is_usual and attested.backward(target[to], word) >= _BELONGING_SHARE
+        return is_affix or is_its_own or target[to] in attested.owed(word)
+
+    def is_loose_end(to: int) -> bool:
+        """Finds a rare suffix without a link, which is likelier to be the end of the stem."""
+        return (
+            to < len(target)
+            and not sources[to]
+            and target[to][0] == GLUE
+            and attested.targets[target[to]] < _RARE
+        )
 
     start = end = best = max(linked, key=fit)
     while belongs(start - 1):
         start -= 1
-    while belongs(end + 1):
+    while belongs(end + 1) or is_loose_end(end + 1):
         end += 1
-    return range(start, end + 1)
+    # A suffix whose stem translates nothing else was wrongly cut from it.
+    stem = start
+    while (
+        stem
+        and target[stem][0] == GLUE
+        and target[stem][1:].isalpha()
+        and (stem - 1 in linked or not sources[stem - 1])
+    ):
+        stem -= 1
+    return range(start if target[stem][0] == GLUE else stem, end + 1)
+
+
+def _is_of_a_phrase(
+    word: str, places: Sequence[Place], examples: Sequence[Example], fragments: Fragments
+) -> bool:
+    """Tells whether a word nearly always has a translation beside one unlinked word, whose it is too."""
+    beside: Counter[tuple[int, str]] = Counter()
+    for number, at in places:
+        source, targets = examples[number].source, fragments.targets_of[number]
+        beside.update(
+            (side, source[at + side])
+            for side in (-1, 1)
+            if 0 <= at + side < len(source) and not targets[at + side]
+        )
+    uses = len(fragments.places((word,)))
+    return any(
+        count > 1
+        and count == len(places) < _PHRASE_SHARE * uses
+        and len(fragments.places((other,))) < _COMMON_NEIGHBOUR * count
+        for (_, other), count in beside.items()
+    )
 
 
 def _is_true(

@@ -37,7 +37,7 @@ class Kinship:
                 self._affixed[stem].append(word)
 
     def of(self, word: str) -> list[Kin]:
-        """Returns the bare stem and its other forms, or else a stem that is spelt nearly so."""
+        """Returns the bare stem and its other forms, or else a stem respelt or under two affixes."""
         stems = [(stem, affix) for affix in self._affixes if (stem := stem_of(word, affix))]
         exact = [Kin(stem, affix) for stem, affix in stems if stem in self._words]
         others = [
@@ -47,7 +47,13 @@ class Kinship:
             if other != word
         ]
         respelt = [Kin(known, affix) for stem, affix in stems for known in self._respelt(stem, affix)]
-        return exact + others or respelt
+        twice = [
+            Kin(inner, affix)
+            for stem, affix in stems
+            for other in self._affixes
+            if len(inner := stem_of(stem, other)) > SHORTEST_STEM and inner in self._words
+        ]
+        return exact + others or respelt or twice
 
     def _respelt(self, stem: str, affix: str) -> Iterator[str]:
         """Yields stems that lose a last letter before a suffix, or double it: mak(e)ing, runn-ing."""

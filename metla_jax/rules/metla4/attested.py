@@ -14,6 +14,7 @@ _MOST_READ, _MOST_MISSED, _LEAST_EVIDENCE = 200, 4, 0.2
 _MOST_COPIES = 300
 _FIRM_SHARE = 0.8  # A word that has a link so often is never left out.
 _OWNED_SHARE, _COMPANION_SHARE = 0.75, 0.5
+_OWED_SHARE, _OWED_RATIO = 0.75, 5
 _TELLING_SHARE, _LIFT = 0.15, 2.5
 
 
@@ -142,12 +143,21 @@ class Attested:
         )
 
     def is_lost(self, word: str, target: Pieces) -> bool:
-        """Tells whether a word is nearly always translated, and none of these pieces translates it."""
-        return (
+        """Tells whether the pieces lack what a word nearly always has: a translation, or a certain piece."""
+        return any(piece not in target for piece in self.owed(word)) or (
             self.sources[word] >= _COMMON
             and self.forward(word, UNLINKED) < 1 - _FIRM_SHARE
             and not any(self.backward(p, word) > 0.3 or self.forward(word, p) > 0.1 for p in target)
         )
+
+    def owed(self, word: str) -> list[str]:
+        """Lists the common pieces that a rare word nearly always brings, as 'never' may bring a negation."""
+        uses = self.sources[word]
+        return [
+            piece
+            for piece, count in self.links.get(word, {}).items()
+            if count >= max(2, _OWED_SHARE * uses) and self.targets[piece] >= _OWED_RATIO * uses
+        ]
 
     def _met(self, piece: str) -> tuple[Counter[str], int]:
         """Counts the source words of some examples that have a piece, and those examples."""

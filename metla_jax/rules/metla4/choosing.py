@@ -71,15 +71,22 @@ def choose(resources: Resources, weights: Weights, words: Sequence[str], classes
         unsaid = (word for option in candidate.options for word in option.unsaid)
         return any(resources.attested.is_lost(word, candidate.pieces) for word in unsaid)
 
-    candidates = list(filterfalse(loses_a_word, searched(spans))) or searched(
-        {span: kept for span, listed in spans.items() if (kept := [o for o in listed if not o.unsaid])}
-    )
+    candidates = list(filterfalse(loses_a_word, searched(spans))) or searched(_complete(spans))
     scores = np.array([candidate.score for candidate in candidates])
     chances = np.exp(_SHARPNESS * (scores - scores[0]))
     chances /= chances.sum()
     texts = [bare(candidate.pieces) for candidate in candidates]
     worth = likeness(texts, texts) @ chances + _EXACT_WORTH * chances
     return Choice(candidates, chances, int(np.where(chances > 1e-3 * chances[0], worth, -1).argmax()), spans)
+
+
+def _complete(spans: Mapping[Span, Sequence[Option]]) -> dict[Span, Sequence[Option]]:
+    """Keeps the options that leave no word unsaid, but always some for each word and each line."""
+    kept = {span: [option for option in options if not option.unsaid] for span, options in spans.items()}
+    needed = (
+        span for span in spans if kept[span] or span[1] == span[0] + 1 or spans[span][0].origin.kind == "line"
+    )
+    return {span: kept[span] or spans[span] for span in needed}
 
 
 def _candidates(final: Node) -> list[Candidate]:

@@ -99,7 +99,7 @@ class Offers:
             rivals = self._runs[without_slots(target)]
             offer.exclusiveness = math.log(seen / (max(rivals, offer.seen) + 0.5)) * bool(target)
             offer.agreement = self._attested.agreement(without_slots(words), without_slots(target))
-            if not offer.is_line:
+            if words not in self._corrections.binding:
                 self._find_doubts(without_slots(words), without_slots(target), offer)
             offer.turns = [
                 math.log((count + 2 * prior / sum(turns)) / (sum(offer.turns) + 2))
@@ -140,11 +140,12 @@ class Offers:
         return sum(1 - self._attested.forward(source[at], UNLINKED) for at in beside)
 
     def _scattered(self, place: Place) -> list[Pieces]:
-        """Lists what a word may say that has no run of its own: a linked piece, or nothing, or a leftover."""
+        """Lists what a word may say that has no run of its own: linked pieces, or nothing, or a leftover."""
         source, target, *_ = self._examples[place.example]
         word, sources = source[place.start], self._fragments.sources_of[place.example]
         if linked := self._fragments.targets_of[place.example][place.start]:
-            return [(target[to],) for to in linked]
+            together = tuple(target[to] for to in linked)
+            return list(dict.fromkeys([together, *((piece,) for piece in together)]))
         leftovers = (piece for piece, ats in zip(target, sources, strict=True) if not (ats or GLUE in piece))
         is_unsure = (word,) not in self._entries
         return [(), *((piece,) for piece in leftovers if is_unsure and self._attested.targets[piece] < _RARE)]
@@ -161,8 +162,11 @@ class Offers:
 
     def _find_doubts(self, words: Pieces, target: Pieces, offer: Offer) -> None:
         attested, examples = self._attested, [place.example for place in offer.places]
-        offer.borrowed = [piece for piece in target if attested.is_invented(piece, words, examples)]
-        offer.unsaid = [word for word in words if attested.is_lost(word, target)]
+        if offer.is_line:
+            offer.unsaid = [word for word in words if not set(attested.owed(word)).issubset(target)]
+        else:
+            offer.borrowed = [piece for piece in target if attested.is_invented(piece, words, examples)]
+            offer.unsaid = [word for word in words if attested.is_lost(word, target)]
 
     @cached_property
     def _runs(self) -> Counter[Pieces]:

@@ -112,7 +112,7 @@ class Options:
             else []
         )
         yield from guessed
-        if not (guessed or any(not option.unsaid for option in offered)):
+        if not (offered or guessed):
             yield self._measured(
                 at, at + 1, (word,) * (word != QUESTION and GLUE not in word), Origin("copy"), Offer()
             )
@@ -131,6 +131,7 @@ class Options:
         for items, offer in offers.items():
             if (
                 needs_neighbour
+                and not self._resources.attested.owed(source[0])
                 and not offer.is_line
                 and not any(self._has_like_neighbour(p, start) for p in offer.places)
             ):
