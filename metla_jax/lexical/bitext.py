@@ -60,6 +60,12 @@ class Side:
         return holding
 
     @cached_property
+    def novelty(self) -> float:
+        """Returns the share of running words that occur once: Good and Turing's chance of a new word."""
+        counts = np.bincount(np.concatenate(self.sentences))
+        return float((counts == 1).sum() / counts.sum())
+
+    @cached_property
     def incidence(self) -> sparse.csr_array:
         """Returns a table with 1 where a word (row) occurs in a sentence (column)."""
         cells = [(word, number) for number, words in enumerate(self.sentences) for word in set(words)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from metla_jax.lexical.bitext import Bitext, Side, Words
+from metla_jax.lexical.bitext import Bitext, Words
 from metla_jax.lexical.morphemes.paired import MOST_PAIRS
 
 _MOST_LESSON_WORDS = 1500
@@ -18,7 +18,7 @@ _METLA2_WRONG_SHARE = 0.1
 def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
     """Returns the models in turn, and why. The first to get enough pairs right is kept, or else the last."""
     words = sum(map(len, bitext.source.sentences))
-    novelty = max(map(_novelty, (bitext.source, bitext.target)))
+    novelty = max(bitext.source.novelty, bitext.target.novelty)
     if novelty > _MOST_LESSON_NOVELTY:
         why = f"{novelty:.0%} of the words on one side occur only once"
         if len(bitext) <= MOST_PAIRS:
@@ -64,9 +64,3 @@ def is_enough(model: str, wrong: int, pairs: int) -> bool:
     METLA-3 can learn any pair by heart, so a real grammar with a few errors is the better bet.
     """
     return wrong <= (_METLA2_WRONG_SHARE * pairs if model == "metla2" else 0)
-
-
-def _novelty(side: Side) -> float:
-    """Returns the share of running words that occur once: Good and Turing's chance that the next is new."""
-    counts = np.bincount(np.concatenate(side.sentences))
-    return float((counts == 1).sum() / counts.sum())

@@ -15,6 +15,7 @@ from metla_jax.text.pieces import END, GLUE
 from metla_jax.text.tokens import fold
 
 _FEWEST_HOSTS = 3
+_FEWEST_FORMS, _RICH_NOVELTY = 1000, 0.15
 
 
 class Inventory(NamedTuple):
@@ -42,6 +43,7 @@ def take_inventory(prepared: Prepared, morphemes: str, given: Mapping[str, Words
     guidance = prepared.guidance
     whole = guidance.markers.union(given, *guidance.classes.values())
     said = {fold(word) for phrase in given.values() for word in phrase}
+    morphemes = "source" if morphemes == "auto" and _has_rich_source(prepared.bitext) else morphemes
     segmented = segment(prepared.bitext, prepared.questions, morphemes, (whole, said))
     recut = _recut_clitics(segmented.bitext)
 
@@ -62,6 +64,12 @@ def take_inventory(prepared: Prepared, morphemes: str, given: Mapping[str, Words
     )
     splits = {word: cut(pieces) for word, pieces in segmented.source_splits.items()}
     return Inventory(bitext, splits, list(segmented.reasons), landscape_of(bitext, given))
+
+
+def _has_rich_source(bitext: Bitext) -> bool:
+    """Tells whether many source words will be new and few target words, as affixes bring about."""
+    source, target = bitext.source.novelty, bitext.target.novelty
+    return len(bitext.source.vocabulary) >= _FEWEST_FORMS and source >= max(_RICH_NOVELTY, 2 * target)
 
 
 def _with_hyphens(pieces: Words) -> Words:

@@ -7,9 +7,10 @@ from metla_jax.lexical.bitext import Bitext
 from metla_jax.models.metla4.classes import search as classes
 from metla_jax.models.settings import Settings, integer, one_of
 
-_CHAINS, _LARGE_CORPUS_CHAINS, _LARGE_CORPUS = 32, 16, 30_000  # The last is in target words.
+_CHAINS = (3000, 128), (12_000, 64), (30_000, 32), (math.inf, 16)  # For so many target words at most.
+_CHAINS_FOR_A_CLASS_CHAIN = 4
 _HOT, _COLD = 8.0, 6.0  # The moves are fair draws already, so these only sharpen them a little.
-_STEPS_FOR_A_WORD, _FEWEST_STEPS = 1.2, 1000
+_STEPS_FOR_A_WORD, _FEWEST_STEPS = 1.2, 2000
 _HELD_OUT_WORDS, _WORDS_IN_A_SECOND = 5000, 80
 _SECONDS_FOR_A_FORM = 0.006  # To look for morphemes. A nominal time gives the same result on any machine.
 
@@ -33,10 +34,10 @@ def with_defaults(settings: Settings, bitext: Bitext, chain_factor: int) -> Sett
         table = replace(table, held_out_words=int(words))
     if table.morphemes == "auto" and limit < _SECONDS_FOR_A_FORM * max(bitext.vocabulary_sizes):
         table = replace(table, morphemes="none")
-    is_large = sum(map(len, bitext.target.sentences)) > _LARGE_CORPUS
+    chains = next(count for most, count in _CHAINS if sum(map(len, bitext.target.sentences)) <= most)
     return replace(
         settings.with_table(table),
-        chains=settings.chains or (_LARGE_CORPUS_CHAINS if is_large else _CHAINS) * chain_factor,
+        chains=settings.chains or chains * chain_factor,
         steps=settings.steps or _usual_steps(bitext),
         start_temperature=settings.start_temperature or max(_HOT, settings.end_temperature or 0),
         end_temperature=settings.end_temperature or min(_COLD, settings.start_temperature or math.inf),
@@ -49,7 +50,7 @@ def for_classes(settings: Settings, bitext: Bitext, words: int) -> Settings:
     assert settings.chains
     return replace(
         settings,
-        chains=max(settings.chains // 2, 1),
+        chains=max(settings.chains // _CHAINS_FOR_A_CLASS_CHAIN, min(settings.chains, classes.CHAINS // 2)),
         steps=min(math.ceil(classes.default_steps(words) * _effort(settings, bitext)), 1 << 30),
         start_temperature=classes.HOT,
         end_temperature=classes.COLD,
