@@ -228,6 +228,7 @@ def test_a_checkpoint_from_a_later_release_is_named(corpus, stopped):
         ("stopped-1-metla1", "metla1"),
         ("stopped-1-metla2", "metla2"),
         ("stopped-1-metla3", "distilling"),
+        ("stopped-1-metla4", "classes"),
         ("stopped-1-placeholders", "metla1"),
     ],
 )

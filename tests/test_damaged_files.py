@@ -92,7 +92,14 @@ def test_a_damaged_transcript_or_side_is_read_or_refused(write, name):
 
 
 @pytest.mark.parametrize(
-    "sample", ["run-1/grammar.rules", "rules-2-metla2.rules", "run-1-metla3/grammar.rules", "rules-3.rules"]
+    "sample",
+    [
+        "run-1/grammar.rules",
+        "rules-2-metla2.rules",
+        "run-1-metla3/grammar.rules",
+        "rules-3.rules",
+        "rules-5-metla4.rules",
+    ],
 )
 def test_damaged_rules_translate_or_are_refused(root, write, sample):
     dice, data, read = random.Random(sample), (root / "tests/samples" / sample).read_bytes(), 0

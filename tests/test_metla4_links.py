@@ -122,3 +122,12 @@ def test_the_chains_link_a_reordered_language_and_mostly_leave_its_particle_alon
     votes = voted_links(bitext, landscape, outcome.genomes.choices)
     assert all(found[at, to] > 0.8 for found in votes for to, at in enumerate(order))
     assert sum(len(found) > len(order) for found in votes) < len(votes) / 4
+
+
+def test_a_piece_that_two_words_always_share_is_linked_to_both():
+    pairs = [(["no", "one"], ["personne"])] * 3 + [(["no"], ["non"]), (["one"], ["un"])]
+    bitext = Bitext.of(pairs)
+    landscape = landscape_of(bitext, {})
+    to_the_first = (landscape.places == 0).argmax(1)[:, None].astype(np.int32)
+    votes = voted_links(bitext, landscape, to_the_first)
+    assert list(map(set, votes)) == [{(0, 0), (1, 0)}] * 3 + [{(0, 0)}] * 2

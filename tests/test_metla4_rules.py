@@ -12,7 +12,7 @@ import pytest
 from linked_pairs import edited
 from sacrebleu.metrics import CHRF
 
-from metla_jax import InputError, Translator
+from metla_jax import InputError, Translator, load
 from metla_jax.rules.document import read_rules
 from metla_jax.rules.metla4.likeness import likeness
 from metla_jax.rules.metla4.ngrams import NGrams
@@ -129,6 +129,8 @@ def test_a_file_is_written_back_as_it_was_read(rules):
         ("phrases", "old @DOGS -> viejo @DOGS", "no word has the class 'DOGS'"),
         ("phrases", "old @DOG -> viejo", "must have @DOG once"),
         ("phrases", "old ... dog -> viejo", r"\[patterns\]"),
+        ("words", "dog -> perro (6", "lacks a bracket"),
+        ("seals", "dog -> perro", "Move it under"),
         ("affixes", "s -> +s", "no affix"),
         ("order", "@RED @DOG -> flip", "'flip' means nothing"),
         ("order", "@RED @DOG the -> swap", "names two words"),
@@ -176,3 +178,22 @@ def test_likeness_is_sacrebleus_chrf():
     texts = ["".join(dice.choices("abñ😀", k=dice.randint(6, 20))) for _ in range(6)]
     wanted = [[CHRF().sentence_score(text, [other]).score / 100 for other in texts] for text in texts]
     assert np.allclose(likeness(texts, texts), wanted)
+
+
+def test_the_stored_sample_opens_with_all_its_seals(root):
+    translator = load(root / "tests/samples/rules-5-metla4.rules")
+    assert translator.translate("The girl sees him.") == "La fille le voit."
+    corrections = translator._document.grammar.resources.corrections
+    assert not (corrections.binding or corrections.order or corrections.gone(("the",)))
+
+
+def test_a_silenced_word_does_not_come_back_as_an_added_one(rules):
+    after = edited(rules, r"^\[affixes\]", "the -> ε\nε -> el (40)\n[affixes]")
+    assert after.translate("The old dog stays.") == "Perro viejo queda."
+    assert "the -> ε" in [
+        rule["text"] for rule in after.explain("The old dog stays.")["sentences"][0]["rules"]
+    ]
+
+
+def test_a_tag_goes_round_its_own_word_inside_a_fragment(rules):
+    assert Translator(rules).translate("The <b>white</b> cat does not falls.").count("<b>blanco</b>") == 1

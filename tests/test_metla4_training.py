@@ -31,15 +31,21 @@ def test_a_run_learns_the_language_and_estimates_its_score(run):
     held_out = summary["held_out"]
     assert held_out["baseline"]["chrf"] < held_out["grammar"]["chrf"] < 100
     assert {path.name for path in run.iterdir()} >= {"baseline.rules", "run-data.json", "history.tsv"}
+    full, smaller = summary["grammars"]
+    assert (
+        smaller["size"] < full["size"]
+        and load(run / smaller["file"]).translate("The red cow stays.") == "La vaca roja queda."
+    )
     sure, unsure = (
         translator.translate_with_confidence(s)[1] for s in ("The red cow stays.", "Falls zebra old.")
     )
-    assert unsure < 0.1 < sure
+    assert unsure < sure / 2
 
 
 def test_auto_takes_it_for_real_text_but_not_for_a_puzzle():
     pairs = [(f"the {n}thing is here", f"das {n}Ding ist hier") for n in map(chr, range(0x430, 0x45D))]
     assert models_to_try(prepare(as_corpus(pairs)).bitext)[0] == ("metla4",)
+    assert models_to_try(prepare(as_corpus(pairs)).bitext, {"metla3": {}})[0] == ("metla3",)
     assert models_to_try(prepare(as_corpus(pairs[:20])).bitext)[0] == ("metla3",)
 
 

@@ -82,7 +82,8 @@ def test_outside_its_folders_only_the_registry_and_auto_name_a_model_or_an_optim
     naming = {
         path.relative_to(package).as_posix()
         for path in package.rglob("*")
-        if path.suffix in (".py", ".html", ".js", ".json") and path.parent.name not in registry.MODELS
+        if path.suffix in (".py", ".html", ".js", ".json")
+        and registry.MODELS.keys().isdisjoint(path.relative_to(package).parts)
         for line in path.read_text(encoding="utf-8").splitlines()
         if re.search(rf"""["']({names})["']|metla_jax\.(rules|models)\.({names})\b""", line)
         and ">>>" not in line

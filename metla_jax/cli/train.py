@@ -197,7 +197,7 @@ def _print_result(summary: dict[str, Any], output: Path, holds_corpus: bool) -> 
     elif wrong := summary["pairs"] - summary["exact"]:
         verb = "does" if wrong == 1 else "do"
         print(f"{counted(wrong, 'training pair')} {verb} not come back exactly: see 'metla check {output}'.")
-    if len(summary["grammars"]) > 1:
+    if len(summary["grammars"]) > 1 and not holds_corpus:
         print(f"\n{'size':>8} {'error':>8} {'exact':>8}   file")
         for row in summary["grammars"]:
             print(f"{row['size']:8,} {row['error']:8,} {row['exact']:8,}   {output / row['file']}")
@@ -205,6 +205,6 @@ def _print_result(summary: dict[str, Any], output: Path, holds_corpus: bool) -> 
     print(f"The rules are in {output / RULES_FILE}.")
     if holds_corpus:
         print(
-            "That file holds your whole corpus, which may be private. To share the rules without any "
-            f"sentence:\n  metla export {output} --to rules -o FOLDER"
+            "That file and its folder hold your whole corpus, which may be private. To share the rules "
+            f"without any sentence:\n  metla export {output} --to rules -o FOLDER"
         )

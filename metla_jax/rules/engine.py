@@ -119,7 +119,9 @@ class Engine:
         return [
             Said(
                 piece,
-                tuple(dict.fromkeys(at for word in step.words for at in places[word])),
+                tuple(
+                    dict.fromkeys(at for word in step.words_of.get(piece, step.words) for at in places[word])
+                ),
                 self._is_users(step),
                 id(step),
                 next((signs[word] for word in step.words if word in signs), "")

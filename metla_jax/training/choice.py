@@ -1,7 +1,7 @@
 """`--model auto` chooses which models to try, from the training pairs alone."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import numpy as np
 
@@ -15,8 +15,18 @@ _LONGEST_FLAT_SENTENCE = 8
 _METLA2_WRONG_SHARE = 0.1
 
 
-def models_to_try(bitext: Bitext) -> tuple[tuple[str, ...], str]:
-    """Returns the models in turn, and why. The first to get enough pairs right is kept, or else the last."""
+def models_to_try(bitext: Bitext, given: Container[str] = ()) -> tuple[tuple[str, ...], str]:
+    """Returns the models in turn, and why. The first to get enough pairs right is kept, or else the last.
+
+    `given` names the settings that the user has given.
+    """
+    models, why = _suited_to(bitext)
+    if models == ("metla4",) and "metla3" in given and "metla4" not in given:
+        return ("metla3",), "The settings have a table for metla3, so that is used in place of metla4."
+    return models, why
+
+
+def _suited_to(bitext: Bitext) -> tuple[tuple[str, ...], str]:
     words = sum(map(len, bitext.source.sentences))
     novelty = max(bitext.source.novelty, bitext.target.novelty)
     if novelty > _MOST_LESSON_NOVELTY:

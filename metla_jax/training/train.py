@@ -65,7 +65,7 @@ def run_training(
     if resume and output is None:
         raise InputError("resume needs the folder of the run", "Name it as the output.")
     (prepared, knowledge), corpus_hash = prepare_with_knowledge(corpus, asked), fingerprint(corpus)
-    models, why = models_to_try(prepared.bitext) if asked.model == AUTO else ((asked.model,), "")
+    models, why = models_to_try(prepared.bitext, given) if asked.model == AUTO else ((asked.model,), "")
     if knowledge.start:
         models, why = (knowledge.start.model_name,), ""
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from metla_jax.rules.metla4.attested import UNLINKED, Attested
-from metla_jax.rules.metla4.fragments import Fragments, Place
+from metla_jax.rules.metla4.fragments import Fragments
 from metla_jax.rules.metla4.statements import Alternative, Example, Link, Pieces
 from metla_jax.text.pieces import GLUE, QUESTION, join_pieces
 from metla_jax.text.tokens import is_mark
@@ -13,8 +13,10 @@ Entries = dict[Pieces, tuple[Alternative, ...]]
 
 _MOST_ALTERNATIVES, _MOST_ADDED = 8, 12
 _USUAL_SHARE, _BELONGING_SHARE = 0.5, 0.3
-_PHRASE_SHARE, _COMMON_NEIGHBOUR, _RARE = 0.6, 15, 4
-_SILENT_SHARE, _STRAY_SHARE = 0.2, 0.07
+_SURE = 0.7
+_RARE = 4  # Uses.
+_SILENT_SHARE, _SILENT_USUALLY, _STRAY_SHARE = 0.2, 0.35, 0.07
+_LEFTOVER_TRUST = 0.75  # Each word that is left over in a pair might have been the one to link.
 
 
 def learn_words(
@@ -26,21 +28,30 @@ def learn_words(
     """Returns each word's translations, the commonest first, and under () the words that the target adds."""
     said: dict[str, Counter[Pieces]] = defaultdict(Counter)
     sureness: dict[tuple[str, Pieces], float] = defaultdict(float)
-    witnesses: dict[tuple[str, Pieces], list[Place]] = defaultdict(list)
+    witnesses: dict[tuple[str, Pieces], list[int]] = defaultdict(list)
     added: Counter[str] = Counter()
     for number, (source, target, _, _) in enumerate(examples):
         targets, sources = fragments.targets_of[number], fragments.sources_of[number]
         loose = [piece for piece, ats in zip(target, sources, strict=True) if not ats]
         silent = [word for word, tos in zip(source, targets, strict=True) if not tos]
         # Where both sides have something left over, the translation is free, and shows nothing of either.
-        if all(attested.forward(word, UNLINKED) > 0.35 for word in silent):
+        if all(attested.forward(word, UNLINKED) > _SILENT_USUALLY for word in silent):
             added.update(loose)
+        unsaid = sum(
+            attested.forward(word, UNLINKED) <= _SILENT_USUALLY or attested.sources[word] < _RARE
+            for word in silent
+        )
+        unmeant = sum(attested.targets[piece] < _RARE for piece in loose)
         for at, word in enumerate(source):
+            if any(len(sources[to]) > 1 for to in targets[at]):  # The translation is a phrase's.
+                continue
             if core := _core(word, targets[at], target, sources, attested):
                 pieces = target[core.start : core.stop]
                 said[word][pieces] += 1
-                witnesses[word, pieces].append(Place(number, at))
-                sureness[word, pieces] += min(votes[number].get((at, to), 1) for to in core)
+                witnesses[word, pieces].append(number)
+                sureness[word, pieces] += _LEFTOVER_TRUST ** (unsaid + unmeant) * min(
+                    votes[number].get((at, to), 1) for to in core
+                )
             elif all(
                 attested.backward(piece, UNLINKED) > 0.2 and attested.targets[piece] > 4 for piece in loose
             ):
@@ -53,11 +64,7 @@ def learn_words(
                 counts.items(), key=lambda item: (-item[1], not item[0], -sureness[word, item[0]])
             )
             if _is_true(word, pieces, count, sureness[word, pieces], counts, attested)
-            and not any(
-                attested.is_invented(piece, [word], [p.example for p in witnesses[word, pieces]])
-                for piece in pieces
-            )
-            and not _is_of_a_phrase(word, witnesses[word, pieces], examples, fragments)
+            and not any(attested.is_invented(piece, [word], witnesses[word, pieces]) for piece in pieces)
         ]
         if line:
             entries[word,] = tuple(line[:_MOST_ALTERNATIVES])
@@ -113,27 +120,6 @@ def _core(
     return range(start if target[stem][0] == GLUE else stem, end + 1)
 
 
-def _is_of_a_phrase(
-    word: str, places: Sequence[Place], examples: Sequence[Example], fragments: Fragments
-) -> bool:
-    """Tells whether a word nearly always has a translation beside one unlinked word, whose it is too."""
-    beside: Counter[tuple[int, str]] = Counter()
-    for number, at in places:
-        source, targets = examples[number].source, fragments.targets_of[number]
-        beside.update(
-            (side, source[at + side])
-            for side in (-1, 1)
-            if 0 <= at + side < len(source) and not targets[at + side]
-        )
-    uses = len(fragments.places((word,)))
-    return any(
-        count > 1
-        and count == len(places) < _PHRASE_SHARE * uses
-        and len(fragments.places((other,))) < _COMMON_NEIGHBOUR * count
-        for (_, other), count in beside.items()
-    )
-
-
 def _is_true(
     word: str, pieces: Pieces, count: int, sureness: float, rivals: Counter[Pieces], attested: Attested
 ) -> bool:
@@ -146,13 +132,12 @@ def _is_true(
     if belonging < _STRAY_SHARE:  # A common word that mostly translates others is easily linked by chance.
         return count >= 4 and count >= 0.2 * uses
     if count > 1:
-        return count >= 0.1 * uses or (belonging >= 0.2 and count >= 0.02 * uses and sureness >= 0.7 * count)
-    if len(join_pieces(pieces)) > 1 and uses > 1:
+        is_usual = count >= 0.1 * uses and (count > 2 or belonging >= 0.3)
+        return sureness >= 0.8 and (
+            is_usual or (belonging >= 0.3 and count >= 0.02 * uses and sureness >= 0.6 * count)
+        )
+    if belonging <= 0.3 or (len(join_pieces(pieces)) > 1 and uses > 1):
         return False
     stem = pieces[0][:4].lower()
     has_kin = any(other and other != pieces and other[0][:4].lower() == stem for other in rivals)
-    return (
-        (has_kin and belonging > 0.3)
-        or (sureness >= 0.75 and belonging > 0.3 and uses <= 6)
-        or (uses == 1 and sureness >= 0.5)
-    )
+    return has_kin or (sureness >= _SURE and uses <= 6)

@@ -26,6 +26,7 @@ from metla_jax.models.prepared import Prepared
 from metla_jax.models.settings import Settings
 from metla_jax.models.stages import Runner, Stage, plan_of
 from metla_jax.rules.metla4.grammar import Grammar
+from metla_jax.rules.metla4.seals import seals_of
 from metla_jax.rules.metla4.statements import Example, OrderRule
 from metla_jax.rules.metla4.weights import Tuning
 from metla_jax.search.driver import Outcome
@@ -129,7 +130,13 @@ def learn(settings: Settings, prepared: Prepared, runner: Runner, time_share: fl
     tuning, held_out = _tuned(analysis, runner)
     grammar = replace(analysis.grammar(), tuning=tuning)
     chains, energy = len(outcome.energies), int(outcome.energies.min())
-    return Learned(replace(settings, chains=chains), [grammar], energy, outcome.steps, held_out)
+    return Learned(
+        replace(settings, chains=chains),
+        [grammar, _without_phrases(grammar)],
+        energy,
+        outcome.steps,
+        held_out,
+    )
 
 
 def _tuned(analysis: _Analysis, runner: Runner) -> tuple[Tuning, list[HeldOut]]:
@@ -144,11 +151,24 @@ def _tuned(analysis: _Analysis, runner: Runner) -> tuple[Tuning, list[HeldOut]]:
     log.info("Trying the rules on held-out pairs.")
     folds = Folds(analysis.prepared, words, analysis.grammar)
     first = list(folds.trials(Tuning(), words // 2, may_go_on))
+    if not first:
+        runner.explain(
+            "There was no time, or no pair, to hold out. The weights are the usual ones, with no estimate."
+        )
     second = list(folds.trials(Tuning(tuned_weights(first)), words // 2, may_go_on))
     # A pair that was tuned on, as in a small corpus, is judged by its translation before that.
     tested = {trial.number: trial for trial in (*second, *first)}
     tuning = with_confidence(Tuning(tuned_weights([*first, *second])), list(tested.values()))
     return tuning, folds.held_out(list(tested.values()))
+
+
+def _without_phrases(grammar: Grammar) -> Grammar:
+    """Leaves the learned phrases to the examples. Their seals go too, or they would count as deleted."""
+    resources = grammar.resources
+    phrases = {s: line for s, line in resources.entries.items() if len(s) > 1 and s not in resources.binding}
+    entries = {source: line for source, line in resources.entries.items() if source not in phrases}
+    seals = resources.seals.difference(seals_of(phrases, (), {}, {}))
+    return replace(grammar, resources=replace(resources, entries=entries, seals=seals))
 
 
 class Metla4Learner(Learner):

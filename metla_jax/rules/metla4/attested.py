@@ -14,6 +14,7 @@ _MOST_READ, _MOST_MISSED, _LEAST_EVIDENCE = 200, 4, 0.2
 _MOST_COPIES = 300
 _FIRM_SHARE = 0.8  # A word that has a link so often is never left out.
 _OWNED_SHARE, _COMPANION_SHARE = 0.75, 0.5
+_LOOSE_SHARE = 0.25
 _OWED_SHARE, _OWED_RATIO = 0.75, 5
 _TELLING_SHARE, _LIFT = 0.15, 2.5
 
@@ -60,6 +61,10 @@ class Attested:
                 for _ in range(min(max(seen, 1), _MOST_COPIES))
             ]
         )
+
+    def count(self, word: str, piece: str) -> int:
+        """Counts the links between a source piece and a target piece."""
+        return self.links[word][piece] if word in self.links else 0
 
     def forward(self, word: str, piece: str) -> float:
         """Returns the chance that a source piece is linked to this target piece, or is UNLINKED."""
@@ -144,10 +149,15 @@ class Attested:
 
     def is_lost(self, word: str, target: Pieces) -> bool:
         """Tells whether the pieces lack what a word nearly always has: a translation, or a certain piece."""
-        return any(piece not in target for piece in self.owed(word)) or (
-            self.sources[word] >= _COMMON
-            and self.forward(word, UNLINKED) < 1 - _FIRM_SHARE
-            and not any(self.backward(p, word) > 0.3 or self.forward(word, p) > 0.1 for p in target)
+        if any(piece not in target for piece in self.owed(word)):
+            return True
+        if any(self.backward(piece, word) > 0.3 or self.forward(word, piece) > 0.1 for piece in target):
+            return False
+        if self.sources[word] >= _COMMON:
+            return self.forward(word, UNLINKED) < 1 - _FIRM_SHARE
+        # A rare word is taken to mean something. Its translation may be a piece that was left unlinked.
+        return word in self.links and not any(
+            self.backward(piece, UNLINKED) > _LOOSE_SHARE for piece in target
         )
 
     def owed(self, word: str) -> list[str]:

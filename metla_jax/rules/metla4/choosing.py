@@ -10,7 +10,8 @@ from jaxtyping import Float
 from metla_jax.rules.metla4.attested import UNLINKED
 from metla_jax.rules.metla4.decoder import Arc, Node, Search, best_paths
 from metla_jax.rules.metla4.likeness import likeness
-from metla_jax.rules.metla4.options import Option, Options, Span, obedient
+from metla_jax.rules.metla4.obeying import obedient, unbarred
+from metla_jax.rules.metla4.options import Option, Options, Span
 from metla_jax.rules.metla4.order import FORBIDDEN
 from metla_jax.rules.metla4.resources import Resources
 from metla_jax.rules.metla4.statements import Pieces
@@ -60,12 +61,12 @@ def choose(resources: Resources, weights: Weights, words: Sequence[str], classes
     options = Options(resources, weights, words, classes)
     presence = [1 - resources.attested.forward(word, UNLINKED) for word in words]
     regrets = resources.order.regrets(words, classes, presence)
-    spans: Mapping[Span, Sequence[Option]] = options.spans
+    spans, added = unbarred(options.spans, options.added, resources, words)
     if resources.binding or resources.corrections.order:
         spans = obedient(spans, resources, forbidden_pairs(regrets))
 
     def searched(allowed: Mapping[Span, Sequence[Option]]) -> list[Candidate]:
-        return _candidates(Search(allowed, options.added, regrets, resources.usage, weights).run())
+        return _candidates(Search(allowed, added, regrets, resources.usage, weights).run())
 
     def loses_a_word(candidate: Candidate) -> bool:
         unsaid = (word for option in candidate.options for word in option.unsaid)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from metla_jax.rules.metla4.statements import Example, Pieces, slot, slot_class
 
-LONGEST_FRAGMENT = 6
+LONGEST_FRAGMENT = 10
 FOLLOWS, GOES_BACK, SKIPS = range(3)  # How a run of words stands to the one that is translated before it.
 _MOST_PLACES = 100  # Of a common phrase, only so many are read.
 _MOST_REMEMBERED = 20_000
@@ -75,7 +75,9 @@ class Fragments:
     def with_slot(self, place: Place, at: int, first: int, last: int, item: str) -> Pieces | None:
         """Returns a run's translation with a slot for that of its word `at`, unless that has a gap."""
         target, tos = self._examples[place.example].target, self.targets_of[place.example][place.start + at]
-        if not (tos and tos[-1] - tos[0] + 1 == len(tos)):
+        if not (tos and tos[-1] - tos[0] + 1 == len(tos)) or any(
+            len(self.sources_of[place.example][to]) > 1 for to in tos
+        ):
             return None
         return (*target[first : tos[0]], item, *target[tos[-1] + 1 : last])
 

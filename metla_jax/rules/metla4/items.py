@@ -67,6 +67,8 @@ class ItemReader:
                 pieces.append(special)
                 continue
             is_bare, text = line.tokens[line.position].kind == "bare", line.word("a word", example)
+            if is_bare and re.fullmatch(r"\(\d+|\d+\)", text):
+                raise line.error(f"'{text}' lacks a bracket", f"For example: {example}")
             is_typed = is_bare and not text.isalpha() and "+" not in text and "\\" not in text
             pieces += tokenise(text, letter_signs([text])) if is_typed else [read_piece(text)]
         if not pieces:

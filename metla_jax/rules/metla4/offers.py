@@ -144,6 +144,8 @@ class Offers:
         source, target, *_ = self._examples[place.example]
         word, sources = source[place.start], self._fragments.sources_of[place.example]
         if linked := self._fragments.targets_of[place.example][place.start]:
+            if any(len(sources[to]) > 1 for to in linked) and (word,) in self._entries:
+                return []
             together = tuple(target[to] for to in linked)
             return list(dict.fromkeys([together, *((piece,) for piece in together)]))
         leftovers = (piece for piece, ats in zip(target, sources, strict=True) if not (ats or GLUE in piece))

@@ -1,7 +1,7 @@
 """An option is one way to translate a run of a sentence's words. It is measured here, in that sentence."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import add, mul
 from typing import NamedTuple
@@ -303,33 +303,3 @@ def said_by(word: Novel) -> Pieces:
 def _chances(alternatives: Sequence[Alternative]) -> Iterator[tuple[Pieces, float]]:
     total = sum(max(seen, 1) for _, seen in alternatives)
     return ((pieces, (max(seen, 1) - 0.5) / (total + 0.5)) for pieces, seen in alternatives)
-
-
-def obedient(
-    spans: Mapping[Span, Sequence[Option]], resources: Resources, forbidden: Sequence[Span]
-) -> dict[Span, Sequence[Option]]:
-    """Leaves out the options that go against a binding line, or that hold two words of a binding order.
-
-    Of two binding lines that overlap, the longer wins, and then the earlier.
-    """
-    bound = {
-        span: options[0].origin.source
-        for span, options in spans.items()
-        if options[0].origin.kind == "line" and options[0].origin.source in resources.binding
-    }
-    ruling: dict[int, Span] = {}
-    for span in sorted(bound, key=lambda span: (span[0] - span[1], span)):
-        if not any(at in ruling for at in range(*span)):
-            ruling |= dict.fromkeys(range(*span), span)
-    kept: dict[Span, Sequence[Option]] = {}
-    for (start, end), options in spans.items():
-        inside = {ruling[at] for at in range(start, end) if at in ruling}
-        if inside == {(start, end)}:
-            kept[start, end] = options
-        elif all(start <= first and last <= end for first, last in inside) and not any(
-            start <= left and right < end for left, right in forbidden
-        ):
-            obeys = resources.corrections.obeys
-            if left_over := [o for o in options if all(obeys(bound[span], o.pieces) for span in inside)]:
-                kept[start, end] = left_over
-    return kept

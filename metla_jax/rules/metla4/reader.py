@@ -44,6 +44,11 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Fold) -> Gramm
             remedy = suggest(title, [*_TITLES, *COMMON_SECTIONS])
             raise section.heading.error(f"there is no section [{title}] in this model", remedy)
         lines[title] = section.lines
+        for line in section.lines if title in ("usage", "classes", "weights", "seals") else ():
+            if (ARROW, "sign") in line.tokens:
+                raise line.error(
+                    f"a rule cannot stand under [{title}]", "Move it under [words], [phrases] or [order]."
+                )
     if "words" not in lines:
         raise start.error("there is no [words]", "Add that heading above the words.")
     classed = [
@@ -62,6 +67,11 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Fold) -> Gramm
         entries[source] = _merged(source, entries.get(source, ()), alternatives, seals)
         fixed |= {source} if line.is_fixed else set()
         classes |= {source[0]: names[line.number]} if len(source) == 1 and names[line.number] else {}
+    for line in (*lines["words"], *lines["phrases"]):
+        _, source, stated = line.meaning
+        merged = tuple(pieces for pieces, _ in entries[source])
+        # Of two lines for one source, the one that wins stands for both.
+        line.meaning = "entry", source, merged if merged[: len(stated)] == stated else stated
     resources = Resources(
         entries,
         classes,

@@ -11,6 +11,7 @@ from metla_jax.rules.metla4.statements import Example, slot, slot_class
 from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.derivation import CORRECTION, Key, Reason, Step, Taken, phrase_step, word_step
 from metla_jax.rules.tracing.novel import Novel
+from metla_jax.text.tokens import is_mark
 
 
 def derive(grammar: Grammar, tokens: Sequence[str]) -> Step | None:
@@ -76,6 +77,7 @@ def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | Non
                 origin.kind == "affix" and token not in grammar.resources.classes,
             )
             step.is_copied = origin.kind == "copy" and option.pieces == (token,) and not step.rules
+            step.words_of = _words_of(grammar, step) if len(option.pieces) > 1 else {}
         return step
     words = [Step(grammar.class_of(token), token=token) for token in tokens[option.start : option.end]]
     step = Step(
@@ -86,16 +88,25 @@ def _step(grammar: Grammar, tokens: Sequence[str], option: Option) -> Step | Non
         words=words,
     )
     if (filler := option.filler) and option.slot_place is not None:
-        inner, at = (
-            _step(grammar, tokens, filler),
-            filler.start - option.start,
-        )
+        inner, at = _step(grammar, tokens, filler), filler.start - option.start
         if inner and filler.origin.kind != "copy":
             inner.reason = origin_of(filler, grammar)
         del words[at]
         step.parts[at : at + 1] = [inner] if inner else []
         step.spoken[option.slot_place : option.slot_place + len(filler.pieces)] = [inner] if inner else []
+    step.words_of = _words_of(grammar, step)
     return step
+
+
+def _words_of(grammar: Grammar, step: Step) -> dict[str, list[Step]]:
+    """Finds the word that each piece of a phrase is likeliest to translate. A mark that it adds has none."""
+    attested, found = grammar.resources.attested, dict[str, list[Step]]()
+    for piece in (item for item in step.spoken if isinstance(item, str)):
+        links = {word: attested.count(str(word.token), piece) for word in step.words}
+        best = max(links, key=lambda word: links[word] * attested.forward(str(word.token), piece))
+        if links[best] or (is_mark(piece) and piece != best.token):
+            found[piece] = [best] if links[best] else []
+    return found
 
 
 def _entry_key(grammar: Grammar, source: tuple[str, ...]) -> Key:

@@ -38,6 +38,7 @@ class Step:
     parts: list["Step"] = field(default_factory=list)  # In the source's order.
     spoken: list["Step | str"] = field(default_factory=list)  # Phrases and target pieces, in the target's.
     words: list["Step"] = field(default_factory=list)  # The source words that its own pieces translate.
+    words_of: dict[str, list["Step"]] = field(default_factory=dict)  # Where a piece translates only some.
     confidence: float = 1.0
     is_counted: bool = True  # If not, the confidence of a step above it allows for it already.
     is_copied: bool = False  # A word that the rules know, and have no translation for.

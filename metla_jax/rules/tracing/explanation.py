@@ -138,7 +138,11 @@ class Explainer:
                 )
             ),
             [shown(piece) for _, piece in said],
-            [(places[word], at) for at, (step, _) in enumerate(said) for word in step.words],
+            [
+                (places[word], at)
+                for at, (step, piece) in enumerate(said)
+                for word in step.words_of.get(piece, step.words)
+            ],
             self._numbered([*fired, *framing]),
             written,
             word_confidences(root),
