@@ -197,3 +197,8 @@ def test_a_silenced_word_does_not_come_back_as_an_added_one(rules):
 
 def test_a_tag_goes_round_its_own_word_inside_a_fragment(rules):
     assert Translator(rules).translate("The <b>white</b> cat does not falls.").count("<b>blanco</b>") == 1
+
+
+def test_a_pattern_that_agrees_with_a_training_sentence_leaves_it_as_it_is(rules):
+    after = edited(rules, r"^\[writing\]", "[patterns]\nstays -> sigue\n[writing]")
+    assert after.translate("The dog stays.") == "Aquí sigue rex."

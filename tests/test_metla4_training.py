@@ -36,10 +36,8 @@ def test_a_run_learns_the_language_and_estimates_its_score(run):
         smaller["size"] < full["size"]
         and load(run / smaller["file"]).translate("The red cow stays.") == "La vaca roja queda."
     )
-    sure, unsure = (
-        translator.translate_with_confidence(s)[1] for s in ("The red cow stays.", "Falls zebra old.")
-    )
-    assert unsure < sure / 2
+    words = dict(translator._engine.draft("Falls zebra old.", by_word=True).word_confidences)
+    assert words["zebra"] < 0.6 and words["cae"] > 0.8
 
 
 def test_auto_takes_it_for_real_text_but_not_for_a_puzzle():

@@ -23,10 +23,10 @@ from metla_jax.text.composing import compose, needs_links
 from metla_jax.text.items import Reader, is_enclosing
 from metla_jax.text.normalising import normalise
 from metla_jax.text.passages import Passage, read_passages
-from metla_jax.text.pieces import GLUE, is_unspaced, letters, units
+from metla_jax.text.pieces import GLUE, is_unspaced, join_pieces, letters, units
 from metla_jax.text.placeholders import STAND_IN
 from metla_jax.text.said import COPIED, GUESSED, Said
-from metla_jax.text.tokens import Sentence, is_mark, loosely, tokenise
+from metla_jax.text.tokens import Sentence, fold, is_mark, loosely, tokenise
 
 log = logging.getLogger("metla_jax")
 
@@ -58,6 +58,10 @@ def without_examples(document: Document) -> Document:
     return document._replace(grammar=grammar, guesses=replace(document.guesses, grammar=grammar))
 
 
+def _has_run(words: tuple[str, ...], run: tuple[str, ...]) -> bool:
+    return bool(run) and any(words[at : at + len(run)] == run for at in range(len(words)))
+
+
 class Engine:
     """Takes a sentence through the steps of translation, by the rules of one document."""
 
@@ -87,7 +91,7 @@ class Engine:
         )
 
     def recall(self, line: str) -> Recalled | None:
-        """Finds a line among the grammar's training pairs, unless a pattern or a new word has a say in it."""
+        """Finds a line among the grammar's training pairs, unless a pattern or a new word says otherwise."""
         document = self.document
         if not (
             self._remembering and (recalled := self._remembering.recall(" ".join(normalise(line).split())))
@@ -103,7 +107,10 @@ class Engine:
             self.derive(p.sentence())
             for p in (self.passages(line) if document.patterns or document.new_words else ())
         )
-        if any(key[0] in _USERS_SECTIONS for root in roots for step, _ in root.walk() for key in step.rules):
+        steps = (step for root in roots for step, _ in root.walk())
+        users = (step for step in steps if any(key[0] in _USERS_SECTIONS for key in step.rules))
+        words = tuple(map(fold, tokenise(recalled.translation)))
+        if not all(_has_run(words, tuple(map(fold, join_pieces(step.pieces)))) for step in users):
             return None
         return recalled._replace(
             translation=line[: -len(line.lstrip())] + recalled.translation + line[len(line.rstrip()) :]
