@@ -54,7 +54,9 @@ def peer_training(python: str, script: Path, task: Path, setting: str) -> tuple[
 
 def metla_training(task: Path, limit: float) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as run:
-        cost = run_process([METLA, "train", task / "train.tsv", "-o", run, "--time-limit", limit])
+        cost = run_process(
+            [METLA, "train", task / "train.tsv", "-o", run, "--model", "metla3", "--time-limit", limit]
+        )
         return cost.seconds, PlainScorer.of(task).score(metla_jax.load(run)).chrf
 
 
