@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 
 from metla_jax.lexical.bitext import Bitext
+from metla_jax.models.metla4.lines import learn_lines
 from metla_jax.models.metla4.links import prices
 from metla_jax.models.metla4.links.build import first_pieces, landscape_of
 from metla_jax.models.metla4.links.landscape import LONGEST_JUMP, NEVER, UNLINKED
 from metla_jax.models.metla4.links.vote import voted_links
+from metla_jax.rules.metla4.statements import Example
 from metla_jax.search import driver, walk
 from metla_jax.search.landscape import as_energy
 from metla_jax.search.noise import Noise, key_of_step
@@ -113,7 +115,7 @@ def test_no_two_pieces_of_a_turn_share_a_tally_and_each_has_a_turn():
     assert sorted(landscape.turns[landscape.turns > 0]) == pieces
 
 
-def test_the_chains_link_a_reordered_language_and_mostly_leave_its_particle_alone():
+def test_the_chains_link_a_reordered_language_and_its_particle_enters_no_word_s_line():
     dice, order = random.Random(0), (2, 0, 3, 1)
     sources = [dice.sample([f"{letter}word" for letter in "abcdefghijklmnopqrst"], 4) for _ in range(60)]
     bitext = Bitext.of([(words, [*(words[at][0].upper() * 2 for at in order), "ka"]) for words in sources])
@@ -121,7 +123,12 @@ def test_the_chains_link_a_reordered_language_and_mostly_leave_its_particle_alon
     outcome = driver.search(landscape, driver.Plan(Spread.of(8), 800, 0, 8.0, 6.0))
     votes = voted_links(bitext, landscape, outcome.genomes.choices)
     assert all(found[at, to] > 0.8 for found in votes for to, at in enumerate(order))
-    assert sum(len(found) > len(order) for found in votes) < len(votes) / 4
+    # The chains scatter the particle's links, and many weak ones are kept.
+    sides = zip(bitext.source.spelt, bitext.target.spelt, votes, strict=True)
+    examples = [Example(source, target, tuple(found)) for source, target, found in sides]
+    entries = learn_lines(examples, votes, dict.fromkeys(bitext.source.vocabulary, "WORD"), (), 0).entries
+    for word in bitext.source.vocabulary[1:]:
+        assert [pieces for pieces, _ in entries[word,]] == [(word[0].upper() * 2,)]
 
 
 def test_a_piece_that_two_words_always_share_is_linked_to_both():
