@@ -23,7 +23,7 @@ from metla_jax.text.composing import compose, needs_links
 from metla_jax.text.items import Reader, is_enclosing
 from metla_jax.text.normalising import normalise
 from metla_jax.text.passages import Passage, read_passages
-from metla_jax.text.pieces import GLUE, is_unspaced, join_pieces, letters, units
+from metla_jax.text.pieces import GLUE, holds, is_unspaced, join_pieces, letters, units
 from metla_jax.text.placeholders import STAND_IN
 from metla_jax.text.said import COPIED, GUESSED, Said
 from metla_jax.text.tokens import Sentence, fold, is_mark, loosely, tokenise
@@ -56,10 +56,6 @@ def without_examples(document: Document) -> Document:
         return document
     grammar = document.grammar.without_examples()
     return document._replace(grammar=grammar, guesses=replace(document.guesses, grammar=grammar))
-
-
-def _has_run(words: tuple[str, ...], run: tuple[str, ...]) -> bool:
-    return bool(run) and any(words[at : at + len(run)] == run for at in range(len(words)))
 
 
 class Engine:
@@ -110,7 +106,7 @@ class Engine:
         steps = (step for root in roots for step, _ in root.walk())
         users = (step for step in steps if any(key[0] in _USERS_SECTIONS for key in step.rules))
         words = tuple(map(fold, tokenise(recalled.translation)))
-        if not all(_has_run(words, tuple(map(fold, join_pieces(step.pieces)))) for step in users):
+        if not all(holds(words, tuple(map(fold, join_pieces(step.pieces)))) for step in users):
             return None
         return recalled._replace(
             translation=line[: -len(line.lstrip())] + recalled.translation + line[len(line.rstrip()) :]

@@ -55,6 +55,11 @@ def join_pieces(pieces: Iterable[str]) -> list[str]:
     return words
 
 
+def holds(pieces: tuple[str, ...], run: tuple[str, ...]) -> bool:
+    """Tells whether the pieces have this run in them. They never hold an empty one."""
+    return bool(run) and any(pieces[at : at + len(run)] == run for at in range(len(pieces)))
+
+
 def units(word: str) -> list[str]:
     """Returns what a pattern matches one by one: the word, or in a script without spaces, its letters."""
     return graphemes(word) if is_unspaced(word) else [word]

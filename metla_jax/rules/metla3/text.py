@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from metla_jax.errors import suggest
 from metla_jax.rules.metla3.entries import EntryReader, format_entry, format_piece
 from metla_jax.rules.metla3.grammar import STRONGEST, Grammar, Mark, Sense, WordClass
-from metla_jax.rules.notation.lines import ARROW, COMMON_SECTIONS, Line, Section, aligned, quote, word_lists
+from metla_jax.rules.notation.lines import COMMON_SECTIONS, Line, Section, aligned, quote, word_lists
+from metla_jax.rules.notation.splits import parse_splits
 
 _CLASSES_GUIDE = """\
 # WORD ORDER. Each word has a class, which marks the boundaries on the word's left and right with a strength
@@ -26,7 +27,6 @@ _SPLITS_GUIDE = """\
 [splits]
 # Source words that are split before translation. A new word is split if known pieces spell it."""
 _MARK_EXAMPLE = "left 7 swap  right 0 keep"
-_SPLIT_EXAMPLE = "houses -> house +s"
 
 
 def format_grammar(grammar: Grammar, sentences: Iterable[Sequence[str]] = ()) -> list[str]:
@@ -77,7 +77,8 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Callable[[str]
     if "dictionary" not in lines:
         raise start.error("there is no [dictionary]", "Add that heading above the entries.")
 
-    splits = _parse_splits(lines.get("splits", []), EntryReader(fold, {}, named))
+    unsplit = EntryReader(fold, {}, named)
+    splits = parse_splits(lines.get("splits", []), unsplit.source_piece, unsplit.source_pieces)
     reader = EntryReader(fold, splits, named)
     classes: dict[str, WordClass] = {}
     groups: dict[str, frozenset[str]] = {}
@@ -114,19 +115,6 @@ def _parse_class(name: str, lines: Sequence[Line], reader: EntryReader, homes: d
         if line.tokens[0].text != "{":
             line.meaning = "marks", name, word_class.left, word_class.right
     return word_class
-
-
-def _parse_splits(lines: Iterable[Line], reader: EntryReader) -> dict[str, tuple[str, ...]]:
-    splits: dict[str, tuple[str, ...]] = {}
-    for line in lines:
-        word = reader.source_piece(line, _SPLIT_EXAMPLE)
-        line.expect(ARROW, _SPLIT_EXAMPLE)
-        if word in splits:
-            raise line.error(f"'{word}' is split twice", "Keep one of the two lines.")
-        splits[word] = reader.source_pieces(line, _SPLIT_EXAMPLE)
-        line.finish(_SPLIT_EXAMPLE)
-        line.meaning = "split", word, splits[word]
-    return splits
 
 
 def _parse_dictionary(lines: Iterable[Line], reader: EntryReader) -> dict[str, tuple[Sense, ...]]:

@@ -1,11 +1,10 @@
 """Apertium has no usage to choose by. So one translation of each word and phrase is settled on here."""
 
 from metla_jax.rules.metla4.affixes import SHORTEST_STEM, with_affix
-from metla_jax.rules.metla4.corrections import holds
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.metla4.resources import Resources
 from metla_jax.rules.metla4.statements import Pieces, slot_class
-from metla_jax.text.pieces import GLUE, QUESTION, letters
+from metla_jax.text.pieces import GLUE, QUESTION, holds, letters
 
 
 def word_translation(grammar: Grammar, word: str) -> Pieces:

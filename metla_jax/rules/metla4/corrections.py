@@ -13,6 +13,7 @@ from metla_jax.rules.metla4.seals import (
     translation_seal,
 )
 from metla_jax.rules.metla4.statements import Alternative, OrderRule, Pieces, slot_class
+from metla_jax.text.pieces import holds
 
 _LONGEST_LINE = 8  # Pieces on either side. No longer line is learned, so no longer one can be deleted.
 
@@ -72,11 +73,6 @@ class Corrections:
         return any(
             holds(target, a.pieces) for a in self.binding[source] if not any(map(slot_class, a.pieces))
         )
-
-
-def holds(pieces: Pieces, run: Pieces) -> bool:
-    """Tells whether the pieces have this run in them. They never hold an empty one."""
-    return bool(run) and any(pieces[at : at + len(run)] == run for at in range(len(pieces)))
 
 
 def _preferred(

@@ -2,12 +2,11 @@
 
 from collections.abc import Container
 
-from metla_jax.rules.metla4.corrections import holds
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.metla4.spelling import format_item, format_items
 from metla_jax.rules.metla4.statements import ANY, MARKS, OrderRule, Pieces, slot, slot_class
 from metla_jax.rules.model import DeadLines, LineOf
-from metla_jax.text.pieces import END, GLUE, QUESTION, START
+from metla_jax.text.pieces import END, GLUE, QUESTION, START, holds
 
 _NO_EDGES = "this model has no <start> or <end>"
 _QUESTION_IS_LAST = "nothing ever follows <?>"

@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 
-from metla_jax.rules.metla4.corrections import holds, runs_of
+from metla_jax.rules.metla4.corrections import runs_of
 from metla_jax.rules.metla4.resources import Resources
 from metla_jax.rules.metla4.statements import Example, Pieces, slot
 from metla_jax.rules.tracing.novel import Novel
+from metla_jax.text.pieces import holds
 
 
 class Memory:

@@ -24,6 +24,7 @@ from metla_jax.rules.metla4.statements import (
 )
 from metla_jax.rules.metla4.weights import Tuning
 from metla_jax.rules.notation.lines import ARROW, COMMON_SECTIONS, NOTHING, Line, Section
+from metla_jax.rules.notation.splits import parse_splits
 from metla_jax.text.pieces import GLUE
 
 _TITLES = "words", "affixes", "phrases", "order", "examples", "usage", "classes", "splits", "weights", "seals"
@@ -57,7 +58,8 @@ def parse_grammar(sections: Sequence[Section], start: Line, fold: Fold) -> Gramm
         for line in lines[title]
     ]
     names = {line.number: name for line, name in classed}
-    splits = _splits(lines["splits"], ItemReader(fold, {}, ()))
+    unsplit = ItemReader(fold, {}, ())
+    splits = parse_splits(lines["splits"], unsplit.source_item, unsplit.source)
     reader = ItemReader(fold, splits, {*names.values(), MARKS} - {""})
     seals, classes = _seals(lines["seals"]), _classes(lines["classes"], names)
     entries: dict[Pieces, tuple[Alternative, ...]] = {}
@@ -200,19 +202,6 @@ def _classes(lines: Iterable[Line], names: dict[int, str]) -> dict[str, str]:
         classes |= dict.fromkeys(braced(line, "HOUSE = {dog cat}"), names[line.number])
         line.finish("HOUSE = {dog cat}")
     return classes
-
-
-def _splits(lines: Iterable[Line], reader: ItemReader) -> dict[str, Pieces]:
-    splits, example = dict[str, Pieces](), "houses -> house +s"
-    for line in lines:
-        word = reader.source_item(line, example)
-        line.expect(ARROW, example)
-        if word in splits:
-            raise line.error(f"'{word}' is split twice", "Keep one of the two lines.")
-        splits[word] = reader.source(line, example)
-        line.finish(example)
-        line.meaning = "split", word, splits[word]
-    return splits
 
 
 def _tuning(lines: Iterable[Line]) -> Tuning:

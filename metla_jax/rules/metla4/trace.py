@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from metla_jax.rules.metla4.confidence import confidences
-from metla_jax.rules.metla4.corrections import holds
 from metla_jax.rules.metla4.grammar import Grammar
 from metla_jax.rules.metla4.options import Option
 from metla_jax.rules.metla4.reasons import origin_of, reason_for, reason_for_added
@@ -11,6 +10,7 @@ from metla_jax.rules.metla4.statements import Example, slot, slot_class
 from metla_jax.rules.notation.pieces import shown
 from metla_jax.rules.tracing.derivation import CORRECTION, Key, Reason, Step, Taken, phrase_step, word_step
 from metla_jax.rules.tracing.novel import Novel
+from metla_jax.text.pieces import holds
 from metla_jax.text.tokens import is_mark
 
 

@@ -12,6 +12,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int32
 
 from metla_jax.kernels.bits import Data
+from metla_jax.kernels.lookup import look_up
 from metla_jax.search.landscape import ENERGY_UNIT, Chain, Proposal
 from metla_jax.search.noise import Noise
 
@@ -58,7 +59,7 @@ class Lists(NamedTuple):
         """Calls `add` with the result so far, and the items and amounts of each of the word's blocks."""
 
         def add_block(block: Array, result: Array) -> Array:
-            return add(result, _at(self.items, block), _at(self.amounts, block))
+            return add(result, look_up(self.items, block), look_up(self.amounts, block))
 
         return lax.fori_loop(self.first_blocks[word], self.first_blocks[word + 1], add_block, start)
 
@@ -90,7 +91,7 @@ class ClassLandscape(NamedTuple):
         counts = counts.at[items[..., None], classes[owners, None], jnp.arange(chains)].add(
             amounts[..., None]
         )
-        price = _at(self.prices, self.starts[:, None, None] + counts).sum((0, 1))
+        price = look_up(self.prices, self.starts[:, None, None] + counts).sum((0, 1))
         first, second = (self._kinds_of(genome, self.pairs[:, side]) for side in (0, 1))
         meetings = jnp.zeros((self._kinds, self._kinds, chains), jnp.int32)
         meetings = meetings.at[first, second, jnp.arange(chains)].add(self.pairs[:, 2:])
@@ -106,7 +107,9 @@ class ClassLandscape(NamedTuple):
 
         def add_prices(total: Array, tallies: Array, amounts: Array) -> Array:
             amounts = amounts[:, None, None]
-            without = _at(self.starts, tallies)[:, None, None] + _at(cache.counts, tallies) - amounts * was
+            without = (
+                look_up(self.starts, tallies)[:, None, None] + look_up(cache.counts, tallies) - amounts * was
+            )
             return total + _rise(self.prices, lax.optimization_barrier(without), amounts).sum(0)
 
         by_traits = self.tallies.fold(word, add_prices, jnp.zeros_like(was))
@@ -129,10 +132,10 @@ class ClassLandscape(NamedTuple):
         )
 
     def errors(self, chain: Chain) -> Int32[Array, "1 chains"]:
-        return (chain.cache.price + _at(self.meeting_prices, chain.cache.meetings).sum((0, 1)))[None]
+        return (chain.cache.price + look_up(self.meeting_prices, chain.cache.meetings).sum((0, 1)))[None]
 
     def prior(self, genome: Genome) -> Int32[Array, "chains"]:
-        return _at(self.size_prices, self._members(genome.classes).sum(0)).sum(0)
+        return look_up(self.size_prices, self._members(genome.classes).sum(0)).sum(0)
 
     def settle(self, proposal: Proposal, accepted: Bool[Array, "1 chains"]) -> Chain:
         (genome, cache), (word, old, new, before) = proposal.chain, proposal.change
@@ -192,9 +195,5 @@ class ClassLandscape(NamedTuple):
         return is_own[:, None] * around[0] + around[1][:, None] * is_own
 
 
-def _at(table: Int32[Data, "..."], places: Int32[Data, "..."]) -> Int32[Array, "..."]:
-    return jnp.asarray(table).at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
-
-
 def _rise(prices: Int32[Data, "prices"], places: Int32[Array, "..."], by: Data | int) -> Int32[Array, "..."]:
-    return _at(prices, places + by) - _at(prices, places)
+    return look_up(prices, places + by) - look_up(prices, places)

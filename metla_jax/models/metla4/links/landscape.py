@@ -11,6 +11,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, ArrayLike, Bool, Int32
 
+from metla_jax.kernels.lookup import look_up
 from metla_jax.search.landscape import Chain, Proposal
 from metla_jax.search.noise import Noise
 
@@ -72,17 +73,19 @@ class LinkLandscape(NamedTuple):
 
     def propose(self, noise: Noise, chain: Chain, moving: Bool[Array, ""]) -> Proposal:
         """Draws each piece's link anew, given all the others. The chain itself waits for `settle`."""
-        pieces = _at(self.turns, noise.shared_below(len(self.turns)))
+        pieces = look_up(self.turns, noise.shared_below(len(self.turns)))
         old, places, tallies = (
-            _at(chain.genome.choices, pieces),
-            _at(self.places, pieces),
-            _at(self.tallies, pieces),
+            look_up(chain.genome.choices, pieces),
+            look_up(self.places, pieces),
+            look_up(self.tallies, pieces),
         )
         held = _is(old, places.shape[1])
         current = (held[:, :, None] * tallies[..., None]).sum(1, keepdims=True)
-        others = _at(chain.cache.counts, tallies) - (current == tallies[..., None])
-        at = lax.optimization_barrier(_at(self.starts, tallies)[..., None] + others)
-        costs = _at(self.costs, pieces)[..., None] + (_at(self.prices, at + 1) - _at(self.prices, at)).sum(2)
+        others = look_up(chain.cache.counts, tallies) - (current == tallies[..., None])
+        at = lax.optimization_barrier(look_up(self.starts, tallies)[..., None] + others)
+        costs = look_up(self.costs, pieces)[..., None] + (
+            look_up(self.prices, at + 1) - look_up(self.prices, at)
+        ).sum(2)
         before, after = (chain.cache.places.at[pieces + side].get(mode="clip")[:, None] for side in (-1, 1))
         costs += self._jump_costs(before, places[..., None]) + self._jump_costs(places[..., None], after)
         costs = lax.optimization_barrier(costs)
@@ -98,17 +101,17 @@ class LinkLandscape(NamedTuple):
 
     def prior(self, genome: Genome) -> Int32[Array, "chains"]:
         places, counts = self.complete(genome).cache
-        energy = _chosen(self.costs, genome.choices).sum(0) + _at(
+        energy = _chosen(self.costs, genome.choices).sum(0) + look_up(
             self.prices, self.starts[:, None] + counts
         ).sum(0)
         return energy + self._jump_costs(places[:-1], places[1:]).sum(0)
 
     def settle(self, proposal: Proposal, accepted: Bool[Array, "width chains"]) -> Chain:
         (genome, cache), (pieces, old, new) = proposal.chain, proposal.change
-        kept, tallies = jnp.where(accepted, new, old), _at(self.tallies, pieces)
+        kept, tallies = jnp.where(accepted, new, old), look_up(self.tallies, pieces)
         shift = _is(kept, tallies.shape[1]) - _is(old, tallies.shape[1])
         added = jnp.broadcast_to(shift[:, :, None], (*tallies.shape, shift.shape[-1]))
-        places = (_is(kept, tallies.shape[1]) * _at(self.places, pieces)[..., None]).sum(1)
+        places = (_is(kept, tallies.shape[1]) * look_up(self.places, pieces)[..., None]).sum(1)
         return Chain(
             Genome(genome.choices.at[pieces].set(kept, mode="promise_in_bounds")),
             Cache(
@@ -127,22 +130,18 @@ class LinkLandscape(NamedTuple):
         return Genome(jnp.where(is_forgotten, self.initialise(noise).choices, genome.choices))
 
     def _of_stems(self, noise: Noise, limit: int) -> Int32[Array, "pieces chains"]:
-        return _at(noise.below(limit, len(self.starts)), self.tallies[:, 0, 1])
+        return look_up(noise.below(limit, len(self.starts)), self.tallies[:, 0, 1])
 
     def _drawn(
         self, noise: Noise, costs: Int32[Array, "pieces choices #chains"]
     ) -> Int32[Array, "pieces chains"]:
-        lucks = _at(self.gumbel, noise.below(len(self.gumbel), *costs.shape[:2]))
+        lucks = look_up(self.gumbel, noise.below(len(self.gumbel), *costs.shape[:2]))
         ranked = (costs - lucks) * costs.shape[1] + jnp.arange(costs.shape[1])[:, None]
         return ranked.min(1) % costs.shape[1]  # On a CPU this is several times faster than `argmin`.
 
     def _jump_costs(self, first: Array, second: Array) -> Int32[Array, "..."]:
         jump = jnp.clip(second - first, -LONGEST_JUMP, LONGEST_JUMP) + LONGEST_JUMP
-        return jnp.where((first == UNLINKED) | (second == UNLINKED), 0, _at(self.jumps, jump))
-
-
-def _at(table: Int32[ArrayLike, "..."], places: Int32[ArrayLike, "..."]) -> Int32[Array, "..."]:
-    return jnp.asarray(table).at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
+        return jnp.where((first == UNLINKED) | (second == UNLINKED), 0, look_up(self.jumps, jump))
 
 
 def _is(choices: Int32[Array, "pieces chains"], most: int) -> Int32[Array, "pieces choices chains"]:
